@@ -36,12 +36,12 @@ pub use turnaj_codecs::codes;
 pub use turnaj_index::analysis::{
     Analyzer, Division, HyphenationError, Lang, Token, Unit, UnknownName,
 };
-pub use turnaj_index::read::Format;
 pub use turnaj_index::{
     Component, Damage, Error, Lost, Options, Place, Profile, Progress, Restored, Settings, Stats,
     Summary, Writer,
 };
 pub use turnaj_queries::{Explanation, FacetValue, SearchError, TermCount};
+pub use turnaj_sources::Format;
 
 /// Compression pipelines, on single blocks and on streams.
 ///

@@ -7,7 +7,7 @@ mod samples;
 use std::io::Cursor;
 
 use fastrand::Rng;
-use turnaj_index::read::{Context, Piece, ReadOptions, Splitter, extract};
+use turnaj_sources::{Context, Piece, ReadOptions, Splitter, extract};
 
 /// The samples of the formats with these endings, the first of which gets half of the runs.
 pub struct Readers(pub &'static [&'static str]);

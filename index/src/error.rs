@@ -4,8 +4,8 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::read::ReadError;
 use crate::segment::{ARCHIVE, FORMS, POSTINGS};
+use turnaj_sources::ReadError;
 
 /// The result of anything that touches an index.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -1,4 +1,4 @@
-//! The storage of turnaj: reading sources, analysing text, segments, commits and merges.
+//! The storage of turnaj: analysing text, segments, commits and merges.
 //!
 //! This crate is a part of `turnaj`, which is the stable way to use it.
 
@@ -11,7 +11,6 @@ mod docset;
 mod error;
 mod manifest;
 pub mod postings;
-pub mod read;
 mod restore;
 pub mod segment;
 mod settings;

@@ -9,9 +9,9 @@ use turnaj_codecs::codes::Codec;
 use turnaj_codecs::pipeline::Pipeline;
 
 use crate::analysis::{Analyzer, Division, Lang, Unit};
-use crate::read::{Format, ReadOptions};
 use crate::store::disk::Fault;
 use crate::{Error, Result};
+use turnaj_sources::{Format, ReadOptions};
 
 /// A trade between size and speed. Every profile gives the same results.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use turnaj_index::read::Document;
 use turnaj_index::segment::keys::{self, BODY};
 use turnaj_index::{Checked, Snapshot};
+use turnaj_sources::Document;
 
 use crate::plan::{Phrase, Plan, Set, Spellings, Test, Word};
 use crate::proximity;

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail};
 use turnaj::codes::Codec;
 use turnaj::pipeline::Pipeline;
 use turnaj::{Division, Format, Index, Lang, Options, Profile, Summary, Unit, Writer};
-use turnaj_index::read::decompressed;
+use turnaj_sources::decompressed;
 
 use super::progress::Activity;
 use super::size::parse_size;

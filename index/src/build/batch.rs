@@ -8,8 +8,8 @@ use super::Recipe;
 use super::invert::{Inverter, Run};
 use crate::analysis::{self, Lang};
 use crate::archive::Draft;
-use crate::read::{Context, extract};
 use crate::{Error, Place};
+use turnaj_sources::{Context, extract};
 
 /// The longest id, in bytes.
 const MAX_ID_BYTES: usize = 4096;

@@ -7,10 +7,10 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::Analyzer;
-use crate::read::Document;
 use crate::segment::keys::{self, BODY, MAX_VALUE_BYTES};
 use crate::store::interner::Interner;
 use crate::store::varint;
+use turnaj_sources::Document;
 
 /// A key is kept in memory for about every so many bytes of a run.
 const SAMPLE_BYTES: usize = 4096;

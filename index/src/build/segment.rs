@@ -11,7 +11,6 @@ use super::{Analysed, Batch, Id, Recipe, Role, Workers, group_forms};
 use crate::archive::ArchiveWriter;
 use crate::manifest::SegmentEntry;
 use crate::postings::Layout;
-use crate::read::Context;
 use crate::segment::ids::IdsWriter;
 use crate::segment::lists::Description;
 use crate::segment::{ARCHIVE, FORMS, Field, Lists, POSTINGS, Source, sources};
@@ -21,6 +20,7 @@ use crate::store::disk::{Disk, Spill};
 use crate::store::section::Section;
 use crate::store::table::TableWriter;
 use crate::{Error, Result};
+use turnaj_sources::Context;
 
 /// The unions of word forms may add one part in so many to a segment.
 const UNION_SHARE: usize = 18;

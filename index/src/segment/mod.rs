@@ -19,7 +19,6 @@ pub use sources::{Source, Sources};
 
 use crate::analysis::Analyzer;
 use crate::archive::{Archive, ArchiveReader};
-use crate::read::{Context, Document, extract};
 use crate::store::Checked;
 use crate::store::column::{Column, Parts};
 use crate::store::dictionary::Dictionary;
@@ -28,6 +27,7 @@ use crate::store::section::Section;
 use crate::store::table::Table;
 use crate::{Damage, Error, Result};
 use ids::Ids;
+use turnaj_sources::{Context, Document, extract};
 
 pub(crate) static ARCHIVE: Kind<5> = Kind {
     tag: *b"-a",

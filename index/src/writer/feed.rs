@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::{LISTED, Writer};
 use crate::build::{Analysed, Id, Origin, Role, SegmentBuilder};
 use crate::manifest::SegmentEntry;
-use crate::read::{Piece, ReadError, Splitter};
 use crate::restore::is_safe_name;
 use crate::snapshot::{self, LiveSegment};
 use crate::{Error, Place, Result};
+use turnaj_sources::{Piece, ReadError, Splitter};
 
 impl Writer {
     /// Reads one file in place of any of its name; `replaces` tells that one is already dropped.

@@ -18,10 +18,10 @@ pub use paths::Progress;
 
 use crate::build::{Analysed, Batch, Origin, Pending, Recipe, SegmentBuilder, Workers};
 use crate::manifest::Manifest;
-use crate::read::ReadOptions;
 use crate::snapshot::{self, LiveSegment};
 use crate::store::disk::Disk;
 use crate::{Address, Error, Options, Place, Result, Settings};
+use turnaj_sources::ReadOptions;
 
 /// At most this many skipped files, errors and warnings are kept for a summary.
 const LISTED: usize = 10_000;
@@ -172,7 +172,7 @@ impl Writer {
     /// `/` between its parts; its ending tells the format and any compression.
     pub fn add(&mut self, name: &str, content: impl Read + Send + 'static) -> Result<()> {
         self.guarded(|writer| {
-            let opened = crate::read::decompressed(name, Box::new(content));
+            let opened = turnaj_sources::decompressed(name, Box::new(content));
             let (inner, content) = opened.map_err(|error| Error::input(name, 1, &error))?;
             let origin = Origin {
                 name: inner,

@@ -11,8 +11,8 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 use super::Writer;
 use super::folder::is_index;
 use crate::build::Origin;
-use crate::read::{Splitter, decompressed};
 use crate::{Error, Place, Result};
+use turnaj_sources::{Splitter, decompressed};
 
 const VERSION_CONTROL: [&str; 3] = [".git", ".hg", ".svn"];
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use turnaj::{Options, Profile};
 use turnaj_index::segment::keys::BODY;
-use turnaj_index::{Snapshot, ciff, read};
+use turnaj_index::{Snapshot, ciff};
 
 use super::corpus::{Corpus, Selection};
 use super::{Args, pisa};
@@ -116,7 +116,8 @@ fn is_ciff(path: &Path) -> bool {
 }
 
 fn read_ciff(path: &Path, selection: Selection) -> Result<Corpus> {
-    let (_, input) = read::decompressed(&path.to_string_lossy(), Box::new(File::open(path)?))?;
+    let (_, input) =
+        turnaj_sources::decompressed(&path.to_string_lossy(), Box::new(File::open(path)?))?;
     let mut reader = ciff::Reader::new(BufReader::new(input))?;
     let mut corpus = Corpus::new(reader.documents(), selection);
     while let Some(list) = reader.next_list()? {

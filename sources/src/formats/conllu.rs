@@ -1,0 +1,165 @@
+//! CoNLL-U: sentences of ten-column token lines, with comments before them.
+
+use std::io;
+use std::sync::Arc;
+
+use super::vertical::{LOOKAHEAD, TOO_LARGE};
+use super::{Clues, Opened, Reader};
+use crate::error::Fault;
+use crate::markup::body::{Body, Boundary};
+use crate::source::{BOM, Source};
+use crate::splitter::{Cut, Cutter, Skip, WholeFile};
+use crate::{Context, Document, ReadError, ReadOptions};
+
+pub(super) const READER: Reader = Reader {
+    name: "conllu",
+    extensions: &["conllu", "conllup", "cupt"],
+    recognises,
+    declared: |_| None,
+    strict: false,
+    open,
+    extract,
+};
+
+fn recognises(clues: &Clues) -> bool {
+    let first = || clues.lines().find(|line| !line.starts_with(b"#"));
+    let is_token = |line: &[u8]| {
+        let columns = line.split(|&byte| byte == b'\t').count();
+        columns == 10 && (line.starts_with(b"1\t") || line.starts_with(b"1-"))
+    };
+    clues.named.is_none() && first().is_some_and(is_token)
+}
+
+fn open(source: &mut Source, options: &ReadOptions, context: &mut Context) -> Opened {
+    let unit = match options.record.as_deref() {
+        Some("s" | "sent" | "sentence") => "sent",
+        Some("p" | "par" | "newpar") => "newpar",
+        Some("doc" | "newdoc") => "newdoc",
+        _ => return Ok(Box::new(WholeFile(TOO_LARGE))),
+    };
+    source.fill(LOOKAHEAD)?;
+    if unit != "sent" && memchr::memmem::find(source.rest(), unit.as_bytes()).is_none() {
+        return Ok(Box::new(WholeFile(TOO_LARGE)));
+    }
+    context.record = Some(unit.into());
+    Ok(Box::new(Units {
+        unit,
+        too_large: false,
+    }))
+}
+
+struct Units {
+    unit: &'static str,
+    /// The sentences that come next are the rest of a refused record.
+    too_large: bool,
+}
+
+impl Units {
+    /// Where the sentence at `start` ends, after its blank line, and whether it begins a record.
+    fn sentence(&self, start: usize, source: &mut Source) -> io::Result<(usize, bool)> {
+        let (mut end, mut begins) = (start, self.unit == "sent");
+        loop {
+            let from = end;
+            end = source.line_end(from)?;
+            let line = source.rest()[from..end].trim_ascii();
+            if let Some(comment) = line.strip_prefix(b"#").map(<[u8]>::trim_ascii) {
+                begins |=
+                    comment.starts_with(self.unit.as_bytes()) || comment.starts_with(b"newdoc");
+            }
+            if line.is_empty() || end > source.limit {
+                return Ok((end, begins));
+            }
+        }
+    }
+}
+
+impl Cutter for Units {
+    fn cut(&mut self, source: &mut Source, _: &mut Arc<Context>) -> io::Result<Cut> {
+        let first = source.line_end(0)?;
+        match &source.rest()[..first] {
+            [] => return Ok(Cut::End),
+            line if line.starts_with(BOM) => return Ok(Cut::Gap(BOM.len())),
+            line if line.trim_ascii().is_empty() => return Ok(Cut::Gap(first)),
+            _ => {}
+        }
+        let (mut end, begins) = self.sentence(0, source)?;
+        self.too_large &= !begins;
+        if self.too_large {
+            return Ok(Cut::Gap(end));
+        }
+        while end <= source.limit {
+            match self.sentence(end, source)? {
+                (next, false) if next > end => end = next,
+                _ => return Ok(Cut::Record(end)),
+            }
+        }
+        self.too_large = true;
+        Ok(Cut::BadRecord(
+            source.too_large(TOO_LARGE),
+            Skip::Bytes(end),
+        ))
+    }
+}
+
+fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, ReadError> {
+    let mut comments = Document::default();
+    let mut body = Body::default();
+    // The last word of the current multiword token, such as `aby` over `aby` and `by`.
+    let mut covered = 0;
+    let (mut offset, mut in_first) = (0, true);
+    for whole in text.split_inclusive('\n') {
+        let line = whole.trim_ascii();
+        if line.is_empty() {
+            body.mark(Boundary::Line);
+            covered = 0;
+        } else if let Some(comment) = line.strip_prefix('#') {
+            if let Some((name, value)) = comment.split_once('=').filter(|_| in_first) {
+                let name = name.trim();
+                comments.add(name.strip_prefix("meta::").unwrap_or(name), value);
+            }
+        } else {
+            in_first = false;
+            let refuse = || {
+                let problem = "a token line needs a number, a tab and a word form";
+                Fault::malformed("CoNLL-U", problem).within(text, offset)
+            };
+            let (id, rest) = line.split_once('\t').ok_or_else(refuse)?;
+            let last = id
+                .rsplit(['-', '.'])
+                .next()
+                .and_then(|last| last.parse::<u32>().ok());
+            let last = last.ok_or_else(refuse)?;
+            if !id.contains('.') && (id.contains('-') || last > covered) {
+                covered = if id.contains('-') { last } else { 0 };
+                body.push(rest.split('\t').next().unwrap_or(rest));
+                let glued = rest.contains("SpaceAfter=No");
+                body.mark(if glued {
+                    Boundary::Glue
+                } else {
+                    Boundary::Space
+                });
+            }
+        }
+        offset += whole.len();
+    }
+    let mut document = comments;
+    document.body = body.finish().into();
+    if let Some(unit) = &context.record {
+        let chosen = context.id.as_ref().and_then(|name| document.get(name));
+        document.identify(chosen.cloned(), context);
+        document.id = document
+            .id
+            .take()
+            .or_else(|| document.get(&format!("{unit}_id")).cloned());
+    }
+    document.choose_by_name(context);
+    // Other comments describe one sentence, so only a sentence keeps them.
+    let sentence = context.record.as_deref() == Some("sent");
+    document.fields.retain(|(name, _)| match &**name {
+        "title" | "author" | "date" => true,
+        name if context.fields.iter().any(|field| field.0 == name) => true,
+        "text_" | "sent_id" | "newdoc_id" | "newpar_id" => false,
+        _ => sentence,
+    });
+    Ok(document)
+}

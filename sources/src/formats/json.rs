@@ -1,0 +1,144 @@
+//! JSON files. An array of objects that have a `text` gives a document for each, as JSON Lines
+//! does; any other file is one document.
+
+use std::io;
+use std::sync::Arc;
+
+use serde::de::IgnoredAny;
+
+use super::row::TOO_LARGE;
+use super::{Opened, Reader, jsonl};
+use crate::error::Fault;
+use crate::source::{BOM, CHUNK, Source};
+use crate::splitter::{Cut, Cutter, Skip, WholeFile};
+use crate::{Context, Document, ReadError, ReadOptions};
+
+pub(super) const READER: Reader = Reader {
+    name: "json",
+    extensions: &["json"],
+    recognises: |clues| {
+        let array = clues
+            .head
+            .strip_prefix(b"[")
+            .is_some_and(|rest| rest.trim_ascii_start().starts_with(b"{"));
+        array && (clues.extension.is_empty() || clues.named == Some("jsonl"))
+    },
+    declared: |_| None,
+    strict: false,
+    open,
+    extract,
+};
+
+fn open(source: &mut Source, options: &ReadOptions, context: &mut Context) -> Opened {
+    let head = source.rest();
+    let array = head
+        .strip_prefix(BOM)
+        .unwrap_or(head)
+        .trim_ascii_start()
+        .strip_prefix(b"[");
+    if let Some(items) = array.filter(|items| items.trim_ascii_start().starts_with(b"{")) {
+        let first = &items[..object_length(items).unwrap_or(items.len())];
+        let has_text = memchr::memmem::find(first, b"\"text\"").is_some();
+        if has_text || options.id.is_some() || !options.fields.is_empty() {
+            context.record = Some("object".into());
+            let opening = head.len() - items.len();
+            return Ok(Box::new(Objects {
+                opening,
+                closed: false,
+            }));
+        }
+    }
+    Ok(Box::new(WholeFile("convert the file to JSON Lines")))
+}
+
+/// Where the first object in `bytes` ends.
+fn object_length(bytes: &[u8]) -> Option<usize> {
+    let (mut at, mut depth) = (0, 0_usize);
+    loop {
+        at += memchr::memchr3(b'"', b'{', b'}', bytes.get(at..)?)? + 1;
+        match bytes[at - 1] {
+            b'{' => depth += 1,
+            b'}' if depth <= 1 => return Some(at),
+            b'}' => depth -= 1,
+            _ => loop {
+                at += memchr::memchr2(b'"', b'\\', bytes.get(at..)?)? + 1;
+                if bytes[at - 1] == b'"' {
+                    break;
+                }
+                at += 1;
+            },
+        }
+    }
+}
+
+struct Objects {
+    /// The bytes up to and including `[`, until they are given.
+    opening: usize,
+    closed: bool,
+}
+
+impl Cutter for Objects {
+    fn cut(&mut self, source: &mut Source, _: &mut Arc<Context>) -> io::Result<Cut> {
+        if self.opening > 0 {
+            return Ok(Cut::Gap(std::mem::take(&mut self.opening)));
+        }
+        source.fill(1)?;
+        let is_filler = |byte: &&u8| byte.is_ascii_whitespace() || **byte == b',';
+        let filler = source
+            .rest()
+            .iter()
+            .take(CHUNK)
+            .take_while(is_filler)
+            .count();
+        let problem = match source.rest().first() {
+            _ if filler > 0 => return Ok(Cut::Gap(filler)),
+            None if self.closed => return Ok(Cut::End),
+            None => "the array is never closed",
+            Some(b']') if !self.closed => {
+                self.closed = true;
+                return Ok(Cut::Gap(1));
+            }
+            Some(b'{') => loop {
+                match object_length(source.rest()) {
+                    Some(length) if length > source.limit => {
+                        return Ok(Cut::BadRecord(
+                            source.too_large(TOO_LARGE),
+                            Skip::Bytes(length),
+                        ));
+                    }
+                    Some(length) => {
+                        source.fill(length + 1)?;
+                        let comma = source.rest().get(length) == Some(&b',');
+                        return Ok(Cut::Record(length + usize::from(comma)));
+                    }
+                    None if source.rest().len() > source.limit => {
+                        return Ok(Cut::BadRecord(source.too_large(TOO_LARGE), Skip::Rest));
+                    }
+                    None if source.more()? => {}
+                    None => break "this object is never closed",
+                }
+            },
+            Some(_) => "expected an object",
+        };
+        Ok(Cut::BadGap(
+            Fault::malformed("JSON", problem).at(source.place(0)),
+            Skip::Rest,
+        ))
+    }
+}
+
+fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, ReadError> {
+    if context.record.is_some() {
+        return jsonl::extract(text.strip_suffix(',').unwrap_or(text), context);
+    }
+    // Settings files often have comments, and should not stop a folder from being indexed.
+    if let Err(error) = serde_json::from_str::<IgnoredAny>(text) {
+        let mut document = Document::with_body(text);
+        document.warn(format!("malformed JSON was read as plain text: {error}"));
+        return Ok(document);
+    }
+    let mut document = jsonl::extract_value(text, context)?;
+    // A file's keys are countless, so only the common ones make fields.
+    document.keep_fields(&["title", "author", "date"], context);
+    Ok(document)
+}

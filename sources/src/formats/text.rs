@@ -1,0 +1,15 @@
+//! Plain text: the file is the body.
+
+use super::Reader;
+use crate::Document;
+use crate::splitter::WholeFile;
+
+pub(super) const READER: Reader = Reader {
+    name: "text",
+    extensions: &["txt", "text"],
+    recognises: |_| false,
+    declared: |_| None,
+    strict: false,
+    open: |_, _, _| Ok(Box::new(WholeFile("split the file into smaller ones"))),
+    extract: |text, _| Ok(Document::with_body(text)),
+};

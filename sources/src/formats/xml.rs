@@ -1,0 +1,132 @@
+//! XML in any vocabulary, TEI among them: one document, or one for each `--record` element.
+
+use super::{Clues, Opened, Reader};
+use crate::error::Fault;
+use crate::markup::records::{Records, Vocabulary};
+use crate::markup::tree::{Element, Tree};
+use crate::markup::{entities, path, render, tei};
+use crate::source::Source;
+use crate::splitter::WholeFile;
+use crate::{Context, Document, ReadError, ReadOptions, encoding};
+
+pub(super) const READER: Reader = Reader {
+    name: "xml",
+    extensions: &["xml", "tei", "dbk", "fb2", "tmx", "xlf", "nxml"],
+    recognises,
+    declared: |head| encoding::declared(head, false),
+    strict: true,
+    open,
+    extract,
+};
+
+static VOCABULARY: Vocabulary = Vocabulary {
+    is_header: |name, depth| {
+        let describes = |name| common_field(name).is_some() || is_container(name);
+        matches!(name, b"teiHeader" | b"standOff")
+            || depth == 1 && str::from_utf8(name).is_ok_and(describes)
+    },
+    inherit: |outline, file| {
+        // In a corpus, the innermost header is the text's own.
+        let texts = outline
+            .descendants()
+            .filter(|text| text.child("teiHeader").is_some());
+        if let Some(text) = texts.last().or(outline.elements().next()) {
+            describe(text, file);
+        }
+    },
+};
+
+fn recognises(clues: &Clues) -> bool {
+    let tei = || matches!(clues.root(), Some(b"TEI" | b"teiCorpus" | b"TEI.2"));
+    // Standard input has no name to go by, so any element will do.
+    let unnamed = || clues.extension.is_empty() && clues.root().is_some() && is_closed(clues);
+    let asked = || clues.options.record.is_some() && clues.root().is_some();
+    clues.named.is_none() && (clues.head.starts_with(b"<?xml") || tei() || unnamed() || asked())
+}
+
+/// Tells markup from text that merely begins like it, such as a chat log's `<nick>`.
+fn is_closed(clues: &Clues) -> bool {
+    memchr::memmem::find(clues.head, b"</").is_some()
+}
+
+fn open(_: &mut Source, options: &ReadOptions, context: &mut Context) -> Opened {
+    Ok(match &options.record {
+        Some(name) => Box::new(Records::new(&VOCABULARY, &[name], context)),
+        None => Box::new(WholeFile(
+            "name the element that makes a document with --record",
+        )),
+    })
+}
+
+fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, ReadError> {
+    if context.record.is_none() {
+        return whole(text, context);
+    }
+    let tree = Tree::parse(text, &context.entities)?;
+    let record = tree.first();
+    let mut document = Document::with_body(render::text(record));
+    describe(record, &mut document);
+    let mut id = None;
+    for (name, value) in record.attributes() {
+        if name == "xml:id" {
+            id = Some(value.trim().to_owned());
+        } else if !name.starts_with("xmlns") && context.id.as_deref() != Some(name) {
+            let name = name.rsplit(':').next().unwrap_or(name);
+            document.add(name.to_owned(), value.into_owned());
+        }
+    }
+    path::finish_record(&mut document, record, id, context);
+    document.warnings.extend(tree.warnings);
+    Ok(document)
+}
+
+fn whole<'a>(text: &str, context: &Context) -> Result<Document<'a>, ReadError> {
+    let entities = entities::in_prolog(text);
+    let tree = Tree::parse(text, &entities)?;
+    let mut document = Document::with_body(render::text(tree.root()));
+    if tree.root().elements().next().is_none() && !document.body.is_empty() {
+        return Err(Fault::malformed("XML", "there is no element").within(text, 0));
+    }
+    describe(tree.first(), &mut document);
+    path::choose_fields(&mut document, tree.root(), context);
+    document.warnings.extend(tree.warnings);
+    Ok(document)
+}
+
+/// Adds the title, author and date that `element` states of itself.
+fn describe(element: Element, document: &mut Document) {
+    if element.child("teiHeader").is_some() {
+        return tei::describe(element, document);
+    }
+    // In a paragraph, a `title` or a `date` is only something mentioned.
+    if element.is_mixed() || render::is_running(element) {
+        return;
+    }
+    let containers = element
+        .elements()
+        .filter(|child| is_container(child.name()) && !child.is_mixed());
+    for child in element
+        .elements()
+        .chain(containers.flat_map(Element::elements))
+    {
+        if let Some(field) = common_field(child.name()) {
+            document.add(field, render::value(child));
+        }
+    }
+}
+
+fn is_container(name: &str) -> bool {
+    matches!(
+        name,
+        "head" | "header" | "info" | "meta" | "metadata" | "bookinfo" | "articleinfo" | "hlavicka"
+    )
+}
+
+fn common_field(name: &str) -> Option<&'static str> {
+    match name {
+        "title" | "Title" | "TITLE" | "nazev" | "titul" | "titulek" | "nadpis" => Some("title"),
+        "author" | "Author" | "AUTHOR" | "creator" | "autor" => Some("author"),
+        "date" | "Date" | "DATE" | "pubdate" | "datum" => Some("date"),
+        _ => None,
+    }
+}

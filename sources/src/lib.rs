@@ -1,0 +1,36 @@
+//! Source bytes to documents, in two passes.
+//!
+//! A [`Splitter`] runs once over a source and cuts it into pieces whose concatenation is exactly
+//! its bytes. [`extract`] turns one piece and its [`Context`] into a [`Document`]. It needs nothing
+//! else, so it runs in parallel while indexing and again on bytes from the archive.
+//!
+//! ```
+//! use turnaj_sources::{Piece, ReadOptions, Splitter, extract};
+//!
+//! let source = Box::new(&br#"{"id": "a", "text": "Praha"}"#[..]);
+//! let mut splitter = Splitter::open("rows.jsonl", source, &ReadOptions::default(), 1 << 20)?
+//!     .expect("not a binary file");
+//! let mut raw = Vec::new();
+//! let Some(Piece::Record { context, .. }) = splitter.next(&mut raw)? else { panic!() };
+//! assert_eq!(extract(&raw, &context)?.body, "Praha");
+//! # Ok::<(), turnaj_sources::ReadError>(())
+//! ```
+
+mod context;
+mod decompress;
+mod document;
+mod encoding;
+mod error;
+mod formats;
+mod markup;
+mod options;
+mod source;
+mod splitter;
+
+pub use context::Context;
+pub use decompress::decompressed;
+pub use document::{Document, extract};
+pub use error::ReadError;
+pub use formats::Format;
+pub use options::ReadOptions;
+pub use splitter::{Piece, Splitter};

@@ -1,0 +1,121 @@
+//! Character references and entities. Nothing outside the file is ever loaded.
+
+use std::borrow::Cow;
+
+use super::scan;
+use crate::context::Pairs;
+
+/// How deep entities may refer to entities.
+pub const MAX_NESTING: usize = 16;
+/// How much text the entities in one attribute may add.
+const MAX_IN_ATTRIBUTE: usize = 4096;
+
+pub enum Meaning<'a> {
+    Text(Cow<'static, str>),
+    /// An internal entity's value, which may hold markup and references.
+    Markup(&'a str),
+    /// Declared elsewhere, or nowhere.
+    Unknown,
+    Invalid,
+}
+
+/// What `&name;` stands for, given the document's internal entities.
+pub fn resolve<'a>(name: &str, internal: &'a Pairs) -> Meaning<'a> {
+    if let Some(number) = name.strip_prefix('#') {
+        let code = match number.strip_prefix(['x', 'X']) {
+            Some(hex) => u32::from_str_radix(hex, 16),
+            None => number.parse(),
+        };
+        let character = code.ok().filter(|&code| code > 0).and_then(char::from_u32);
+        return character.map_or(Meaning::Invalid, |c| Meaning::Text(c.to_string().into()));
+    }
+    let predefined = match name {
+        "amp" => "&",
+        "lt" => "<",
+        "gt" => ">",
+        "quot" => "\"",
+        "apos" => "'",
+        _ => "",
+    };
+    let in_name =
+        |byte: u8| scan::begins_name(byte) || byte.is_ascii_digit() || b"-.".contains(&byte);
+    if !predefined.is_empty() {
+        Meaning::Text(predefined.into())
+    } else if name.is_empty() || !name.bytes().all(in_name) {
+        Meaning::Invalid
+    } else if let Ok(at) = internal.binary_search_by(|entity| entity.0.as_str().cmp(name)) {
+        Meaning::Markup(&internal[at].1)
+    } else {
+        let html = htmlize::ENTITIES.get(format!("&{name};").as_bytes());
+        html.map_or(Meaning::Unknown, |text| {
+            Meaning::Text(String::from_utf8_lossy(text))
+        })
+    }
+}
+
+/// An attribute's value or a token with its references resolved; others stay as they are.
+pub fn unescape<'a>(text: &'a str, internal: &Pairs) -> Cow<'a, str> {
+    if !text.contains('&') {
+        return text.into();
+    }
+    let mut out = String::new();
+    expand(text, internal, &mut out, &mut { MAX_IN_ATTRIBUTE }, 0);
+    out.into()
+}
+
+fn expand(text: &str, internal: &Pairs, out: &mut String, budget: &mut usize, nesting: usize) {
+    let mut parts = text.split('&');
+    out.extend(parts.next());
+    for part in parts {
+        let (name, rest) = part.split_once(';').unwrap_or(("", part));
+        match resolve(name, internal) {
+            Meaning::Text(text) => out.extend([&text, rest]),
+            Meaning::Markup(value) if value.len() < *budget && nesting < MAX_NESTING => {
+                *budget -= value.len() + 1;
+                expand(value, internal, out, budget, nesting + 1);
+                out.push_str(rest);
+            }
+            _ => out.extend(["&", part]),
+        }
+    }
+}
+
+/// The internal entities that a DOCTYPE declares, sorted by name. The first declaration counts.
+pub fn declared(mut doctype: &str) -> Pairs {
+    let mut entities = Pairs::new();
+    while let Some(at) = doctype.find(['<', '"', '\'']) {
+        let rest = &doctype[at..];
+        entities.extend(rest.strip_prefix("<!ENTITY").and_then(declaration));
+        let length = match scan::opaque(rest.as_bytes()) {
+            Some(length) => length,
+            None if rest.starts_with('<') => Some(1),
+            None => quoted(rest).map(|value| value.len() + 2),
+        };
+        doctype = &rest[length.unwrap_or(rest.len())..];
+    }
+    entities.sort_by(|a, b| a.0.cmp(&b.0));
+    entities.dedup_by(|later, first| later.0 == first.0);
+    entities
+}
+
+/// Parameter entities and external ones have no quoted value after their first word.
+fn declaration(text: &str) -> Option<(String, String)> {
+    let text = text.trim_ascii_start();
+    let (name, rest) = text.split_at(text.find([' ', '\t', '\r', '\n', '<'])?);
+    Some((name.into(), quoted(rest.trim_ascii_start())?.into()))
+}
+
+fn quoted(text: &str) -> Option<&str> {
+    let quote = text.chars().next().filter(|c| matches!(c, '"' | '\''))?;
+    Some(text[1..].split_once(quote)?.0)
+}
+
+/// The internal entities of a whole document.
+pub fn in_prolog(text: &str) -> Pairs {
+    let bytes = text.as_bytes();
+    let mut tags = std::iter::successors(scan::next(bytes, 0), |tag| scan::next(bytes, tag.end));
+    match tags.find(|tag| tag.kind != scan::Kind::Other) {
+        Some(tag) if tag.kind == scan::Kind::Doctype => declared(&text[tag.start..tag.end]),
+        _ => Pairs::new(),
+    }
+}

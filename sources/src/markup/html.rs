@@ -1,0 +1,267 @@
+//! HTML as a stream of tags and text, and the readable text of a page.
+
+use std::borrow::Cow;
+use std::convert::Infallible;
+
+use html5gum::{Emitter, Error, State, Tokenizer};
+
+use super::body::{Body, Boundary};
+use crate::Document;
+
+/// Receives a page's parts in order. A self-closing tag is a start and an end.
+pub trait Sink {
+    fn start(&mut self, tag: &Tag);
+    fn end(&mut self, name: &str);
+    fn text(&mut self, text: &str);
+}
+
+#[derive(Default)]
+pub struct Tag {
+    name: Vec<u8>,
+    /// Each attribute as a zero byte, its name, a zero byte and its value. The tokenizer lets no
+    /// zero byte through in either.
+    attributes: Vec<u8>,
+    has_value: bool,
+    is_end: bool,
+    self_closing: bool,
+}
+
+impl Tag {
+    /// In lower case.
+    pub fn name(&self) -> &str {
+        str::from_utf8(&self.name).unwrap_or("?")
+    }
+
+    fn attribute(&self, name: &str) -> Option<Cow<'_, str>> {
+        let mut parts = self.attributes.split(|&byte| byte == 0).skip(1);
+        loop {
+            let (key, value) = (parts.next()?, parts.next().unwrap_or_default());
+            if key == name.as_bytes() {
+                return Some(String::from_utf8_lossy(value));
+            }
+        }
+    }
+
+    fn begin(&mut self, is_end: bool) {
+        self.name.clear();
+        self.attributes.clear();
+        (self.is_end, self.self_closing, self.has_value) = (is_end, false, true);
+    }
+
+    fn begin_value(&mut self) {
+        if !std::mem::replace(&mut self.has_value, true) {
+            self.attributes.push(0);
+        }
+    }
+}
+
+pub fn tokenize(html: &str, sink: &mut impl Sink) {
+    let adapter = Adapter {
+        sink,
+        tag: Tag::default(),
+        last_start: Vec::new(),
+        text: Vec::new(),
+    };
+    let Ok(()) = Tokenizer::new_with_emitter(html, adapter).finish();
+}
+
+/// Unlike the tokenizer's own emitters, this one lets XHTML close a `<script/>` and use CDATA.
+struct Adapter<'s, S> {
+    sink: &'s mut S,
+    tag: Tag,
+    last_start: Vec<u8>,
+    text: Vec<u8>,
+}
+
+impl<S: Sink> Emitter for Adapter<'_, S> {
+    type Token = Infallible;
+
+    fn emit_string(&mut self, text: &[u8]) {
+        self.text.extend_from_slice(text);
+    }
+
+    fn emit_eof(&mut self) {
+        if !self.text.is_empty() {
+            self.sink
+                .text(simdutf8::basic::from_utf8(&self.text).unwrap_or(" "));
+            self.text.clear();
+        }
+    }
+
+    fn emit_current_tag(&mut self) -> Option<State> {
+        self.emit_eof();
+        if !self.tag.is_end {
+            self.sink.start(&self.tag);
+        }
+        if self.tag.is_end || self.tag.self_closing {
+            self.sink.end(self.tag.name());
+            return None;
+        }
+        let state = match &self.tag.name[..] {
+            b"script" => State::ScriptData,
+            b"style" | b"xmp" => State::RawText,
+            b"title" | b"textarea" => State::RcData,
+            _ => return None,
+        };
+        self.last_start.clone_from(&self.tag.name);
+        Some(state)
+    }
+
+    fn init_start_tag(&mut self) {
+        self.tag.begin(false);
+    }
+
+    fn init_end_tag(&mut self) {
+        self.tag.begin(true);
+    }
+
+    fn push_tag_name(&mut self, name: &[u8]) {
+        self.tag.name.extend_from_slice(name);
+    }
+
+    fn set_self_closing(&mut self) {
+        self.tag.self_closing = true;
+    }
+
+    fn init_attribute(&mut self) {
+        self.tag.begin_value();
+        self.tag.attributes.push(0);
+        self.tag.has_value = false;
+    }
+
+    fn push_attribute_name(&mut self, name: &[u8]) {
+        self.tag.attributes.extend_from_slice(name);
+    }
+
+    fn push_attribute_value(&mut self, value: &[u8]) {
+        self.tag.begin_value();
+        self.tag.attributes.extend_from_slice(value);
+    }
+
+    fn current_is_appropriate_end_tag_token(&mut self) -> bool {
+        self.tag.is_end && self.tag.name == self.last_start
+    }
+
+    fn adjusted_current_node_present_but_not_in_html_namespace(&mut self) -> bool {
+        true
+    }
+
+    fn should_emit_errors(&mut self) -> bool {
+        false
+    }
+
+    fn pop_token(&mut self) -> Option<Infallible> {
+        None
+    }
+
+    fn set_last_start_tag(&mut self, _: Option<&[u8]>) {}
+    fn emit_error(&mut self, _: Error) {}
+    fn init_comment(&mut self) {}
+    fn push_comment(&mut self, _: &[u8]) {}
+    fn emit_current_comment(&mut self) {}
+    fn init_doctype(&mut self) {}
+    fn push_doctype_name(&mut self, _: &[u8]) {}
+    fn set_force_quirks(&mut self) {}
+    fn set_doctype_public_identifier(&mut self, _: &[u8]) {}
+    fn set_doctype_system_identifier(&mut self, _: &[u8]) {}
+    fn push_doctype_public_identifier(&mut self, _: &[u8]) {}
+    fn push_doctype_system_identifier(&mut self, _: &[u8]) {}
+    fn emit_current_doctype(&mut self) {}
+}
+
+/// What a tag puts between the text before it and after it.
+pub fn boundary(name: &str) -> Boundary {
+    match name {
+        "span" | "b" | "i" | "u" | "s" | "em" | "strong" | "font" | "small" | "big" | "sub"
+        | "sup" | "mark" | "ins" | "del" | "strike" | "abbr" | "acronym" | "cite" | "code"
+        | "tt" | "kbd" | "samp" | "var" | "dfn" | "q" | "time" | "data" | "bdi" | "bdo" | "wbr"
+        | "nobr" | "ruby" | "script" | "style" | "template" | "meta" | "link" => Boundary::None,
+        "a" => Boundary::Doubtful,
+        "p" | "div" | "br" | "hr" | "h1" | "h2" | "h3" | "h4" | "h5" | "h6" | "ul" | "ol"
+        | "li" | "dl" | "dt" | "dd" | "table" | "tr" | "td" | "th" | "caption" | "pre"
+        | "blockquote" | "section" | "article" | "aside" | "header" | "footer" | "nav" | "main"
+        | "figure" | "figcaption" | "address" | "center" | "form" | "fieldset" | "legend"
+        | "details" | "summary" | "option" | "body" => Boundary::Line,
+        _ => Boundary::Space,
+    }
+}
+
+/// Gathers a page's text, its title and its `meta` elements.
+#[derive(Default)]
+pub struct Page {
+    pub body: Body,
+    /// Every named `meta` element, as a field.
+    pub meta: Document<'static>,
+    pub title: Option<String>,
+    /// Line breaks in the text are kept while this is above zero.
+    pub preformatted: usize,
+    inside: Inside,
+    templates: usize,
+    drawings: usize,
+}
+
+#[derive(Default)]
+enum Inside {
+    #[default]
+    Text,
+    Title,
+    Code,
+}
+
+impl Sink for Page {
+    fn start(&mut self, tag: &Tag) {
+        let name = tag.name();
+        self.body.mark(boundary(name));
+        match name {
+            "script" | "style" => self.inside = Inside::Code,
+            "title" if self.title.is_none() && self.drawings == 0 => self.inside = Inside::Title,
+            "template" => self.templates += 1,
+            "svg" => self.drawings += 1,
+            "pre" => self.preformatted += 1,
+            "meta" => {
+                let mut names = ["name", "property", "itemprop"].into_iter();
+                if let Some(name) = names.find_map(|name| tag.attribute(name))
+                    && let Some(content) = tag.attribute("content")
+                {
+                    self.meta.add(name.into_owned(), content.into_owned());
+                }
+            }
+            // Scripts show one hidden alternative at a time, so these never run together.
+            "span" if tag.attribute("hidden").is_some() => self.body.mark(Boundary::Space),
+            _ => {}
+        }
+    }
+
+    fn end(&mut self, name: &str) {
+        self.body.mark(boundary(name));
+        self.inside = Inside::Text;
+        let count = match name {
+            "template" => &mut self.templates,
+            "svg" => &mut self.drawings,
+            "pre" => &mut self.preformatted,
+            _ => return,
+        };
+        *count = count.saturating_sub(1);
+    }
+
+    fn text(&mut self, text: &str) {
+        match self.inside {
+            Inside::Code => {}
+            Inside::Title => {
+                let mut title = Body::default();
+                title.push(text);
+                self.title = Some(title.finish());
+            }
+            Inside::Text if self.templates > 0 => {}
+            Inside::Text if self.preformatted > 0 => self.body.push_lines(text),
+            Inside::Text => self.body.push(text),
+        }
+    }
+}
+
+/// The readable text of a fragment of HTML.
+pub fn text(html: &str) -> String {
+    let mut page = Page::default();
+    tokenize(html, &mut page);
+    page.body.finish()
+}
