@@ -1,6 +1,8 @@
 //! The `turnaj` command.
 
 mod cli;
+#[cfg(feature = "server")]
+mod server;
 
 fn main() -> std::process::ExitCode {
     cli::main()

@@ -18,18 +18,16 @@ mod merge;
 mod restore;
 mod run;
 mod search;
-#[cfg(feature = "server")]
-mod serve;
 mod stats;
 mod terms;
 
-mod output;
+pub(crate) mod output;
 mod progress;
 mod report;
 mod size;
 mod summary;
 mod terminal;
-mod wire;
+pub(crate) mod wire;
 
 use std::process::ExitCode;
 use std::{fmt, io};
@@ -72,7 +70,7 @@ enum Command {
     Check(check::Args),
     Stats(stats::Args),
     #[cfg(feature = "server")]
-    Serve(serve::Args),
+    Serve(crate::server::Args),
     Run(run::Args),
     Batch(batch::Args),
     Analyze(analyze::Args),
@@ -104,7 +102,7 @@ impl Command {
             Command::Check(args) => check::run(args),
             Command::Stats(args) => stats::run(args),
             #[cfg(feature = "server")]
-            Command::Serve(args) => serve::run(args),
+            Command::Serve(args) => crate::server::run(args),
             Command::Run(args) => run::run(args),
             Command::Batch(args) => batch::run(args),
             Command::Analyze(args) => analyze::run(args),
