@@ -17,6 +17,7 @@ mod settings;
 mod snapshot;
 mod stats;
 mod store;
+mod workers;
 mod writer;
 
 pub use docset::DocSet;

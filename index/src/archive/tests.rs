@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::*;
 use crate::Profile;
-use crate::build::Workers;
 use crate::store::column::Parts;
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::disk::Disk;
 use crate::store::file::Kind;
 use crate::store::section::Section;
+use crate::workers::Workers;
 
 static FILE: Kind<3> = Kind {
     tag: *b"zz",

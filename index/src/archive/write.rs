@@ -8,12 +8,12 @@ use turnaj_codecs::pipeline::Pipeline;
 use super::draft::{Block, Draft};
 use super::train::{Alphabet, Encoder, Place};
 use crate::Result;
-use crate::build::Workers;
 use crate::store::column::{ColumnWriter, write_blob};
 use crate::store::dictionary::Dictionary;
 use crate::store::disk::Spill;
 use crate::store::file::FileWriter;
 use crate::store::interner::Interner;
+use crate::workers::Workers;
 
 /// The codes are fitted to about this many drafts, evenly spread.
 const SAMPLED_DRAFTS: usize = 24;

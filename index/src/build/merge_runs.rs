@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::Workers;
 use crate::Result;
 use crate::postings::score::Saturation;
 use crate::postings::{Lengths, ListWriter};
@@ -14,6 +13,7 @@ use crate::store::disk::Spill;
 use crate::store::file::FileWriter;
 use crate::store::section::Section;
 use crate::store::varint;
+use crate::workers::Workers;
 
 /// A run that waits on disk.
 pub struct SpilledRun {

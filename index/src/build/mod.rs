@@ -9,14 +9,12 @@ mod forms;
 mod invert;
 mod merge_runs;
 mod segment;
-mod workers;
 
 use std::sync::Arc;
 
 pub use batch::{Analysed, Batch, Id, Origin, Role};
 pub use forms::group_forms;
 pub use segment::SegmentBuilder;
-pub use workers::{Pending, Workers};
 
 use crate::Settings;
 use crate::analysis::Analyzer;

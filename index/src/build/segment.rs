@@ -7,7 +7,7 @@ use turnaj_codecs::packing::{pack, width_of};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::merge_runs::{RunMerger, SpilledRun};
-use super::{Analysed, Batch, Id, Recipe, Role, Workers, group_forms};
+use super::{Analysed, Batch, Id, Recipe, Role, group_forms};
 use crate::archive::ArchiveWriter;
 use crate::manifest::SegmentEntry;
 use crate::postings::Layout;
@@ -19,6 +19,7 @@ use crate::store::dictionary::Dictionary;
 use crate::store::disk::{Disk, Spill};
 use crate::store::section::Section;
 use crate::store::table::TableWriter;
+use crate::workers::Workers;
 use crate::{Error, Result};
 use turnaj_sources::Context;
 

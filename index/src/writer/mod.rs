@@ -16,10 +16,11 @@ use budget::Budget;
 use folder::Folder;
 pub use paths::Progress;
 
-use crate::build::{Analysed, Batch, Origin, Pending, Recipe, SegmentBuilder, Workers};
+use crate::build::{Analysed, Batch, Origin, Recipe, SegmentBuilder};
 use crate::manifest::Manifest;
 use crate::snapshot::{self, LiveSegment};
 use crate::store::disk::Disk;
+use crate::workers::{Pending, Workers};
 use crate::{Address, Error, Options, Place, Result, Settings};
 use turnaj_sources::ReadOptions;
 
