@@ -6,6 +6,7 @@ pub mod analysis;
 mod archive;
 mod build;
 mod check;
+#[path = "../../lab/src/ciff.rs"]
 pub mod ciff;
 mod docset;
 mod error;

@@ -23,6 +23,7 @@ mod terms;
 
 pub(crate) mod output;
 mod progress;
+#[path = "../../lab/src/report/mod.rs"]
 mod report;
 mod size;
 mod summary;

@@ -1,7 +1,10 @@
 //! `turnaj bench archive`: pipelines and other compressors on the user's files.
 
+#[path = "../../../lab/src/archive/corpus.rs"]
 mod corpus;
+#[path = "../../../lab/src/archive/matrix.rs"]
 mod matrix;
+#[path = "../../../lab/src/archive/measure.rs"]
 mod measure;
 
 use std::collections::HashMap;

@@ -1,10 +1,16 @@
 //! `turnaj bench postings`.
 
+#[path = "../../../lab/src/postings/corpus.rs"]
 mod corpus;
+#[path = "../../../lab/src/postings/measure.rs"]
 mod measure;
+#[path = "../../../lab/src/postings/pisa.rs"]
 mod pisa;
+#[path = "../../../lab/src/postings/source.rs"]
 mod source;
+#[path = "../../../lab/src/postings/tables.rs"]
 mod tables;
+#[path = "../../../lab/src/postings/trial.rs"]
 pub(super) mod trial;
 
 use std::path::PathBuf;

@@ -1,7 +1,10 @@
 //! `turnaj bench synthetic`.
 
+#[path = "../../../lab/src/synthetic/published.rs"]
 mod published;
+#[path = "../../../lab/src/synthetic/sample.rs"]
 mod sample;
+#[path = "../../../lab/src/synthetic/thesis.rs"]
 mod thesis;
 
 use anyhow::{Context, Result, ensure};
