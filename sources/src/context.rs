@@ -6,7 +6,7 @@ use encoding_rs::{Encoding, UTF_8};
 use prost::Message;
 
 use super::document::field_name;
-use super::error::Fault;
+use super::error::Problem;
 use super::{Document, Format, ReadError, ReadOptions};
 
 /// Names with their values, in order.
@@ -96,6 +96,30 @@ impl Context {
         self.format
     }
 
+    /// Whether the body cannot be found in the source's bytes, because the format packs it.
+    pub fn is_packed(&self) -> bool {
+        self.format.is_packed()
+    }
+
+    /// Whether the source is in UTF-8.
+    pub fn is_utf8(&self) -> bool {
+        self.encoding == UTF_8
+    }
+
+    /// Appends the bytes of `c` in the source's encoding. If it has none, appends nothing and
+    /// gives `false`.
+    pub fn encode_char(&self, c: char, out: &mut Vec<u8>) -> bool {
+        super::encoding::encode_char(self.encoding, c, out)
+    }
+
+    /// Whether a record's id is only known to be unique within its file, or not even there, as
+    /// with `xml:id`, `sent_id` and a feed's `guid`. Such an id, if taken, is to be qualified by
+    /// the file's name and is no error.
+    pub fn has_local_ids(&self) -> bool {
+        let names = ["xml", "feed", "vertical", "conllu", "mbox"];
+        self.id.is_none() && names.contains(&self.format.name())
+    }
+
     /// A compact form that every later version reads.
     pub fn to_bytes(&self) -> Vec<u8> {
         let flat = |pairs: &Pairs| pairs.iter().cloned().flat_map(<[_; 2]>::from).collect();
@@ -118,7 +142,7 @@ impl Context {
     /// The inverse of [`to_bytes`](Self::to_bytes).
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ReadError> {
         let stored = Stored::decode(bytes).ok();
-        Ok(stored.and_then(Self::restored).ok_or(Fault::Context)?)
+        Ok(stored.and_then(Self::restored).ok_or(Problem::Context)?)
     }
 
     fn restored(stored: Stored) -> Option<Self> {

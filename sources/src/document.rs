@@ -19,6 +19,9 @@ pub struct Document<'a> {
     pub fields: Vec<(Cow<'a, str>, Cow<'a, str>)>,
     /// What the user should hear of, though it did not stop the reading.
     pub warnings: Vec<String>,
+    /// The offset in `body` at which each page starts; empty in formats without pages. A page
+    /// without text starts where the next one does.
+    pub pages: Vec<usize>,
 }
 
 /// Reads the document in a piece that a [`Splitter`](super::Splitter) gave with `context`.
@@ -61,6 +64,7 @@ impl<'a> Document<'a> {
                 .map(|(name, value)| (own(name), own(value)))
                 .collect(),
             warnings: self.warnings,
+            pages: self.pages,
         }
     }
 

@@ -5,14 +5,14 @@ use std::io;
 /// A source that cannot be read. The message says what is wrong and what to do; the caller adds
 /// the file's name and [the place](Self::line).
 #[derive(Debug, thiserror::Error)]
-#[error("{fault}")]
+#[error("{problem}")]
 pub struct ReadError {
-    fault: Box<Fault>,
-    place: Option<Place>,
+    problem: Box<Problem>,
+    place: Option<LineColumn>,
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Fault {
+pub(super) enum Problem {
     #[error("{0}")]
     Io(io::Error),
     #[error("{0}")]
@@ -38,12 +38,12 @@ pub(super) enum Fault {
 
 /// A line and a column in characters, both from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Place {
+pub(super) struct LineColumn {
     pub line: u64,
     pub column: u64,
 }
 
-impl Place {
+impl LineColumn {
     pub const START: Self = Self { line: 1, column: 1 };
 
     /// The place just after `bytes`, which begin here.
@@ -77,11 +77,11 @@ impl ReadError {
 
     /// Whether the source itself failed, so that reading cannot go on.
     pub fn is_io(&self) -> bool {
-        matches!(*self.fault, Fault::Io(_))
+        matches!(*self.problem, Problem::Io(_))
     }
 
     /// This error, found in a text that begins at `origin`, with its place in the whole file.
-    pub(super) fn shifted(mut self, origin: Place) -> Self {
+    pub(super) fn shifted(mut self, origin: LineColumn) -> Self {
         if let Some(place) = &mut self.place {
             if place.line == 1 {
                 place.column += origin.column - 1;
@@ -92,7 +92,7 @@ impl ReadError {
     }
 }
 
-impl Fault {
+impl Problem {
     pub fn malformed(format: &'static str, problem: impl Into<String>) -> Self {
         Self::Malformed {
             format,
@@ -100,24 +100,24 @@ impl Fault {
         }
     }
 
-    pub fn at(self, place: Place) -> ReadError {
+    pub fn at(self, place: LineColumn) -> ReadError {
         ReadError {
-            fault: Box::new(self),
+            problem: Box::new(self),
             place: Some(place),
         }
     }
 
-    /// This fault, `offset` bytes into `text`.
+    /// This problem, `offset` bytes into `text`.
     pub fn within(self, text: &str, offset: usize) -> ReadError {
         let before = &text.as_bytes()[..offset.min(text.len())];
-        self.at(Place::START.after(before, b'\n'))
+        self.at(LineColumn::START.after(before, b'\n'))
     }
 }
 
-impl From<Fault> for ReadError {
-    fn from(fault: Fault) -> Self {
+impl From<Problem> for ReadError {
+    fn from(problem: Problem) -> Self {
         Self {
-            fault: Box::new(fault),
+            problem: Box::new(problem),
             place: None,
         }
     }
@@ -125,7 +125,7 @@ impl From<Fault> for ReadError {
 
 impl From<io::Error> for ReadError {
     fn from(error: io::Error) -> Self {
-        Fault::Io(error).into()
+        Problem::Io(error).into()
     }
 }
 

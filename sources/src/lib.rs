@@ -5,13 +5,13 @@
 //! else, so it runs in parallel while indexing and again on bytes from the archive.
 //!
 //! ```
-//! use turnaj_sources::{Piece, ReadOptions, Splitter, extract};
+//! use turnaj_sources::{RawPiece, ReadOptions, Splitter, extract};
 //!
 //! let source = Box::new(&br#"{"id": "a", "text": "Praha"}"#[..]);
 //! let mut splitter = Splitter::open("rows.jsonl", source, &ReadOptions::default(), 1 << 20)?
 //!     .expect("not a binary file");
 //! let mut raw = Vec::new();
-//! let Some(Piece::Record { context, .. }) = splitter.next(&mut raw)? else { panic!() };
+//! let Some(RawPiece::Record { context, .. }) = splitter.next(&mut raw)? else { panic!() };
 //! assert_eq!(extract(&raw, &context)?.body, "Praha");
 //! # Ok::<(), turnaj_sources::ReadError>(())
 //! ```
@@ -24,8 +24,8 @@ mod error;
 mod formats;
 mod markup;
 mod options;
-mod source;
 mod splitter;
+mod window;
 
 pub use context::Context;
 pub use decompress::decompressed;
@@ -33,4 +33,7 @@ pub use document::{Document, extract};
 pub use error::ReadError;
 pub use formats::Format;
 pub use options::ReadOptions;
-pub use splitter::{Piece, Splitter};
+pub use splitter::{RawPiece, RawPiece as Piece, Splitter};
+
+/// Rises whenever [`extract`] would find other words in the same bytes.
+pub const READER_VERSION: u32 = 2;

@@ -3,11 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::document::field_name;
-use super::error::Fault;
+use super::error::Problem;
 use super::{Format, ReadError, encoding};
 
 /// How to read sources. The default detects everything.
-#[non_exhaustive]
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ReadOptions {
     /// The format of every source, whatever its name.
@@ -25,7 +24,7 @@ pub struct ReadOptions {
 impl ReadOptions {
     /// Refuses options that no source could satisfy.
     pub fn validate(&self) -> Result<(), ReadError> {
-        let refuse = |message| Err(Fault::Option(message).into());
+        let refuse = |message| Err(Problem::Option(message).into());
         if let Some(label) = &self.encoding {
             encoding::named(label)?;
         }

@@ -3,13 +3,13 @@
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use super::error::Fault;
-use super::source::{BOM, CHUNK, Source};
+use super::error::Problem;
+use super::window::{BOM, CHUNK, SourceWindow};
 use super::{Context, Format, ReadError, ReadOptions, encoding, formats};
 
 /// A stretch of a source.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Piece {
+pub enum RawPiece {
     /// Bytes between documents, such as a header or blank lines. A long gap comes as several.
     Gap,
     /// The whole source, which is one document.
@@ -28,7 +28,7 @@ pub enum Piece {
     },
 }
 
-/// A format's verdict on what comes next in a source. Lengths count bytes of [`Source::rest`].
+/// A format's verdict on what comes next in a source. Lengths count bytes of [`SourceWindow::rest`].
 pub(super) enum Cut {
     Gap(usize),
     Whole(usize),
@@ -45,23 +45,23 @@ pub(super) enum Cut {
 pub(super) enum Skip {
     Bytes(usize),
     Line,
-    Rest,
+    ToEnd,
 }
 
 /// Finds the boundaries of one format's documents.
 pub(super) trait Cutter: Send {
     /// Looks at what comes next, taking nothing. The context may be changed for the next record.
-    fn cut(&mut self, source: &mut Source, context: &mut Arc<Context>) -> io::Result<Cut>;
+    fn cut(&mut self, source: &mut SourceWindow, context: &mut Arc<Context>) -> io::Result<Cut>;
 }
 
 /// The cutter of files that are one document, with its advice for a file over the limit.
 pub(super) struct WholeFile(pub &'static str);
 
 impl Cutter for WholeFile {
-    fn cut(&mut self, source: &mut Source, _: &mut Arc<Context>) -> io::Result<Cut> {
+    fn cut(&mut self, source: &mut SourceWindow, _: &mut Arc<Context>) -> io::Result<Cut> {
         source.fill(source.limit.saturating_add(1))?;
         Ok(match source.rest().len() {
-            length if length > source.limit => Cut::BadGap(source.too_large(self.0), Skip::Rest),
+            length if length > source.limit => Cut::BadGap(source.too_large(self.0), Skip::ToEnd),
             length => Cut::Whole(length),
         })
     }
@@ -70,15 +70,15 @@ impl Cutter for WholeFile {
 struct Utf32;
 
 impl Cutter for Utf32 {
-    fn cut(&mut self, _: &mut Source, _: &mut Arc<Context>) -> io::Result<Cut> {
-        Ok(Cut::BadGap(Fault::Utf32.into(), Skip::Rest))
+    fn cut(&mut self, _: &mut SourceWindow, _: &mut Arc<Context>) -> io::Result<Cut> {
+        Ok(Cut::BadGap(Problem::Utf32.into(), Skip::ToEnd))
     }
 }
 
 /// Cuts a source into pieces whose concatenation is exactly its bytes. It holds little more than
 /// one document in memory.
 pub struct Splitter {
-    source: Source,
+    source: SourceWindow,
     cutter: Box<dyn Cutter>,
     context: Arc<Context>,
     skip: Option<Skip>,
@@ -99,7 +99,7 @@ impl Splitter {
             .as_deref()
             .map(encoding::named)
             .transpose()?;
-        let mut source = Source::open(input, given, max_document)?;
+        let mut source = SourceWindow::open(input, given, max_document)?;
         let raw = source.raw(source.rest().len().min(4));
         let utf32 = raw.starts_with(b"\xFF\xFE\0\0") || raw.starts_with(b"\0\0\xFE\xFF");
         let head = source.rest();
@@ -134,23 +134,23 @@ impl Splitter {
     ///
     /// An error appends nothing. Unless it [is one of I/O](ReadError::is_io), further calls give
     /// the offending bytes as gaps and then go on with the next record.
-    pub fn next(&mut self, out: &mut Vec<u8>) -> Result<Option<Piece>, ReadError> {
+    pub fn next(&mut self, out: &mut Vec<u8>) -> Result<Option<RawPiece>, ReadError> {
         let cut = match self.skipped()? {
             Some(length) => Cut::Gap(length),
-            None if matches!(self.skip, Some(Skip::Rest)) => Cut::End,
+            None if matches!(self.skip, Some(Skip::ToEnd)) => Cut::End,
             None => self.cutter.cut(&mut self.source, &mut self.context)?,
         };
         let (piece, length) = match cut {
             Cut::End => return Ok(None),
-            Cut::Gap(length) => (Piece::Gap, length),
+            Cut::Gap(length) => (RawPiece::Gap, length),
             Cut::Whole(length) => {
-                self.skip = Some(Skip::Rest);
+                self.skip = Some(Skip::ToEnd);
                 let context = self.context(length)?;
-                (Piece::Whole { context }, length)
+                (RawPiece::Whole { context }, length)
             }
             Cut::Record(length) => {
                 self.records += 1;
-                let piece = Piece::Record {
+                let piece = RawPiece::Record {
                     context: self.context(length)?,
                     number: self.records,
                     line: self.source.line(),
@@ -180,7 +180,7 @@ impl Splitter {
         let rest = self.source.rest();
         let rest = &rest[..rest.len().min(CHUNK)];
         let (length, left) = match skip {
-            Skip::Rest => (rest.len(), Some(skip)),
+            Skip::ToEnd => (rest.len(), Some(skip)),
             Skip::Bytes(count) if count > CHUNK => (CHUNK, Some(Skip::Bytes(count - CHUNK))),
             Skip::Bytes(count) => (count, None),
             Skip::Line => match memchr::memchr(self.source.newline, rest) {

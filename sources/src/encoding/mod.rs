@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::ReadError;
-use super::error::{Fault, shown};
+use super::error::{Problem, shown};
 pub(super) use detect::{Detector, declared, is_binary, marked};
 
 /// The encoding that a label such as `cp1250`, `latin2` or `UTF-8` names.
@@ -33,12 +33,33 @@ pub(super) fn named(label: &str) -> Result<&'static Encoding, ReadError> {
              windows-1250 or iso-8859-2",
             shown(label)
         );
-        Fault::Option(message).into()
+        Problem::Option(message).into()
     })
 }
 
 pub(super) fn is_utf16(encoding: &Encoding) -> bool {
     encoding == UTF_16LE || encoding == UTF_16BE
+}
+
+/// Appends the bytes of `c` in `encoding`, if it has any.
+pub(super) fn encode_char(encoding: &'static Encoding, c: char, out: &mut Vec<u8>) -> bool {
+    if is_utf16(encoding) {
+        for unit in c.encode_utf16(&mut [0; 2]) {
+            let big_endian = encoding == UTF_16BE;
+            out.extend(if big_endian {
+                unit.to_be_bytes()
+            } else {
+                unit.to_le_bytes()
+            });
+        }
+        return true;
+    }
+    let mut utf8 = [0; 4];
+    let (bytes, _, unmappable) = encoding.encode(c.encode_utf8(&mut utf8));
+    if !unmappable {
+        out.extend_from_slice(&bytes);
+    }
+    !unmappable
 }
 
 /// Decodes a piece. Invalid bytes are an error if `strict`, and otherwise U+FFFD and a warning.
@@ -56,7 +77,7 @@ pub(super) fn decode<'a>(
     let (text, invalid) = encoding.decode_without_bom_handling(raw);
     if invalid && strict {
         let valid = valid_prefix(raw, encoding);
-        return Err(Fault::Encoding(name).within(&valid, valid.len()));
+        return Err(Problem::Encoding(name).within(&valid, valid.len()));
     }
     let warning = if invalid {
         Some(format!(

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::vertical::{LOOKAHEAD, TOO_LARGE};
 use super::{Clues, Opened, Reader};
-use crate::error::Fault;
+use crate::error::Problem;
 use crate::markup::body::{Body, Boundary};
-use crate::source::{BOM, Source};
 use crate::splitter::{Cut, Cutter, Skip, WholeFile};
+use crate::window::{BOM, SourceWindow};
 use crate::{Context, Document, ReadError, ReadOptions};
 
 pub(super) const READER: Reader = Reader {
@@ -30,7 +30,7 @@ fn recognises(clues: &Clues) -> bool {
     clues.named.is_none() && first().is_some_and(is_token)
 }
 
-fn open(source: &mut Source, options: &ReadOptions, context: &mut Context) -> Opened {
+fn open(source: &mut SourceWindow, options: &ReadOptions, context: &mut Context) -> Opened {
     let unit = match options.record.as_deref() {
         Some("s" | "sent" | "sentence") => "sent",
         Some("p" | "par" | "newpar") => "newpar",
@@ -56,7 +56,7 @@ struct Units {
 
 impl Units {
     /// Where the sentence at `start` ends, after its blank line, and whether it begins a record.
-    fn sentence(&self, start: usize, source: &mut Source) -> io::Result<(usize, bool)> {
+    fn sentence(&self, start: usize, source: &mut SourceWindow) -> io::Result<(usize, bool)> {
         let (mut end, mut begins) = (start, self.unit == "sent");
         loop {
             let from = end;
@@ -74,7 +74,7 @@ impl Units {
 }
 
 impl Cutter for Units {
-    fn cut(&mut self, source: &mut Source, _: &mut Arc<Context>) -> io::Result<Cut> {
+    fn cut(&mut self, source: &mut SourceWindow, _: &mut Arc<Context>) -> io::Result<Cut> {
         let first = source.line_end(0)?;
         match &source.rest()[..first] {
             [] => return Ok(Cut::End),
@@ -121,7 +121,7 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
             in_first = false;
             let refuse = || {
                 let problem = "a token line needs a number, a tab and a word form";
-                Fault::malformed("CoNLL-U", problem).within(text, offset)
+                Problem::malformed("CoNLL-U", problem).within(text, offset)
             };
             let (id, rest) = line.split_once('\t').ok_or_else(refuse)?;
             let last = id

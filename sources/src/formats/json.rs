@@ -8,9 +8,9 @@ use serde::de::IgnoredAny;
 
 use super::row::TOO_LARGE;
 use super::{Opened, Reader, jsonl};
-use crate::error::Fault;
-use crate::source::{BOM, CHUNK, Source};
+use crate::error::Problem;
 use crate::splitter::{Cut, Cutter, Skip, WholeFile};
+use crate::window::{BOM, CHUNK, SourceWindow};
 use crate::{Context, Document, ReadError, ReadOptions};
 
 pub(super) const READER: Reader = Reader {
@@ -29,7 +29,7 @@ pub(super) const READER: Reader = Reader {
     extract,
 };
 
-fn open(source: &mut Source, options: &ReadOptions, context: &mut Context) -> Opened {
+fn open(source: &mut SourceWindow, options: &ReadOptions, context: &mut Context) -> Opened {
     let head = source.rest();
     let array = head
         .strip_prefix(BOM)
@@ -78,7 +78,7 @@ struct Objects {
 }
 
 impl Cutter for Objects {
-    fn cut(&mut self, source: &mut Source, _: &mut Arc<Context>) -> io::Result<Cut> {
+    fn cut(&mut self, source: &mut SourceWindow, _: &mut Arc<Context>) -> io::Result<Cut> {
         if self.opening > 0 {
             return Ok(Cut::Gap(std::mem::take(&mut self.opening)));
         }
@@ -112,7 +112,7 @@ impl Cutter for Objects {
                         return Ok(Cut::Record(length + usize::from(comma)));
                     }
                     None if source.rest().len() > source.limit => {
-                        return Ok(Cut::BadRecord(source.too_large(TOO_LARGE), Skip::Rest));
+                        return Ok(Cut::BadRecord(source.too_large(TOO_LARGE), Skip::ToEnd));
                     }
                     None if source.more()? => {}
                     None => break "this object is never closed",
@@ -121,8 +121,8 @@ impl Cutter for Objects {
             Some(_) => "expected an object",
         };
         Ok(Cut::BadGap(
-            Fault::malformed("JSON", problem).at(source.place(0)),
-            Skip::Rest,
+            Problem::malformed("JSON", problem).at(source.place(0)),
+            Skip::ToEnd,
         ))
     }
 }

@@ -9,9 +9,9 @@ use serde_json::value::RawValue;
 
 use super::row::{Row, TOO_LARGE};
 use super::{Clues, Reader, flat_json};
-use crate::error::Fault;
-use crate::source::{BOM, Source};
+use crate::error::Problem;
 use crate::splitter::{Cut, Cutter, Skip};
+use crate::window::{BOM, SourceWindow};
 use crate::{Context, Document, ReadError};
 
 /// How deep objects and arrays may nest.
@@ -45,7 +45,7 @@ fn recognises(clues: &Clues) -> bool {
 struct Lines;
 
 impl Cutter for Lines {
-    fn cut(&mut self, source: &mut Source, _: &mut Arc<Context>) -> io::Result<Cut> {
+    fn cut(&mut self, source: &mut SourceWindow, _: &mut Arc<Context>) -> io::Result<Cut> {
         let end = source.line_end(0)?;
         Ok(match &source.rest()[..end] {
             [] => Cut::End,
@@ -105,7 +105,7 @@ impl<'a> Flattener<'a> {
     fn explain(&self, json: &str, error: &serde_json::Error) -> ReadError {
         if self.too_deep {
             let (what, limit) = ("the nesting of JSON values", MAX_DEPTH);
-            return Fault::Limit { what, limit }.within(json, 0);
+            return Problem::Limit { what, limit }.within(json, 0);
         }
         let message = error.to_string();
         let problem = match message.rsplit_once(" at line ") {
@@ -119,7 +119,7 @@ impl<'a> Flattener<'a> {
             .split_inclusive('\n')
             .take(error.line().saturating_sub(1));
         let offset = above.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
-        Fault::malformed("JSON", problem).within(json, offset)
+        Problem::malformed("JSON", problem).within(json, offset)
     }
 
     fn object(

@@ -21,9 +21,9 @@ use std::{fmt, io};
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{Fault, shown};
-use super::source::Source;
+use super::error::{Problem, shown};
 use super::splitter::Cutter;
+use super::window::SourceWindow;
 use super::{Context, Document, ReadError, ReadOptions, markup};
 
 /// Every format. Where two recognise a file, the earlier wins.
@@ -54,7 +54,7 @@ pub(super) struct Reader {
     pub declared: fn(&[u8]) -> Option<String>,
     /// Whether invalid bytes are an error rather than a warning.
     pub strict: bool,
-    pub open: fn(&mut Source, &ReadOptions, &mut Context) -> Opened,
+    pub open: fn(&mut SourceWindow, &ReadOptions, &mut Context) -> Opened,
     pub extract: for<'a> fn(&'a str, &'a Context) -> Result<Document<'a>, ReadError>,
 }
 
@@ -121,6 +121,12 @@ impl Format {
         &READERS[self.0]
     }
 
+    /// Whether the text is compressed or encoded within the file.
+    pub(super) fn is_packed(self) -> bool {
+        let names = ["pdf", "docx", "odt", "epub", "xlsx", "rtf", "eml", "mbox"];
+        names.contains(&self.name())
+    }
+
     fn by_extension(extension: &str) -> Option<Self> {
         Self::all().find(|format| format.reader().extensions.contains(&extension))
     }
@@ -164,7 +170,7 @@ impl FromStr for Format {
         found.ok_or_else(|| {
             let names: Vec<_> = Self::all().map(Self::name).collect();
             let (name, names) = (shown(name), names.join(", "));
-            Fault::Option(format!("unknown format `{name}`; choose one of {names}")).into()
+            Problem::Option(format!("unknown format `{name}`; choose one of {names}")).into()
         })
     }
 }

@@ -4,12 +4,12 @@ use std::io;
 use std::sync::Arc;
 
 use super::{Clues, Reader};
-use crate::error::Fault;
+use crate::error::Problem;
 use crate::markup::body::Body;
 use crate::markup::tree::Tree;
 use crate::markup::{path, render, scan};
-use crate::source::{CHUNK, Source};
 use crate::splitter::{Cut, Cutter, Skip};
+use crate::window::{CHUNK, SourceWindow};
 use crate::{Context, Document, ReadError, encoding};
 
 pub(super) const READER: Reader = Reader {
@@ -51,7 +51,7 @@ struct Docs {
 }
 
 impl Docs {
-    fn record(&mut self, source: &mut Source) -> io::Result<Cut> {
+    fn record(&mut self, source: &mut SourceWindow) -> io::Result<Cut> {
         let mut from = 1;
         loop {
             let length = source.rest().len();
@@ -69,13 +69,13 @@ impl Docs {
                 _ => break,
             }
         }
-        let fault = Fault::malformed("TREC", "this <doc> is never closed");
-        Ok(Cut::BadRecord(fault.at(source.place(0)), Skip::Bytes(1)))
+        let problem = Problem::malformed("TREC", "this <doc> is never closed");
+        Ok(Cut::BadRecord(problem.at(source.place(0)), Skip::Bytes(1)))
     }
 }
 
 impl Cutter for Docs {
-    fn cut(&mut self, source: &mut Source, _: &mut Arc<Context>) -> io::Result<Cut> {
+    fn cut(&mut self, source: &mut SourceWindow, _: &mut Arc<Context>) -> io::Result<Cut> {
         source.fill(2 * LONGEST_TAG)?;
         let rest = source.rest();
         let near = &rest[..rest.len().min(CHUNK)];
@@ -83,8 +83,8 @@ impl Cutter for Docs {
             Some((0, false)) => self.record(source)?,
             Some((0, true)) if std::mem::take(&mut self.too_large) => Cut::Gap(LONGEST_TAG),
             Some((0, true)) => {
-                let fault = Fault::malformed("TREC", "this </doc> closes nothing");
-                Cut::BadGap(fault.at(source.place(0)), Skip::Bytes(LONGEST_TAG))
+                let problem = Problem::malformed("TREC", "this </doc> closes nothing");
+                Cut::BadGap(problem.at(source.place(0)), Skip::Bytes(LONGEST_TAG))
             }
             Some((at, _)) => Cut::Gap(at),
             None if near.is_empty() => Cut::End,

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use super::{Clues, Opened, Reader};
 use crate::context::Pairs;
-use crate::error::Fault;
+use crate::error::Problem;
 use crate::markup::body::{Body, Boundary};
 use crate::markup::{entities, scan, tree};
-use crate::source::{BOM, Source};
 use crate::splitter::{Cut, Cutter, Skip, WholeFile};
+use crate::window::{BOM, SourceWindow};
 use crate::{Context, Document, ReadError, ReadOptions};
 
 pub(super) const READER: Reader = Reader {
@@ -58,7 +58,7 @@ fn attributes(line: &str) -> impl Iterator<Item = (&str, Cow<'_, str>)> {
     tree::attributes(inside.map_or("", |inside| inside.1), &NO_ENTITIES)
 }
 
-fn open(source: &mut Source, options: &ReadOptions, context: &mut Context) -> Opened {
+fn open(source: &mut SourceWindow, options: &ReadOptions, context: &mut Context) -> Opened {
     if let Some(name) = &options.record {
         source.fill(LOOKAHEAD)?;
         let mut lines = source.rest().split(|&byte| byte == source.newline);
@@ -83,7 +83,7 @@ struct Structures {
 }
 
 impl Structures {
-    fn record(&mut self, mut end: usize, source: &mut Source) -> io::Result<Cut> {
+    fn record(&mut self, mut end: usize, source: &mut SourceWindow) -> io::Result<Cut> {
         loop {
             let start = end;
             end = source.line_end(start)?;
@@ -101,7 +101,7 @@ impl Structures {
         }
     }
 
-    fn inherit(&self, source: &Source, context: &mut Arc<Context>) {
+    fn inherit(&self, source: &SourceWindow, context: &mut Arc<Context>) {
         let mut file = Document::default();
         for tag in &self.open {
             let structure = source.decode(structure(tag).map_or(&[], |tag| tag.1));
@@ -117,7 +117,7 @@ impl Structures {
 }
 
 impl Cutter for Structures {
-    fn cut(&mut self, source: &mut Source, context: &mut Arc<Context>) -> io::Result<Cut> {
+    fn cut(&mut self, source: &mut SourceWindow, context: &mut Arc<Context>) -> io::Result<Cut> {
         let end = source.line_end(0)?;
         source.detect(end)?;
         let line = &source.rest()[..end];
@@ -138,7 +138,7 @@ impl Cutter for Structures {
                     let (what, limit) = ("the number of open structures", 64);
                     if self.open.len() == limit {
                         self.open.clear();
-                        let error = Fault::Limit { what, limit }.at(source.place(0));
+                        let error = Problem::Limit { what, limit }.at(source.place(0));
                         return Ok(Cut::BadGap(error, Skip::Line));
                     }
                     self.open.push(line.to_vec());

@@ -1,12 +1,12 @@
 //! XML in any vocabulary, TEI among them: one document, or one for each `--record` element.
 
 use super::{Clues, Opened, Reader};
-use crate::error::Fault;
+use crate::error::Problem;
 use crate::markup::records::{Records, Vocabulary};
 use crate::markup::tree::{Element, Tree};
 use crate::markup::{entities, path, render, tei};
-use crate::source::Source;
 use crate::splitter::WholeFile;
+use crate::window::SourceWindow;
 use crate::{Context, Document, ReadError, ReadOptions, encoding};
 
 pub(super) const READER: Reader = Reader {
@@ -49,7 +49,7 @@ fn is_closed(clues: &Clues) -> bool {
     memchr::memmem::find(clues.head, b"</").is_some()
 }
 
-fn open(_: &mut Source, options: &ReadOptions, context: &mut Context) -> Opened {
+fn open(_: &mut SourceWindow, options: &ReadOptions, context: &mut Context) -> Opened {
     Ok(match &options.record {
         Some(name) => Box::new(Records::new(&VOCABULARY, &[name], context)),
         None => Box::new(WholeFile(
@@ -85,7 +85,7 @@ fn whole<'a>(text: &str, context: &Context) -> Result<Document<'a>, ReadError> {
     let tree = Tree::parse(text, &entities)?;
     let mut document = Document::with_body(render::text(tree.root()));
     if tree.root().elements().next().is_none() && !document.body.is_empty() {
-        return Err(Fault::malformed("XML", "there is no element").within(text, 0));
+        return Err(Problem::malformed("XML", "there is no element").within(text, 0));
     }
     describe(tree.first(), &mut document);
     path::choose_fields(&mut document, tree.root(), context);

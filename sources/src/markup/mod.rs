@@ -10,29 +10,29 @@ pub mod scan;
 pub mod tei;
 pub mod tree;
 
-use super::error::{Fault, shown};
+use super::error::{Problem, shown};
 
 /// How deep XML elements may nest.
 const MAX_DEPTH: usize = 1024;
 
-const TOO_DEEP: Fault = Fault::Limit {
+const TOO_DEEP: Problem = Problem::Limit {
     what: "the nesting of XML elements",
     limit: MAX_DEPTH,
 };
 
-fn malformed(problem: impl Into<String>) -> Fault {
-    Fault::malformed("XML", problem)
+fn malformed(problem: impl Into<String>) -> Problem {
+    Problem::malformed("XML", problem)
 }
 
-fn stray_bracket() -> Fault {
+fn stray_bracket() -> Problem {
     malformed("this `<` begins no complete tag (in text, write `&lt;`)")
 }
 
-fn unclosed(name: &str) -> Fault {
+fn unclosed(name: &str) -> Problem {
     malformed(format!("<{}> is never closed", shown(name)))
 }
 
-fn mismatched(found: &str, open: Option<&str>) -> Fault {
+fn mismatched(found: &str, open: Option<&str>) -> Problem {
     let found = shown(found);
     malformed(match open {
         Some(open) => format!("expected </{}> but found </{found}>", shown(open)),

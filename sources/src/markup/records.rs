@@ -12,9 +12,9 @@ use super::tree::{Element, Tree};
 use super::{
     MAX_DEPTH, TOO_DEEP, entities, local, malformed, mismatched, path, stray_bracket, unclosed,
 };
-use crate::error::Fault;
-use crate::source::{CHUNK, Source};
+use crate::error::Problem;
 use crate::splitter::{Cut, Cutter, Skip};
+use crate::window::{CHUNK, SourceWindow};
 use crate::{Context, Document, encoding};
 
 /// The most header text that the outline keeps for one element.
@@ -88,7 +88,7 @@ impl Records {
         }
     }
 
-    fn is_record(&self, name: &[u8], source: &Source) -> bool {
+    fn is_record(&self, name: &[u8], source: &SourceWindow) -> bool {
         let name = scan::local(name);
         self.names.iter().any(|record| match record.is_ascii() {
             true => record.as_bytes() == name,
@@ -107,7 +107,7 @@ impl Records {
         self.open.last().is_some_and(|open| open.muted)
     }
 
-    fn enter(&mut self, tag: Tag, source: &Source, muted: bool) {
+    fn enter(&mut self, tag: Tag, source: &SourceWindow, muted: bool) {
         if tag.kind == Kind::Start {
             let xml = &source.rest()[tag.start..tag.end];
             self.outline_changed |= self.is_wanted(xml);
@@ -130,7 +130,12 @@ impl Records {
 
     /// Follows the element that `first` begins. Faults that leave its end clear are for the
     /// second pass to report.
-    fn extent(&mut self, first: Tag, source: &mut Source, holds_none: bool) -> io::Result<Extent> {
+    fn extent(
+        &mut self,
+        first: Tag,
+        source: &mut SourceWindow,
+        holds_none: bool,
+    ) -> io::Result<Extent> {
         self.inner.clear();
         let mut found = Some(first);
         let mut at;
@@ -157,7 +162,7 @@ impl Records {
         }
     }
 
-    fn step(&mut self, tag: Tag, source: &Source, holds_none: bool) -> Option<Extent> {
+    fn step(&mut self, tag: Tag, source: &SourceWindow, holds_none: bool) -> Option<Extent> {
         let rest = source.rest();
         match tag.kind {
             Kind::Start | Kind::Empty if holds_none && self.is_record(tag.name(rest), source) => {
@@ -191,7 +196,7 @@ impl Records {
     fn record(
         &mut self,
         tag: Tag,
-        source: &mut Source,
+        source: &mut SourceWindow,
         context: &mut Arc<Context>,
     ) -> io::Result<Cut> {
         self.records += 1;
@@ -219,7 +224,12 @@ impl Records {
     }
 
     /// Handles an element that may describe the records after it.
-    fn header(&mut self, tag: Tag, source: &mut Source, context: &Context) -> io::Result<Cut> {
+    fn header(
+        &mut self,
+        tag: Tag,
+        source: &mut SourceWindow,
+        context: &Context,
+    ) -> io::Result<Cut> {
         let name = tag.name(source.rest()).to_vec();
         let closed = matches!(scan::local(&name), b"teiHeader" | b"standOff");
         let Extent::Length(length) = self.extent(tag, source, !closed)? else {
@@ -261,7 +271,7 @@ impl Records {
         Ok(Cut::Gap(length))
     }
 
-    fn inherit(&self, source: &Source, context: &mut Arc<Context>) {
+    fn inherit(&self, source: &SourceWindow, context: &mut Arc<Context>) {
         let mut outline = Vec::new();
         for open in &self.open {
             outline.extend(&open.tag);
@@ -282,11 +292,14 @@ impl Records {
     fn first(
         &mut self,
         tag: Tag,
-        source: &mut Source,
+        source: &mut SourceWindow,
         context: &mut Arc<Context>,
     ) -> io::Result<Cut> {
-        let refuse = |fault: Fault, source: &Source| {
-            Ok(Cut::BadGap(fault.at(source.place(0)), Skip::Bytes(tag.end)))
+        let refuse = |problem: Problem, source: &SourceWindow| {
+            Ok(Cut::BadGap(
+                problem.at(source.place(0)),
+                Skip::Bytes(tag.end),
+            ))
         };
         match tag.kind {
             Kind::Doctype => {
@@ -311,11 +324,11 @@ impl Records {
             Kind::End => {
                 let name = tag.name(source.rest());
                 let expected = self.open.last().map(|open| source.decode(&open.name));
-                let fault = mismatched(&source.decode(name), expected.as_deref());
+                let problem = mismatched(&source.decode(name), expected.as_deref());
                 if let Some(depth) = self.open.iter().rposition(|open| open.name == name) {
                     self.leave(depth);
                 }
-                refuse(fault, source)
+                refuse(problem, source)
             }
             Kind::Cut if source.ended() => {
                 refuse(malformed("the file ends inside this markup"), source)
@@ -326,7 +339,7 @@ impl Records {
     }
 
     /// Takes in a tag that is merely part of a gap, or says that it is more than that.
-    fn pass(&mut self, tag: Tag, source: &Source) -> bool {
+    fn pass(&mut self, tag: Tag, source: &SourceWindow) -> bool {
         let name = || tag.name(source.rest());
         match tag.kind {
             Kind::Other => {}
@@ -354,15 +367,15 @@ impl Records {
 }
 
 impl Cutter for Records {
-    fn cut(&mut self, source: &mut Source, context: &mut Arc<Context>) -> io::Result<Cut> {
+    fn cut(&mut self, source: &mut SourceWindow, context: &mut Arc<Context>) -> io::Result<Cut> {
         source.fill(1)?;
         if source.rest().is_empty() {
             let Some(open) = self.open.pop() else {
                 return Ok(Cut::End);
             };
             self.open.clear();
-            let fault = unclosed(&source.decode(&open.name));
-            return Ok(Cut::BadGap(fault.at(source.place(0)), Skip::Rest));
+            let problem = unclosed(&source.decode(&open.name));
+            return Ok(Cut::BadGap(problem.at(source.place(0)), Skip::ToEnd));
         }
         // Names are compared as text, so the encoding must be known a little ahead.
         source.detect(source.rest().len().min(CHUNK / 2))?;

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::ReadError;
 use crate::context::Pairs;
-use crate::error::{Fault, shown};
+use crate::error::{Problem, shown};
 
 /// Entities may add this many bytes to a document, and ten times its length and their own.
 const EXPANSION: usize = 256 << 10;
@@ -45,14 +45,14 @@ struct Budget {
 }
 
 impl Budget {
-    fn spend(&mut self, bytes: usize, entities: &Pairs) -> Result<(), Fault> {
+    fn spend(&mut self, bytes: usize, entities: &Pairs) -> Result<(), Problem> {
         self.spent += bytes;
         if self.spent > self.limit && std::mem::take(&mut self.uncounted) {
             self.limit += 10 * entities.iter().map(|entity| entity.1.len()).sum::<usize>();
         }
         let (what, limit) = ("the number of bytes that entities expand to", self.limit);
         if self.spent > limit {
-            return Err(Fault::Limit { what, limit });
+            return Err(Problem::Limit { what, limit });
         }
         Ok(())
     }
@@ -79,7 +79,7 @@ impl<'a> Tree<'a> {
             uncounted: true,
         };
         tree.read(text, 0, &mut budget)
-            .map_err(|(fault, offset)| fault.within(text, offset))?;
+            .map_err(|(problem, offset)| problem.within(text, offset))?;
         tree.close();
         Ok(tree)
     }
@@ -99,7 +99,7 @@ impl<'a> Tree<'a> {
         text: &'a str,
         nesting: usize,
         budget: &mut Budget,
-    ) -> Result<(), (Fault, usize)> {
+    ) -> Result<(), (Problem, usize)> {
         // The parser would pass over these marks without counting them.
         let skipped = text.len() - text.trim_start_matches('\u{FEFF}').len();
         let mut reader = quick_xml::Reader::from_str(&text[skipped..]);
@@ -134,11 +134,11 @@ impl<'a> Tree<'a> {
                 Event::Eof => return innermost.map_or(Ok(()), |name| Err((unclosed(name), at))),
                 _ => Ok(()),
             };
-            step.map_err(|fault| (fault, at))?;
+            step.map_err(|problem| (problem, at))?;
         }
     }
 
-    fn tag(&mut self, inside: &'a str) -> Result<(), Fault> {
+    fn tag(&mut self, inside: &'a str) -> Result<(), Problem> {
         if !inside.bytes().next().is_some_and(scan::begins_name) || inside.contains('<') {
             return Err(stray_bracket());
         }
@@ -151,12 +151,17 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    fn reference(&mut self, name: &str, nesting: usize, budget: &mut Budget) -> Result<(), Fault> {
+    fn reference(
+        &mut self,
+        name: &str,
+        nesting: usize,
+        budget: &mut Budget,
+    ) -> Result<(), Problem> {
         match entities::resolve(name, self.entities) {
             Meaning::Text(text) => self.text(text),
             Meaning::Markup(_) if nesting >= entities::MAX_NESTING => {
                 let (what, limit) = ("the nesting of entities", entities::MAX_NESTING);
-                return Err(Fault::Limit { what, limit });
+                return Err(Problem::Limit { what, limit });
             }
             Meaning::Markup(value) => {
                 budget.spend(value.len() + 1, self.entities)?;
@@ -241,11 +246,11 @@ impl html::Sink for Tree<'_> {
     }
 }
 
-fn stray_ampersand() -> Fault {
+fn stray_ampersand() -> Problem {
     malformed("this `&` begins no entity (in text, write `&amp;`)")
 }
 
-fn explain(error: &Error) -> Fault {
+fn explain(error: &Error) -> Problem {
     match error {
         Error::IllFormed(IllFormedError::UnclosedReference) => stray_ampersand(),
         Error::IllFormed(error) => malformed(error.to_string()),

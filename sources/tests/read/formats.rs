@@ -3,7 +3,7 @@
 use std::io::{Cursor, Read, Write};
 use std::sync::Arc;
 
-use turnaj_sources::{Context, Format, Piece, ReadOptions, Splitter, decompressed};
+use turnaj_sources::{Context, Format, RawPiece, ReadOptions, Splitter, decompressed};
 
 use crate::samples::*;
 use crate::support::{attempt, options, read, read_with};
@@ -221,7 +221,7 @@ fn a_context_is_shared_and_its_stored_form_is_fixed() {
         .unwrap();
     let contexts: Vec<_> = std::iter::from_fn(|| splitter.next(&mut Vec::new()).unwrap())
         .filter_map(|piece| match piece {
-            Piece::Record { context, .. } => Some(context),
+            RawPiece::Record { context, .. } => Some(context),
             _ => None,
         })
         .collect();

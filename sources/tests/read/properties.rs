@@ -96,7 +96,7 @@ fn records_are_whole_wherever_the_buffer_ends() {
 #[test]
 fn an_endless_source_is_read_only_as_far_as_asked() {
     use std::io::{Read, repeat};
-    use turnaj_sources::{Piece, Splitter};
+    use turnaj_sources::{RawPiece, Splitter};
 
     for (name, head, words) in [
         ("a.xml", "<r>", "record p"),
@@ -112,7 +112,7 @@ fn an_endless_source_is_read_only_as_far_as_asked() {
         for _ in 0..100 {
             let mut out = Vec::new();
             let piece = splitter.next(&mut out);
-            assert!(matches!(piece, Ok(Some(Piece::Gap)) | Err(_)) && out.len() <= 256 << 10);
+            assert!(matches!(piece, Ok(Some(RawPiece::Gap)) | Err(_)) && out.len() <= 256 << 10);
         }
     }
 }

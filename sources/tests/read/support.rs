@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Read};
 
-use turnaj_sources::{Context, Document, Piece, ReadError, ReadOptions, Splitter, extract};
+use turnaj_sources::{Context, Document, RawPiece, ReadError, ReadOptions, Splitter, extract};
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Outcome {
@@ -104,12 +104,12 @@ pub fn read_with(
                 assert!(all == bytes, "the pieces of {name} are not its bytes");
                 return Some(outcome);
             }
-            Ok(Some(Piece::Gap)) => continue,
-            Ok(Some(Piece::Whole { context })) => {
+            Ok(Some(RawPiece::Gap)) => continue,
+            Ok(Some(RawPiece::Whole { context })) => {
                 assert_eq!((start, all.len()), (0, bytes.len()));
                 (context, 1)
             }
-            Ok(Some(Piece::Record {
+            Ok(Some(RawPiece::Record {
                 context,
                 number,
                 line,

@@ -10,9 +10,9 @@ use std::sync::Arc;
 use super::row::{self, TOO_LARGE};
 use super::{Clues, Opened, Reader};
 use crate::document::field_name;
-use crate::error::Fault;
-use crate::source::{BOM, CHUNK, Source};
+use crate::error::Problem;
 use crate::splitter::{Cut, Cutter, Skip};
+use crate::window::{BOM, CHUNK, SourceWindow};
 use crate::{Context, Document, ReadError};
 use cells::{Dialect, Row};
 
@@ -51,7 +51,7 @@ fn recognises(clues: &Clues) -> bool {
         && has(b"text")
 }
 
-fn open(source: &mut Source, context: &mut Context, delimiters: &[u8]) -> Opened {
+fn open(source: &mut SourceWindow, context: &mut Context, delimiters: &[u8]) -> Opened {
     source.fill(4 * CHUNK)?;
     source.detect(source.rest().len())?;
     let bom = if source.rest().starts_with(BOM) {
@@ -88,15 +88,15 @@ struct Rows {
     header: usize,
 }
 
-fn unbalanced() -> Fault {
-    Fault::malformed(
+fn unbalanced() -> Problem {
+    Problem::malformed(
         "table",
         "this quotation mark is not closed at the end of its cell (inside a cell, write it twice)",
     )
 }
 
 impl Cutter for Rows {
-    fn cut(&mut self, source: &mut Source, _: &mut Arc<Context>) -> io::Result<Cut> {
+    fn cut(&mut self, source: &mut SourceWindow, _: &mut Arc<Context>) -> io::Result<Cut> {
         if self.header > 0 {
             return Ok(Cut::Gap(std::mem::take(&mut self.header)));
         }
@@ -168,7 +168,7 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
             context.columns.len(),
             char::from(context.delimiter).escape_default(),
         );
-        return Err(Fault::malformed("table", problem).within(text, at));
+        return Err(Problem::malformed("table", problem).within(text, at));
     }
     let mut document = row.finish();
     if context.columns.is_empty() {

@@ -6,20 +6,20 @@ use std::io::{self, Read};
 use encoding_rs::{Encoding, UTF_16BE};
 
 use super::encoding::{self, Detector};
-use super::error::{Fault, Place, ReadError, characters};
+use super::error::{LineColumn, Problem, ReadError, characters};
 
 /// The least that is read at once, and the most that a gap must hold.
 pub(super) const CHUNK: usize = 64 << 10;
 /// The byte-order mark as the window shows it.
 pub(super) const BOM: &[u8] = b"\xEF\xBB\xBF";
 
-pub(super) struct Source {
+pub(super) struct SourceWindow {
     input: Box<dyn Read + Send>,
     ended: bool,
     window: Vec<u8>,
     start: usize,
     wide: Option<Wide>,
-    place: Place,
+    place: LineColumn,
     /// How much of the rest the detector has seen.
     observed: usize,
     pub detector: Detector,
@@ -69,7 +69,7 @@ impl Wide {
     }
 }
 
-impl Source {
+impl SourceWindow {
     /// Reads the beginning. A byte-order mark outranks `given`.
     pub fn open(
         mut input: Box<dyn Read + Send>,
@@ -97,7 +97,7 @@ impl Source {
             window,
             start: 0,
             wide,
-            place: Place::START,
+            place: LineColumn::START,
             observed: 0,
             detector: Detector::new(known),
             newline: if old_mac { b'\r' } else { b'\n' },
@@ -203,7 +203,7 @@ impl Source {
     }
 
     /// Where in the file `offset` of the rest lies.
-    pub fn place(&self, offset: usize) -> Place {
+    pub fn place(&self, offset: usize) -> LineColumn {
         self.place.after(&self.rest()[..offset], self.newline)
     }
 
@@ -214,7 +214,7 @@ impl Source {
     /// The error for a document that begins the rest and is over the limit.
     pub fn too_large(&self, remedy: &'static str) -> ReadError {
         let limit = self.limit;
-        Fault::TooLarge { limit, remedy }.at(self.place)
+        Problem::TooLarge { limit, remedy }.at(self.place)
     }
 }
 
