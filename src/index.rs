@@ -6,18 +6,34 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use turnaj_index::Snapshot;
+use turnaj_index::segment::keys::BODY;
 use turnaj_queries::{Deadline, Search};
 
 use crate::stop_words::without_stop_words;
-use crate::{Analyzer, Document, Error, Query, Restored, SearchError, Settings, Stats, TermCount};
+use crate::{
+    Analyzer, Cancel, Document, Error, Query, Restored, SearchError, Settings, Stats, TermCount,
+};
 
 /// An index as it was when it was opened; later commits do not change what it answers.
 ///
 /// Opening reads only headers. Clones share everything, and any number of threads may search.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// let mut writer = turnaj::Writer::open(&folder, &Default::default())?;
+/// writer.add("a.txt", "Karlův most".as_bytes())?;
+/// writer.commit()?;
+///
+/// let index = turnaj::Index::open(&folder)?;
+/// assert_eq!(index.query("most")?.count()?, 1);
+/// assert_eq!(index.document("a.txt")?.text, "Karlův most");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Index {
-    snapshot: Arc<Snapshot>,
+    pub(crate) snapshot: Arc<Snapshot>,
     time_limit: Option<Duration>,
+    cancel: Option<Cancel>,
 }
 
 impl Index {
@@ -34,10 +50,35 @@ impl Index {
         Snapshot::open(folder.as_ref(), Some(tokenizer)).map(Index::of)
     }
 
-    fn of(snapshot: Snapshot) -> Index {
+    pub(crate) fn of(snapshot: Snapshot) -> Index {
         Index {
             snapshot: Arc::new(snapshot),
             time_limit: None,
+            cancel: None,
+        }
+    }
+
+    /// Opens the last commit of the same folder, with this index's tokenizer and choices.
+    pub fn reopen(&self) -> Result<Index, Error> {
+        let tokenizer = self.settings().custom_tokenizer.then(|| self.analyzer());
+        Ok(Index {
+            snapshot: Arc::new(Snapshot::open(self.snapshot.folder(), tokenizer)?),
+            ..self.clone()
+        })
+    }
+
+    /// Whether both are clones of one opened index, so that what was computed from one holds
+    /// for the other.
+    pub fn is_same(&self, other: &Index) -> bool {
+        Arc::ptr_eq(&self.snapshot, &other.snapshot)
+    }
+
+    /// Makes each query fail with [`SearchError::Cancelled`] once `cancel` says so.
+    #[must_use]
+    pub fn with_cancel(self, cancel: &Cancel) -> Index {
+        Index {
+            cancel: Some(cancel.clone()),
+            ..self
         }
     }
 
@@ -50,7 +91,7 @@ impl Index {
         }
     }
 
-    /// Whether no commit has followed; if one has, open the index again to see it.
+    /// Whether no commit has followed; if one has, [`reopen`](Self::reopen) sees it.
     pub fn is_current(&self) -> Result<bool, Error> {
         self.snapshot.is_current()
     }
@@ -90,11 +131,19 @@ impl Index {
         Ok(self.snapshot.fields()?)
     }
 
-    fn deadline(&self) -> Deadline {
-        Deadline(
-            self.time_limit
-                .and_then(|limit| Instant::now().checked_add(limit)),
-        )
+    /// The deadline of a query that starts now. It must not outlive this index.
+    pub(crate) fn deadline(&self) -> Deadline {
+        let mut deadline = Deadline::default();
+        if let Some(end) = self
+            .time_limit
+            .and_then(|limit| Instant::now().checked_add(limit))
+        {
+            deadline = deadline.until(end);
+        }
+        if let Some(cancel) = &self.cancel {
+            deadline = deadline.watching(cancel);
+        }
+        deadline
     }
 
     /// Parses a query in Lucene's syntax and finds its terms.
@@ -119,6 +168,41 @@ impl Index {
     /// `author:j*`, or all of the body for an empty one.
     pub fn terms(&self, pattern: &str) -> Result<Vec<TermCount>, SearchError> {
         turnaj_queries::terms(&self.snapshot, pattern, self.deadline())
+    }
+
+    /// At most `limit` words of `field` that start with `prefix`, commonest first.
+    ///
+    /// No character of `prefix` is syntax, and what is not the start of one word has none.
+    pub fn complete(
+        &self,
+        field: &str,
+        prefix: &str,
+        limit: usize,
+    ) -> Result<Vec<TermCount>, SearchError> {
+        let field = self.known_field(field)?;
+        let in_word =
+            |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'' | '\u{300}'..='\u{36f}');
+        if prefix.is_empty() || !prefix.chars().all(in_word) {
+            return Ok(Vec::new());
+        }
+        let mut terms = self.terms(&format!("{field}:{prefix}*"))?;
+        terms.truncate(limit);
+        Ok(terms)
+    }
+
+    /// The field that `name` means in any letter case, or an error that lists the fields.
+    pub fn known_field(&self, name: &str) -> Result<&str, SearchError> {
+        let (name, mut fields) = (name.to_lowercase(), self.snapshot.fields()?);
+        if fields.is_empty() {
+            fields.push(BODY);
+        }
+        let found = fields.iter().copied().find(|field| *field == name);
+        found.ok_or_else(|| {
+            SearchError::Query(format!(
+                "the index has no field \"{name}\"; choose from {}",
+                fields.join(", ")
+            ))
+        })
     }
 
     /// The source bytes of the document with `id`, markup included.

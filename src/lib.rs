@@ -25,13 +25,17 @@
 mod concordance;
 mod document;
 mod index;
+mod offsets;
 mod query;
+mod reader;
 mod stop_words;
 
 pub use concordance::{Line, Order};
 pub use document::{Document, Fields};
 pub use index::Index;
+pub use offsets::in_characters;
 pub use query::{Hit, Query, Ranked};
+pub use reader::Reader;
 pub use turnaj_codecs::codes;
 pub use turnaj_index::analysis::{
     Analyzer, Division, HyphenationError, Lang, Token, Unit, UnknownName,
@@ -40,7 +44,7 @@ pub use turnaj_index::{
     Component, Damage, Error, Lost, Options, Place, Profile, Progress, Restored, Settings, Stats,
     Summary, Writer,
 };
-pub use turnaj_queries::{Explanation, FacetValue, SearchError, TermCount};
+pub use turnaj_queries::{Cancel, Explanation, FacetValue, SearchError, TermCount};
 pub use turnaj_sources::Format;
 
 /// Compression pipelines, on single blocks and on streams.

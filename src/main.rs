@@ -1,6 +1,7 @@
 //! The `turnaj` command.
 
 mod cli;
+mod inert;
 #[cfg(feature = "server")]
 mod server;
 

@@ -1,9 +1,8 @@
 //! Why a query has no answer.
 
-use std::time::Instant;
-
 use turnaj_index::Damage;
 
+pub use crate::deadline::Deadline;
 use crate::pattern::PatternError;
 use crate::syntax::SyntaxError;
 
@@ -17,6 +16,9 @@ pub enum SearchError {
     /// The query ran past its deadline.
     #[error("the query ran out of time; make it narrower")]
     Timeout,
+    /// The query was stopped through its [`Cancel`](crate::Cancel).
+    #[error("the query was cancelled")]
+    Cancelled,
     /// A file of the index is not as it was written.
     #[error(transparent)]
     Damaged(#[from] Damage),
@@ -35,18 +37,3 @@ impl From<PatternError> for SearchError {
 }
 
 pub(crate) type Result<T, E = SearchError> = std::result::Result<T, E>;
-
-/// When to give up, if ever.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Deadline(pub Option<Instant>);
-
-impl Deadline {
-    /// Fails once the time has come.
-    #[inline(always)]
-    pub fn check(self) -> Result<()> {
-        match self.0 {
-            Some(end) if Instant::now() >= end => Err(SearchError::Timeout),
-            _ => Ok(()),
-        }
-    }
-}

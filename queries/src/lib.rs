@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of `turnaj`, which is the stable way to use it.
 
+mod deadline;
 mod error;
 pub mod excerpt;
 mod explain;
@@ -16,7 +17,8 @@ mod search;
 pub mod syntax;
 mod vocabulary;
 
-pub use error::{Deadline, SearchError};
+pub use deadline::{Cancel, Deadline};
+pub use error::SearchError;
 pub use explain::Explanation;
 pub use facets::FacetValue;
 pub use search::Search;

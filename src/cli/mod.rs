@@ -21,14 +21,13 @@ mod search;
 mod stats;
 mod terms;
 
-pub(crate) mod output;
+mod output;
 mod progress;
 #[path = "../../lab/src/report/mod.rs"]
 mod report;
 mod size;
 mod summary;
 mod terminal;
-pub(crate) mod wire;
 
 use std::process::ExitCode;
 use std::{fmt, io};

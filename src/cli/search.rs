@@ -12,7 +12,6 @@ use turnaj::{Explanation, FacetValue, Hit, Index, Query, Ranked};
 use super::output::{one_line, print, print_json};
 use super::report::thousands;
 use super::terminal::{Paint, counted, note};
-use super::wire::JsonHit;
 
 /// The values of a facet that people are shown, unless they ask for another number.
 const FACET_VALUES: usize = 10;
@@ -61,9 +60,9 @@ pub struct Args {
 }
 
 #[derive(Serialize)]
-struct Answer<'a, H> {
+struct Answer<'a> {
     total: u64,
-    hits: Vec<H>,
+    hits: Vec<Hit>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     facets: BTreeMap<&'a str, Facet>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -126,11 +125,11 @@ pub fn run(args: Args) -> Result<()> {
         return print(|out| Ok(writeln!(out, "{count}")?));
     }
     let total = if args.json {
-        let answer = answer::<JsonHit>(&query, &args)?;
+        let answer = answer(&query, &args)?;
         print_json(&answer)?;
         answer.total
     } else {
-        let answer = answer::<Hit>(&query, &args)?;
+        let answer = answer(&query, &args)?;
         print(|out| Ok(write_answer(out, &answer, args.offset)?))?;
         let (shown, all) = (
             answer.hits.len(),
@@ -160,7 +159,7 @@ pub fn suggest(index: &Index, query: &str) {
     }
 }
 
-fn answer<'a, H: From<Hit>>(query: &Query<'_>, args: &'a Args) -> Result<Answer<'a, H>> {
+fn answer<'a>(query: &Query<'_>, args: &'a Args) -> Result<Answer<'a>> {
     let values = if args.json { usize::MAX } else { FACET_VALUES };
     let mut facets = BTreeMap::new();
     for field in &args.facets {
@@ -175,7 +174,7 @@ fn answer<'a, H: From<Hit>>(query: &Query<'_>, args: &'a Args) -> Result<Answer<
         query.count()?
     };
     let page = top.get(args.offset..).unwrap_or_default();
-    let hits = page.iter().map(|ranked| ranked.hit().map(H::from));
+    let hits = page.iter().map(Ranked::hit);
     Ok(Answer {
         total,
         hits: hits.collect::<Result<_, _>>()?,
@@ -192,7 +191,7 @@ fn explain(query: &Query<'_>, page: &[Ranked<'_>]) -> Result<Explained> {
     })
 }
 
-fn write_answer(out: &mut dyn Write, answer: &Answer<'_, Hit>, offset: usize) -> io::Result<()> {
+fn write_answer(out: &mut dyn Write, answer: &Answer<'_>, offset: usize) -> io::Result<()> {
     let paint = Paint::stdout();
     let line = if io::stdout().is_terminal() {
         LINE

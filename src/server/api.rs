@@ -7,13 +7,12 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde_json::json;
-use turnaj::{Document, Index, Line, Order, Query, SearchError};
+use turnaj::{Document, Hit, Index, Line, Order, Query, SearchError, in_characters};
 
 use super::engine::Commit;
 use super::failure::Failure;
 use super::params::Params;
-use crate::cli::output::csv_cell;
-use crate::cli::wire::{JsonHit, in_characters};
+use crate::inert::csv_cell;
 
 pub type Answer = Result<Response, Failure>;
 
@@ -30,17 +29,6 @@ fn reply(body: impl Serialize) -> Answer {
     Ok(Json(body).into_response())
 }
 
-fn known_field(index: &Index, name: &str) -> Result<String, Failure> {
-    let (name, fields) = (name.to_lowercase(), index.fields()?);
-    match fields.contains(&&*name) {
-        true => Ok(name),
-        false => Err(Failure::bad_request(format!(
-            "the index has no field \"{name}\"; choose from {}",
-            fields.join(", ")
-        ))),
-    }
-}
-
 /// The query `q`, narrowed by each `filter`.
 fn query<'a>(index: &'a Index, params: &Params) -> Result<Query<'a>, Failure> {
     let mut query = index.query(params.required("q")?)?;
@@ -48,7 +36,7 @@ fn query<'a>(index: &'a Index, params: &Params) -> Result<Query<'a>, Failure> {
         let (field, value) = filter.split_once(':').ok_or_else(|| {
             Failure::bad_request(format!("write the filter \"{filter}\" as FIELD:VALUE"))
         })?;
-        query = query.within(&known_field(index, field)?, value)?;
+        query = query.within(index.known_field(field)?, value)?;
     }
     Ok(query)
 }
@@ -57,7 +45,7 @@ pub fn search(commit: &Commit, params: &Params) -> Answer {
     #[derive(Serialize)]
     struct Results<'a> {
         total: u64,
-        hits: Vec<JsonHit>,
+        hits: Vec<Hit>,
         facets: BTreeMap<&'a str, serde_json::Value>,
         suggestion: Option<String>,
     }
@@ -83,7 +71,7 @@ pub fn search(commit: &Commit, params: &Params) -> Answer {
     };
     reply(Results {
         total,
-        hits: hits.into_iter().map(JsonHit::from).collect(),
+        hits,
         facets,
         suggestion,
     })
@@ -186,18 +174,11 @@ pub fn source(commit: &Commit, params: &Params) -> Answer {
 
 pub fn terms(commit: &Commit, params: &Params) -> Answer {
     let limit = params.number("limit", 10, 1..=MAX_TERMS)?;
-    let prefix = params.required("prefix")?;
-    let scope = match params.optional("field")? {
-        Some(field) => known_field(&commit.index, field)? + ":",
-        None => String::new(),
-    };
-    // Anything else could be read as syntax.
-    let in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'' | '\u{300}'..='\u{36f}');
-    let terms = match !prefix.is_empty() && prefix.chars().all(in_word) {
-        true => commit.index.terms(&format!("{scope}{prefix}*"))?,
-        false => Vec::new(),
-    };
-    let terms = terms.iter().take(limit).map(|term| {
+    let field = params.optional("field")?.unwrap_or("text");
+    let terms = commit
+        .index
+        .complete(field, params.required("prefix")?, limit)?;
+    let terms = terms.iter().map(|term| {
         json!({ "term": term.term, "documents": term.documents, "occurrences": term.occurrences })
     });
     reply(json!({ "terms": Vec::from_iter(terms) }))
@@ -205,7 +186,7 @@ pub fn terms(commit: &Commit, params: &Params) -> Answer {
 
 pub fn index(commit: &Commit, _: &Params) -> Answer {
     reply(json!({
-        "name": commit.name,
+        "name": commit.name(),
         "documents": commit.index.documents(),
         "fields": commit.index.fields()?,
         "lang": commit.index.settings().lang,
@@ -213,5 +194,5 @@ pub fn index(commit: &Commit, _: &Params) -> Answer {
 }
 
 pub fn stats(commit: &Commit, _: &Params) -> Answer {
-    reply(commit.stats()?)
+    reply(&*commit.stats()?)
 }

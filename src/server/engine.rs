@@ -1,47 +1,44 @@
 //! The last commit of the index, and the threads that search it.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tokio::sync::Semaphore;
-use turnaj::{Error, Index, Stats};
+use turnaj::{Cancel, Error, Index, Reader, Stats};
 
 use super::failure::Failure;
-use crate::cli::output::harmless;
+use crate::inert::harmless;
 
 /// Tells whoever runs the server.
 pub fn warn(message: &str) {
     let _ = writeln!(io::stderr(), "turnaj: warning: {}", harmless(message));
 }
 
-/// One state of the index. A request sees only one.
+/// One state of the index, as one request sees it.
 pub struct Commit {
+    /// Its queries stop when the request's client leaves.
     pub index: Index,
-    /// The name of the index's folder, without the path to it.
-    pub name: String,
-    stats: OnceLock<Result<Stats, Failure>>,
+    engine: Arc<Engine>,
 }
 
 impl Commit {
-    fn open(folder: &Path, time_limit: Duration) -> Result<Arc<Commit>, Error> {
-        let index = Index::open(folder)?.with_time_limit(time_limit);
-        // Every query starts with this, so a commit where it fails is of no use.
-        index.fields()?;
-        let folder = std::path::absolute(folder).unwrap_or_default();
-        let name = folder.file_name().unwrap_or("index".as_ref());
-        Ok(Arc::new(Commit {
-            index,
-            name: name.to_string_lossy().into_owned(),
-            stats: OnceLock::new(),
-        }))
+    /// The name of the index's folder, without the path to it.
+    pub fn name(&self) -> &str {
+        &self.engine.name
     }
 
-    /// They take a pass over every list, which is made when they are first asked for.
-    pub fn stats(&self) -> Result<&Stats, Failure> {
-        let stats = self.stats.get_or_init(|| Ok(self.index.stats()?));
-        stats.as_ref().map_err(Failure::clone)
+    /// They take a pass over every list, which is made once a commit, when first asked for.
+    pub fn stats(&self) -> Result<Arc<Stats>, Failure> {
+        if let Some((index, stats)) = &*lock(&self.engine.stats)
+            && index.is_same(&self.index)
+        {
+            return Ok(stats.clone());
+        }
+        let stats = Arc::new(self.index.stats()?);
+        *lock(&self.engine.stats) = Some((self.index.clone(), stats.clone()));
+        Ok(stats)
     }
 }
 
@@ -54,33 +51,46 @@ pub enum Lane {
 }
 
 pub struct Engine {
-    folder: PathBuf,
-    time_limit: Duration,
+    reader: Reader,
+    name: String,
     threads: Arc<Semaphore>,
     single: Arc<Semaphore>,
-    last_good: Mutex<Arc<Commit>>,
-    /// Held while reopening; it keeps the last complaint, which is not repeated.
-    reopening: Mutex<String>,
+    /// The last stats, and the commit that they describe.
+    stats: Mutex<Option<(Index, Arc<Stats>)>>,
+    /// Why the last commit could not be opened; the same reason is not told twice.
+    complaint: Mutex<String>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Stops a request's queries when nobody waits for its answer any more.
+struct CancelOnDrop(Cancel);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
 impl Engine {
     pub fn open(folder: &Path, time_limit: Duration, threads: usize) -> Result<Engine, Error> {
+        let reader = Reader::new(Index::open(folder)?.with_time_limit(time_limit))?;
+        let folder = std::path::absolute(folder).unwrap_or_default();
+        let name = folder.file_name().unwrap_or("index".as_ref());
         Ok(Engine {
-            folder: folder.to_owned(),
-            time_limit,
+            reader,
+            name: name.to_string_lossy().into_owned(),
             threads: Arc::new(Semaphore::new(threads)),
             single: Arc::new(Semaphore::new(1)),
-            last_good: Mutex::new(Commit::open(folder, time_limit)?),
-            reopening: Mutex::default(),
+            stats: Mutex::default(),
+            complaint: Mutex::default(),
         })
     }
 
     /// Runs `job` on the last commit once a thread is free. Dropping the future, as happens when
-    /// its client leaves, gives up its place in the queue.
+    /// its client leaves, gives up its place in the queue or stops its queries.
     pub async fn run<T: Send + 'static>(
         self: Arc<Self>,
         lane: Lane,
@@ -91,40 +101,76 @@ impl Engine {
             Lane::Common => None,
         };
         let thread = self.threads.clone().acquire_owned().await;
+        let cancel = Cancel::new();
+        let _waiting = CancelOnDrop(cancel.clone());
         let work = tokio::task::spawn_blocking(move || {
             let _held = (turn, thread);
-            job(&self.latest())
+            job(&Commit {
+                index: self.latest().with_cancel(&cancel),
+                engine: self,
+            })
         });
         work.await
             .unwrap_or_else(|panic| Err(Failure::internal(&panic)))
     }
 
     /// The last commit, or the last that could be opened.
-    fn latest(&self) -> Arc<Commit> {
-        let known = lock(&self.last_good).clone();
-        if known.index.is_current().unwrap_or(false) {
-            return known;
-        }
-        let mut complaint = lock(&self.reopening);
-        // Another request may have reopened it meanwhile.
-        let known = lock(&self.last_good).clone();
-        if known.index.is_current().unwrap_or(false) {
-            return known;
-        }
-        match Commit::open(&self.folder, self.time_limit) {
-            Ok(commit) => {
-                complaint.clear();
-                *lock(&self.last_good) = commit.clone();
-                commit
+    fn latest(&self) -> Index {
+        match self.reader.latest() {
+            Ok(index) => {
+                lock(&self.complaint).clear();
+                // Stats of an earlier commit would keep its deleted files on the disk.
+                lock(&self.stats).take_if(|(described, _)| !described.is_same(&index));
+                index
             }
             Err(error) => {
                 let message = format!("still serving the previous commit: {error}");
+                let mut complaint = lock(&self.complaint);
                 if *complaint != message {
                     warn(&message);
                     *complaint = message;
                 }
-                known
+                self.reader.last_good()
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use turnaj::{SearchError, Writer};
+
+    use super::*;
+
+    #[test]
+    fn queries_stop_when_nobody_waits_for_them() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut writer = Writer::open(&folder, &Default::default()).unwrap();
+        writer.add("a.txt", "most".as_bytes()).unwrap();
+        writer.commit().unwrap();
+        let engine = Arc::new(Engine::open(folder.path(), Duration::MAX, 1).unwrap());
+        let (started, has_started) = tokio::sync::oneshot::channel();
+        let (ended, has_ended) = std::sync::mpsc::channel();
+        let endless = move |commit: &Commit| {
+            started.send(()).unwrap();
+            loop {
+                if let Err(error) = commit.index.query("most").and_then(|query| query.count()) {
+                    ended.send(error).unwrap();
+                    return Ok(());
+                }
+            }
+        };
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .build()
+            .unwrap();
+        runtime.block_on(async {
+            let request = tokio::spawn(engine.run(Lane::Common, endless));
+            has_started.await.unwrap();
+            request.abort();
+            assert!(request.await.unwrap_err().is_cancelled());
+        });
+        runtime.shutdown_background();
+        let error = has_ended.recv_timeout(Duration::from_secs(120)).unwrap();
+        assert!(matches!(error, SearchError::Cancelled), "{error}");
     }
 }

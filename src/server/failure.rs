@@ -43,7 +43,7 @@ impl From<SearchError> for Failure {
     fn from(error: SearchError) -> Failure {
         match error {
             SearchError::Query(problem) => Failure::bad_request(problem),
-            SearchError::Timeout => {
+            SearchError::Timeout | SearchError::Cancelled => {
                 Failure::new(StatusCode::SERVICE_UNAVAILABLE, error.to_string())
             }
             _ => Failure::internal(&error),

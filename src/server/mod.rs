@@ -1,6 +1,7 @@
 //! `turnaj serve`: a search page and a read-only HTTP API.
 
 mod api;
+mod connection;
 mod engine;
 mod failure;
 mod guards;
@@ -15,9 +16,6 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use axum::Router;
-use hyper::server::conn::http1;
-use hyper_util::rt::{TokioIo, TokioTimer};
-use hyper_util::service::TowerToHyperService;
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
 
@@ -28,11 +26,8 @@ use guards::Hosts;
 /// under the usual limit of 1,024.
 const MAX_CONNECTIONS: usize = 512;
 
-/// A request is refused once this much has been read without the end of its headers.
-const MAX_HEAD_BYTES: usize = 64 << 10;
-
-/// How long a connection may take to send a request, or stay idle.
-const PATIENCE: Duration = Duration::from_secs(30);
+/// A longer limit counts as this one, which can still be added to any clock.
+const FOR_EVER: Duration = Duration::from_secs(u32::MAX as u64);
 
 /// With fewer, a slow query or two would hold up everybody on a small machine.
 const LEAST_DEFAULT_THREADS: usize = 4;
@@ -57,6 +52,9 @@ pub struct Args {
     /// Stop a query after this long
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     time_limit: Duration,
+    /// Drop a client that takes this long to send a request, or to read on in an answer
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    patience: Duration,
     /// Requests worked on at once; the rest wait [default: one a core, at least 4]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -66,6 +64,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0);
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .map(|duration| duration.min(FOR_EVER))
         .ok_or("write a number of seconds above zero, such as 2.5")
 }
 
@@ -86,7 +85,7 @@ pub fn run(args: Args) -> Result<()> {
     // A spawned task starts after the one that is blocked on, so Ctrl-C is heard by then.
     runtime.spawn(async move {
         announce(address);
-        accept(listener, app).await;
+        accept(listener, app, args.patience).await;
     });
     let stopped = runtime.block_on(tokio::signal::ctrl_c());
     // Nothing is being written, so running queries need not be waited for.
@@ -125,7 +124,7 @@ fn announce(bound: SocketAddr) {
 }
 
 /// Unlike `axum::serve`, this bounds the connections, their buffers and their idle time.
-async fn accept(listener: TcpListener, app: Router) {
+async fn accept(listener: TcpListener, app: Router, patience: Duration) {
     let places = Arc::new(Semaphore::new(MAX_CONNECTIONS));
     while let Ok(place) = places.clone().acquire_owned().await {
         let Ok((stream, _)) = listener.accept().await else {
@@ -133,15 +132,9 @@ async fn accept(listener: TcpListener, app: Router) {
             tokio::time::sleep(Duration::from_millis(50)).await;
             continue;
         };
-        let _ = stream.set_nodelay(true);
-        let connection = http1::Builder::new()
-            .timer(TokioTimer::new())
-            .header_read_timeout(PATIENCE)
-            .max_buf_size(MAX_HEAD_BYTES)
-            .serve_connection(TokioIo::new(stream), TowerToHyperService::new(app.clone()));
+        let app = app.clone();
         tokio::spawn(async move {
-            // A broken connection concerns only its client.
-            let _ = connection.await;
+            connection::serve(stream, app, patience).await;
             drop(place);
         });
     }

@@ -107,3 +107,15 @@ fn many_clients_queue_for_one_thread() {
         }
     });
 }
+
+#[test]
+fn a_client_that_half_closes_gets_its_answer() {
+    let (_scratch, index) = sample();
+    let server = Server::start(&index, &[]);
+    for _ in 0..20 {
+        let mut client = server.connect();
+        client.request("/api/search?q=praha");
+        client.finish_sending();
+        assert_eq!(client.reply().json(200)["total"], 3);
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader, Cursor, Read, Write};
-use std::net::TcpStream;
+use std::net::{Shutdown, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
@@ -110,11 +110,26 @@ pub struct Client(BufReader<TcpStream>);
 
 impl Client {
     pub fn get(&mut self, target: &str) -> Reply {
-        self.send(&format!("GET {target} HTTP/1.1\r\nHost: localhost\r\n\r\n"))
+        self.request(target);
+        self.reply()
     }
 
     pub fn send(&mut self, request: &str) -> Reply {
         self.0.get_mut().write_all(request.as_bytes()).unwrap();
+        self.reply()
+    }
+
+    /// Asks, and does not wait for the answer.
+    pub fn request(&mut self, target: &str) {
+        let request = format!("GET {target} HTTP/1.1\r\nHost: localhost\r\n\r\n");
+        self.0.get_mut().write_all(request.as_bytes()).unwrap();
+    }
+
+    pub fn finish_sending(&mut self) {
+        self.0.get_ref().shutdown(Shutdown::Write).unwrap();
+    }
+
+    pub fn reply(&mut self) -> Reply {
         let lines = (&mut self.0).lines().map(Result::unwrap);
         let head = Vec::from_iter(lines.take_while(|line| !line.is_empty()));
         let headers: HashMap<_, _> = (head.iter().filter_map(|line| line.split_once(": ")))
