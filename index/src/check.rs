@@ -5,9 +5,9 @@ use std::io;
 use std::path::Path;
 
 use crate::postings::{BLOCK, Postings};
-use crate::segment::{ARCHIVE, Field, Segment, Source};
+use crate::segment::{Field, Segment, Source};
 use crate::store::Checked;
-use crate::store::section::{PAGE, Section};
+use crate::store::file::SegmentFile;
 use crate::{Error, LiveSegment, Snapshot};
 
 /// More findings in one section than this tell nothing new.
@@ -59,10 +59,12 @@ impl Snapshot {
     pub(crate) fn verify_pages(&self) -> Vec<Error> {
         let mut findings: Vec<Error> = Vec::new();
         for live in &self.segments {
-            for section in live.segment.sections() {
+            for section in live.segment.files().sections() {
                 match section {
-                    Ok(section) => findings.extend(bad_pages(section).map(Error::from)),
-                    Err(damage) => findings.push(damage.clone().into()),
+                    Ok(section) => {
+                        findings.extend(section.bad_pages().take(PAGES_LISTED).map(Error::from))
+                    }
+                    Err(damage) => findings.push(damage.into()),
                 }
             }
         }
@@ -73,21 +75,14 @@ impl Snapshot {
 impl LiveSegment {
     /// Whether every page of the archive file has its checksum.
     pub(crate) fn archive_is_sound(&self) -> bool {
-        let mut sections = self.segment.sections().iter().take(ARCHIVE.sections.len());
-        sections.all(|section| section.as_ref().is_ok_and(|section| section.all().is_ok()))
+        let archive = self.segment.files().archive.as_ref();
+        archive.is_ok_and(SegmentFile::is_sound)
     }
 
     /// Decodes `source` and compares it with its hash.
     pub(crate) fn verify(&self, source: &Source) -> Checked<()> {
         self.segment.reader()?.entries(source, |_, _, _| Ok(()))
     }
-}
-
-fn bad_pages(section: &Section) -> impl Iterator<Item = crate::Damage> {
-    (0..section.len())
-        .step_by(PAGE)
-        .filter_map(|at| section.get(at..at + 1).err())
-        .take(PAGES_LISTED)
 }
 
 fn check_segment(segment: &Segment) -> Checked<()> {

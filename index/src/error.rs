@@ -4,7 +4,6 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::segment::{ARCHIVE, FORMS, POSTINGS};
 use turnaj_sources::ReadError;
 
 /// The result of anything that touches an index.
@@ -226,12 +225,12 @@ impl fmt::Display for Finding {
             );
         }
         let ending = self.path.extension().unwrap_or_default();
-        if ending == ARCHIVE.extension {
+        if ending == "archive" {
             f.write_str(
                 "; `turnaj check` shows the extent, and `turnaj restore` recovers the \
                  unaffected files",
             )
-        } else if ending == POSTINGS.extension || ending == FORMS.extension {
+        } else if ending == "postings" || ending == "forms" {
             f.write_str(
                 "; `turnaj check` shows the extent, and `turnaj merge` rebuilds this file \
                  from the archive",

@@ -2,7 +2,7 @@
 //!
 //! It holds two equal copies, so that damage to one loses nothing. A copy is the magic number,
 //! the version, the lengths of the JSON and of the hyphenation dictionary, those two, and a
-//! checksum.
+//! checksum. A whole page of zeros lies between the copies; in version 1, nothing does.
 
 use std::collections::BTreeSet;
 use std::io::ErrorKind;
@@ -11,6 +11,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::store::disk::Disk;
+use crate::store::section::PAGE;
 use crate::store::{FORMAT_VERSION, checksum_holds};
 use crate::{Damage, Error, Place, Result, Settings};
 
@@ -21,11 +22,14 @@ pub const NEXT_NAME: &str = "manifest.turnaj.new";
 const MAGIC: &[u8; 8] = b"turnaj-m";
 const HEADER: usize = 20;
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct SegmentEntry {
     pub number: u64,
-    /// The header checksums of its files.
-    pub stamps: [u32; 3],
+    /// The format of its files.
+    #[serde(default = "first_version")]
+    pub version: u32,
+    /// The header checksums of its files: the archive, the postings and, in version 1, the forms.
+    pub stamps: Vec<u32>,
     pub documents: u32,
     pub files: u32,
     /// The length of its sources.
@@ -38,6 +42,27 @@ pub struct SegmentEntry {
     pub dropped: BTreeSet<u32>,
 }
 
+/// A manifest of version 1 names no versions.
+fn first_version() -> u32 {
+    1
+}
+
+impl Default for SegmentEntry {
+    fn default() -> SegmentEntry {
+        SegmentEntry {
+            number: 0,
+            version: FORMAT_VERSION,
+            stamps: Vec::new(),
+            documents: 0,
+            files: 0,
+            bytes: 0,
+            full: false,
+            deleted: Vec::new(),
+            dropped: BTreeSet::new(),
+        }
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Manifest {
     /// Counts commits. Zero marks a folder whose first build has not finished.
@@ -47,6 +72,18 @@ pub struct Manifest {
     pub settings: Settings,
     /// In the order of their documents.
     pub segments: Vec<SegmentEntry>,
+}
+
+/// The whole file that holds `copy`, laid out as the copy's version does it.
+fn doubled(copy: &[u8]) -> Vec<u8> {
+    let mut file = copy.to_vec();
+    if copy[MAGIC.len()..].starts_with(&first_version().to_le_bytes()) {
+        return file.repeat(2);
+    }
+    // No two neighbouring pages hold bytes of both copies.
+    file.resize(copy.len().next_multiple_of(PAGE) + PAGE, 0);
+    file.extend(copy);
+    file
 }
 
 /// The manifest in the copy that `bytes` start with, and the copy's length.
@@ -100,11 +137,14 @@ impl Manifest {
             ))
         };
         if let Some((manifest, len)) = parse(&bytes, &path)? {
-            let whole = bytes[..len] == bytes[len..];
+            let whole = bytes == doubled(&bytes[..len]);
             return Ok(Some((manifest, if whole { None } else { survived(len) })));
         }
-        if let Some((manifest, _)) = parse(&bytes[bytes.len() / 2..], &path)? {
-            return Ok(Some((manifest, survived(0))));
+        let page_starts = (PAGE..bytes.len()).step_by(PAGE);
+        for second in page_starts.chain([bytes.len() / 2]) {
+            if let Some((manifest, _)) = parse(&bytes[second..], &path)? {
+                return Ok(Some((manifest, survived(0))));
+            }
         }
         // A later format may lay out everything after its version differently.
         match bytes
@@ -139,7 +179,7 @@ impl Manifest {
         copy.extend(hyphenation);
         copy.extend(crc32fast::hash(&copy).to_le_bytes());
         let file = disk.create(NEXT_NAME)?;
-        file.write_at(0, &copy.repeat(2))?;
+        file.write_at(0, &doubled(&copy))?;
         file.sync()?;
         // The new segments' names must be durable before a manifest that lists them.
         disk.sync()?;

@@ -88,6 +88,9 @@ pub struct Options {
     pub memory: Option<u64>,
     /// Whether to go on past bad documents, which are then archived but not searchable.
     pub skip_errors: bool,
+    /// The parity of new archive files, in percent of their size: 1 by default, 0 for none.
+    /// The index remembers it.
+    pub parity: Option<f32>,
     #[doc(hidden)]
     pub fault: Option<Fault>,
 }
@@ -119,9 +122,17 @@ pub struct Settings {
     pub id: Option<String>,
     /// Further fields, each a name and a path.
     pub fields: Vec<(String, String)>,
+    /// The parity of new archive files, in percent of their size.
+    #[serde(default = "default_parity")]
+    pub parity: f32,
     /// Lies after the manifest's JSON.
     #[serde(skip)]
     pub(crate) hyphenation: Vec<u8>,
+}
+
+/// Enough for the isolated bad sectors and short bursts that disks suffer.
+fn default_parity() -> f32 {
+    1.0
 }
 
 impl Settings {
@@ -137,6 +148,7 @@ impl Settings {
             record: options.record.clone(),
             id: options.id.clone(),
             fields: options.fields.clone(),
+            parity: default_parity(),
             hyphenation: options.hyphenation.clone().unwrap_or_default(),
         }
     }
@@ -157,6 +169,13 @@ impl Settings {
         };
         if !self.custom_tokenizer {
             self.lang = self.lang.or(options.lang);
+        }
+        self.parity = options.parity.unwrap_or(self.parity);
+        if !(0.0..=100.0).contains(&self.parity) {
+            return Err(Error::Setting {
+                setting: "--parity",
+                problem: "give a percentage from 0 to 100".to_owned(),
+            });
         }
         let pairs = [
             (

@@ -7,6 +7,7 @@ use crate::analysis::Analyzer;
 use crate::manifest::{Manifest, SegmentEntry};
 use crate::segment::{Segment, Source};
 use crate::store::Checked;
+use crate::store::file::SegmentFiles;
 use crate::writer::folder::lost_manifest;
 use crate::{Damage, DocSet, Error, Result, Settings};
 
@@ -34,13 +35,8 @@ impl LiveSegment {
         mut entry: SegmentEntry,
         analyzer: &Analyzer,
     ) -> Result<LiveSegment> {
-        let segment = Arc::new(Segment::open(
-            folder,
-            entry.number,
-            entry.stamps,
-            entry.documents,
-            analyzer,
-        )?);
+        let files = SegmentFiles::open(folder, entry.number, &entry.stamps)?;
+        let segment = Arc::new(Segment::open(files, entry.documents, analyzer));
         let ranges = std::mem::take(&mut entry.deleted);
         let mut live = LiveSegment {
             segment,
@@ -188,9 +184,9 @@ impl Snapshot {
     /// Whether this is still the last commit.
     pub fn is_current(&self) -> Result<bool> {
         let (manifest, _) = committed(&self.folder)?;
-        let stamps = self.segments.iter().map(|live| live.entry.stamps);
+        let stamps = self.segments.iter().map(|live| &live.entry.stamps);
         Ok(manifest.generation == self.generation
-            && stamps.eq(manifest.segments.iter().map(|entry| entry.stamps)))
+            && stamps.eq(manifest.segments.iter().map(|entry| &entry.stamps)))
     }
 
     /// The index folder.

@@ -130,8 +130,8 @@ impl Snapshot {
                 add("skips", None, streams.skips);
                 Ok::<_, Damage>(())
             })?;
-            for section in live.segment.sections() {
-                let section = section.as_ref().map_err(Damage::clone)?;
+            for section in live.segment.files().sections() {
+                let section = section?;
                 match section.name() {
                     "postings" => {}
                     "archive blocks" | "block table" => {
@@ -140,9 +140,10 @@ impl Snapshot {
                     "list table" => add("terms", None, section.len()),
                     name => add(name, None, section.len()),
                 }
-                stats.index_bytes += section.stored_len() as u64;
+                stats.index_bytes += section.len() as u64;
             }
-            stats.index_bytes += crate::segment::HEADER_BYTES as u64;
+            let files = live.segment.files();
+            stats.index_bytes += files.overhead_bytes() + files.parity_bytes();
         }
         let listed: u64 = bytes.values().sum();
         bytes.insert(

@@ -122,7 +122,8 @@ fn an_index_inside_the_indexed_folder_is_not_indexed() {
 /// Edits both copies in the manifest and gives them valid checksums.
 fn rewrite_manifest(folder: &std::path::Path, edit: impl FnOnce(&mut [u8])) {
     let mut copy = fs::read(folder.join(MANIFEST)).unwrap();
-    copy.truncate(copy.len() / 2 - 4);
+    let length = |at: usize| u32::from_le_bytes(*copy[at..].first_chunk().unwrap()) as usize;
+    copy.truncate(20 + length(12) + length(16));
     edit(&mut copy);
     copy.extend(crc32(&copy).to_le_bytes());
     fs::write(folder.join(MANIFEST), copy.repeat(2)).unwrap();

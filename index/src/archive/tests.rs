@@ -7,15 +7,10 @@ use crate::Profile;
 use crate::store::column::Parts;
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::disk::Disk;
-use crate::store::file::Kind;
+use crate::store::file::v1::POSTINGS;
+use crate::store::file::{FileKind, SegmentFile};
 use crate::store::section::Section;
 use crate::workers::Workers;
-
-static FILE: Kind<3> = Kind {
-    tag: *b"zz",
-    extension: "test",
-    sections: ["model", "table", "blocks"],
-};
 
 const TERMS: [&str; 6] = ["a", "praha", "straße", "ľad", "žena", "мир"];
 
@@ -49,10 +44,7 @@ fn entries_come_back_in_any_order() {
     writer.finish(&mut bytes);
     let terms = Arc::new(Dictionary::open(&mut Parts::new(Section::from_vec(bytes))).unwrap());
     let folder = tempfile::tempdir().unwrap();
-    let disk = Disk {
-        folder: folder.path().to_owned(),
-        fault: None,
-    };
+    let disk = Disk::new(folder.path());
     let workers = Workers::new(2).unwrap();
     let cases = [
         (1, 1, None),
@@ -73,13 +65,11 @@ fn entries_come_back_in_any_order() {
                 ))
                 .unwrap();
         }
-        let mut file = FILE.create(&disk, number).unwrap();
+        let mut file = POSTINGS.create(&disk, number).unwrap();
         writer.finish(&terms, &workers, &mut file).unwrap();
         let stamp = file.finish().unwrap();
-        let [model, table, blocks] = FILE
-            .open(folder.path(), number, stamp)
-            .unwrap()
-            .map(Result::unwrap);
+        let file = SegmentFile::open(folder.path(), FileKind::Postings, number, stamp).unwrap();
+        let [model, table, blocks] = POSTINGS.sections.map(|name| file.section(name).unwrap());
         let archive = Archive::open(Ok(terms.clone()), model, blocks, table).unwrap();
         let mut reader = archive.reader();
         for index in (0..count).chain((0..count).map(|_| random.usize(..count))) {

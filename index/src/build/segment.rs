@@ -13,10 +13,12 @@ use crate::manifest::SegmentEntry;
 use crate::postings::Layout;
 use crate::segment::ids::IdsWriter;
 use crate::segment::lists::Description;
-use crate::segment::{ARCHIVE, FORMS, Field, Lists, POSTINGS, Source, sources};
+use crate::segment::{Field, Lists, Source, sources};
 use crate::store::column::{ColumnWriter, Parts, write_blob};
 use crate::store::dictionary::Dictionary;
 use crate::store::disk::{Disk, Spill};
+use crate::store::file::v1::{ARCHIVE, FORMS, POSTINGS};
+use crate::store::file::{FileKind, SegmentFile};
 use crate::store::section::Section;
 use crate::store::table::TableWriter;
 use crate::workers::Workers;
@@ -306,14 +308,16 @@ impl SegmentBuilder {
         let budget = (stored + file.size()) as usize / UNION_SHARE;
         let archive_stamp = file.finish()?;
 
-        let [postings, lengths, table] = POSTINGS.open(&disk.folder, number, postings_stamp)?;
+        let file = SegmentFile::open(&disk.folder, FileKind::Postings, number, postings_stamp)?;
+        let [postings, lengths, table] = POSTINGS.sections.map(|name| file.section(name));
         let lists = Lists::open(terms, documents, postings?, lengths?, table?)?;
         let mut file = FORMS.create(disk, number)?;
         let forms = workers.install(|| group_forms(&lists, &recipe.analyzer, budget))?;
         file.last_section(forms.len() as u64, |file| file.write(&forms))?;
-        let stamps = [archive_stamp, postings_stamp, file.finish()?];
+        let stamps = vec![archive_stamp, postings_stamp, file.finish()?];
         Ok(SegmentEntry {
             number,
+            version: 1,
             stamps,
             documents,
             files,

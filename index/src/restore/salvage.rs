@@ -6,23 +6,25 @@ use std::path::Path;
 use super::{Lost, Restored};
 use crate::analysis::Analyzer;
 use crate::manifest::SegmentEntry;
+use crate::segment::Sources;
 use crate::segment::ids::Ids;
-use crate::segment::{ARCHIVE, Sources};
 use crate::store::column::Parts;
+use crate::store::file::{FileKind, SegmentFile, claimed_stamp};
 use crate::writer::folder::{names, segment_number};
 use crate::{Error, LiveSegment, Options, Result, Settings, Snapshot};
 
 /// Opens segment `number` by what its archive file says of itself.
 fn open(folder: &Path, number: u64, analyzer: &Analyzer) -> Result<LiveSegment> {
-    let stamp = ARCHIVE.claimed_stamp(folder, number)?;
-    let [catalogue, ..] = ARCHIVE.open(folder, number, stamp)?;
-    let parts = &mut Parts::new(catalogue?);
+    let stamp = claimed_stamp(folder, number)?;
+    let archive = SegmentFile::open(folder, FileKind::Archive, number, stamp)?;
+    let parts = &mut Parts::new(archive.section("catalogue")?);
     Ids::open(parts)?;
     let sources = Sources::open(parts)?;
     let files = sources.count();
     let entry = SegmentEntry {
         number,
-        stamps: [stamp; 3],
+        version: archive.version(),
+        stamps: vec![stamp],
         documents: sources.get(files.saturating_sub(1))?.docs.end,
         files,
         ..SegmentEntry::default()

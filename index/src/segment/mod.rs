@@ -9,8 +9,6 @@ pub mod keys;
 pub(crate) mod lists;
 pub(crate) mod sources;
 
-use std::io::ErrorKind;
-use std::path::Path;
 use std::sync::Arc;
 
 pub use forms::{Forms, Group, Row};
@@ -22,63 +20,12 @@ use crate::archive::{Archive, ArchiveReader};
 use crate::store::Checked;
 use crate::store::column::{Column, Parts};
 use crate::store::dictionary::Dictionary;
-use crate::store::file::Kind;
+use crate::store::file::SegmentFiles;
 use crate::store::section::Section;
 use crate::store::table::Table;
-use crate::{Damage, Error, Result};
+use crate::{Damage, Result};
 use ids::Ids;
 use turnaj_sources::{Context, Document, extract};
-
-pub(crate) static ARCHIVE: Kind<5> = Kind {
-    tag: *b"-a",
-    extension: "archive",
-    sections: [
-        "catalogue",
-        "terms",
-        "word model",
-        "block table",
-        "archive blocks",
-    ],
-};
-pub(crate) static POSTINGS: Kind<3> = Kind {
-    tag: *b"-p",
-    extension: "postings",
-    sections: ["postings", "lengths", "list table"],
-};
-pub(crate) static FORMS: Kind<1> = Kind {
-    tag: *b"-f",
-    extension: "forms",
-    sections: ["form groups"],
-};
-
-/// The headers of the three files together.
-pub(crate) const HEADER_BYTES: usize = Kind::<5>::HEADER + Kind::<3>::HEADER + Kind::<1>::HEADER;
-
-/// The names of the files of segment `number`.
-pub(crate) fn file_names(number: u64) -> [String; 3] {
-    [
-        ARCHIVE.name(number),
-        POSTINGS.name(number),
-        FORMS.name(number),
-    ]
-}
-
-/// Opens a file's sections. Damage, a missing file included, becomes the error of each.
-fn sections<const N: usize>(
-    kind: &Kind<N>,
-    folder: &Path,
-    number: u64,
-    stamp: u32,
-) -> Result<[Checked<Section>; N]> {
-    let damage = match kind.open(folder, number, stamp) {
-        Err(Error::Damaged(damage)) => damage,
-        Err(Error::Io { path, cause, .. }) if cause.kind() == ErrorKind::NotFound => {
-            Damage::new(&path, 0, "the file is missing")
-        }
-        other => return other,
-    };
-    Ok(std::array::from_fn(|_| Err(damage.clone())))
-}
 
 /// Which documents and files a segment holds.
 pub struct Catalogue {
@@ -131,7 +78,7 @@ impl Catalogue {
 /// An open segment.
 pub struct Segment {
     documents: u32,
-    sections: Vec<Checked<Section>>,
+    files: SegmentFiles,
     catalogue: Checked<Catalogue>,
     archive: Checked<Archive>,
     lists: Checked<Lists>,
@@ -143,33 +90,33 @@ fn part<T>(part: &Checked<T>) -> Checked<&T> {
 }
 
 impl Segment {
-    pub(crate) fn open(
-        folder: &Path,
-        number: u64,
-        stamps: [u32; 3],
-        documents: u32,
-        analyzer: &Analyzer,
-    ) -> Result<Segment> {
-        let archive = sections(&ARCHIVE, folder, number, stamps[0])?;
-        let postings = sections(&POSTINGS, folder, number, stamps[1])?;
-        let forms = sections(&FORMS, folder, number, stamps[2])?;
-        let sections = [&archive[..], &postings, &forms].concat();
-        let [catalogue, terms, model, block_table, blocks] = archive;
-        let ([postings, lengths, list_table], [forms]) = (postings, forms);
+    pub(crate) fn open(files: SegmentFiles, documents: u32, analyzer: &Analyzer) -> Segment {
+        let [catalogue, terms, model, block_table, blocks] = [
+            "catalogue",
+            "terms",
+            "word model",
+            "block table",
+            "archive blocks",
+        ]
+        .map(|name| part(&files.archive)?.section(name));
+        let [postings, lengths, list_table] =
+            ["postings", "lengths", "list table"].map(|name| part(&files.postings)?.section(name));
+        let forms = part(files.forms.as_ref().unwrap_or(&files.postings))
+            .and_then(|file| file.section("form groups"));
         let terms = terms
             .and_then(|terms| Dictionary::open(&mut Parts::new(terms)))
             .map(Arc::new);
         let lists = terms
             .clone()
             .and_then(|terms| Lists::open(terms, documents, postings?, lengths?, list_table?));
-        Ok(Segment {
+        Segment {
             documents,
-            sections,
+            files,
             catalogue: catalogue.and_then(|catalogue| Catalogue::open(catalogue, documents)),
             archive: model.and_then(|model| Archive::open(terms, model, blocks?, block_table?)),
             forms: forms.and_then(|forms| Forms::open(forms, part(&lists)?, analyzer)),
             lists,
-        })
+        }
     }
 
     /// The number of documents, deleted ones included.
@@ -194,9 +141,9 @@ impl Segment {
         part(&self.forms)
     }
 
-    /// The sections of all three files.
-    pub(crate) fn sections(&self) -> &[Checked<Section>] {
-        &self.sections
+    /// The files that it reads.
+    pub(crate) fn files(&self) -> &SegmentFiles {
+        &self.files
     }
 
     /// Whether every part has opened.

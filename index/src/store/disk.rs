@@ -20,6 +20,13 @@ pub struct Disk {
 }
 
 impl Disk {
+    pub fn new(folder: impl Into<PathBuf>) -> Disk {
+        Disk {
+            folder: folder.into(),
+            fault: None,
+        }
+    }
+
     /// Does `operation`, and names `action` and `path` if it fails.
     pub fn attempt<T>(
         &self,
@@ -114,6 +121,11 @@ pub struct Spill {
 }
 
 impl Spill {
+    /// The bytes pushed so far.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
     /// Appends `bytes` and tells where they lie.
     pub fn push(&mut self, bytes: &[u8]) -> Result<Range<u64>> {
         let output = self.file.get_mut().unwrap_or_else(PoisonError::into_inner);

@@ -1,247 +1,274 @@
-//! A segment file: a header with a table of contents, then sections with their page checksums.
+//! The files of a segment: named sections under page checksums, and for the archive, parity.
 //!
-//! Checksums follow their section, so that it can be written as it is made. Those of the last
-//! section precede it, so that a file that is cut short loses only the pages that are gone.
+//! A reader asks for the sections that it knows. Others are ignored, though they are checked and
+//! copied with their file, so a new optional section needs no new version of the format.
+
+mod frame;
+mod parity;
+#[cfg(test)]
+mod tests;
+pub mod v1;
+mod write;
 
 use std::fs::File;
-use std::io::Read;
-use std::path::Path;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use turnaj_codecs::packing::word_at;
 
-use super::disk::{Disk, Output};
-use super::section::{Bytes, Image, PAGE, Section};
-use super::{FORMAT_VERSION, checksum_holds};
+use super::section::{Bytes, Image, Section};
+use super::{Checked, FORMAT_VERSION, varint};
 use crate::{Damage, Error, Result};
+use frame::Frame;
+pub use v1::{FileWriter, Kind};
+pub use write::SectionWriter;
 
 /// The first bytes of every file of an index.
 pub const MAGIC: &[u8; 6] = b"turnaj";
 
-/// Magic number, kind and version.
-const PREAMBLE: usize = 12;
+/// Where every version keeps its number.
+const VERSION_AT: usize = 8;
 
-/// Writes are gathered up to this size.
-const BUFFER: usize = 1 << 20;
-
-/// What a kind of file holds.
-pub struct Kind<const N: usize> {
-    /// Follows the magic number.
-    pub tag: [u8; 2],
-    /// The file name's ending.
-    pub extension: &'static str,
-    /// The sections' names, in the order of the file.
-    pub sections: [&'static str; N],
+/// The two files of a segment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    /// All that `restore` needs.
+    Archive,
+    /// What searching needs, all derived from the archive.
+    Postings,
 }
 
-impl<const N: usize> Kind<N> {
-    pub const HEADER: usize = PREAMBLE + 8 * N + 8;
-
+impl FileKind {
     /// The name of this file of segment `number`.
-    pub fn name(&self, number: u64) -> String {
-        format!("segment-{number:06}.{}", self.extension)
+    pub fn name(self, number: u64) -> String {
+        match self {
+            FileKind::Archive => v1::ARCHIVE.name(number),
+            FileKind::Postings => v1::POSTINGS.name(number),
+        }
     }
 
-    fn header(&self, lengths: &[u64; N], content: u32) -> Vec<u8> {
-        let mut header = [&MAGIC[..], &self.tag, &FORMAT_VERSION.to_le_bytes()].concat();
-        header.extend(lengths.iter().flat_map(|length| length.to_le_bytes()));
-        header.extend(content.to_le_bytes());
-        header.extend(crc32fast::hash(&header).to_le_bytes());
-        header
+    /// Follows the magic number.
+    fn tag(self) -> [u8; 2] {
+        match self {
+            FileKind::Archive => v1::ARCHIVE.tag,
+            FileKind::Postings => v1::POSTINGS.tag,
+        }
+    }
+}
+
+/// The names that files of segment `number` may have, in the order of its stamps.
+pub fn file_names(number: u64) -> [String; 3] {
+    [
+        FileKind::Archive.name(number),
+        FileKind::Postings.name(number),
+        v1::FORMS.name(number),
+    ]
+}
+
+/// A section under its name, which is known even if a file of version 1 has lost the section.
+#[derive(Clone)]
+struct Named {
+    name: Box<str>,
+    section: Checked<Section>,
+}
+
+/// An open file of a segment, of any version.
+#[derive(Clone)]
+pub struct SegmentFile {
+    image: Arc<Image>,
+    version: u32,
+    sections: Vec<Named>,
+    parity_bytes: u64,
+}
+
+fn map(path: PathBuf) -> Result<Image> {
+    let file = File::open(&path).map_err(Error::io("open", &path))?;
+    // SAFETY: segment files are never changed once written, only unlinked. A foreign
+    // process that rewrites one in place is outside what any memory map can guard against.
+    let map = unsafe { memmap2::Mmap::map(&file) }.map_err(Error::io("map", &path))?;
+    Ok(Image {
+        path,
+        bytes: Bytes::Mapped(map),
+    })
+}
+
+fn claimed_version(bytes: &[u8]) -> u32 {
+    let version = bytes.get(VERSION_AT..).and_then(<[u8]>::first_chunk);
+    version.map_or(0, |version| u32::from_le_bytes(*version))
+}
+
+/// The stamp that the archive of segment `number` claims, for when no manifest tells it.
+pub fn claimed_stamp(folder: &Path, number: u64) -> Result<u32> {
+    let image = map(folder.join(FileKind::Archive.name(number)))?;
+    match claimed_version(&image.bytes) {
+        1 => Ok(v1::ARCHIVE.claimed_stamp(&image.bytes).unwrap_or(0)),
+        _ => Ok(Frame::read(&image, 0)?.stamp()),
+    }
+}
+
+impl SegmentFile {
+    /// Maps a file of segment `number`, which [`SectionWriter::finish`] gave `stamp`.
+    pub fn open(folder: &Path, kind: FileKind, number: u64, stamp: u32) -> Result<SegmentFile> {
+        SegmentFile::parse(map(folder.join(kind.name(number)))?, kind, stamp)
     }
 
-    /// Starts this file of segment `number`.
-    pub fn create(&'static self, disk: &Disk, number: u64) -> Result<FileWriter<N>> {
-        let output = disk.create(&self.name(number))?;
-        // The magic number goes first, so that what a crash leaves is recognisably ours.
-        output.write_at(0, &self.header(&[0; N], 0))?;
-        Ok(FileWriter {
-            kind: self,
-            output,
-            written: Self::HEADER as u64,
-            buffer: Vec::new(),
-            lengths: [0; N],
-            section: 0,
-            page: crc32fast::Hasher::new(),
-            checksums: Vec::new(),
-            content: crc32fast::Hasher::new(),
+    /// Maps the third file of a segment of version 1.
+    fn open_forms(folder: &Path, number: u64, stamp: u32) -> Result<SegmentFile> {
+        let image = map(folder.join(v1::FORMS.name(number)))?;
+        Ok(v1::FORMS.parse(Arc::new(image), stamp)?)
+    }
+
+    fn parse(image: Image, kind: FileKind, stamp: u32) -> Result<SegmentFile> {
+        let image = Arc::new(image);
+        match (claimed_version(&image.bytes), kind) {
+            (1, FileKind::Archive) => return Ok(v1::ARCHIVE.parse(image, stamp)?),
+            (1, FileKind::Postings) => return Ok(v1::POSTINGS.parse(image, stamp)?),
+            _ => {}
+        }
+        let frame = Frame::read(&image, 0)?;
+        if frame.stamp() != stamp && !cfg!(fuzzing) {
+            let what = "the file belongs to another segment or index";
+            return Err(image.damage(0, what).into());
+        }
+        if image.bytes.len() < frame.table().end {
+            let what = "the file ends inside its checksums";
+            return Err(image.damage(image.bytes.len(), what).into());
+        }
+        let body = Section::new(
+            image.clone(),
+            "list of sections",
+            frame.body(),
+            frame.body_checksums(),
+        );
+        Ok(SegmentFile {
+            image,
+            version: FORMAT_VERSION,
+            sections: sections_of(&body)?,
+            parity_bytes: frame.parity_bytes() as u64,
         })
     }
 
-    /// The stamp that this file of segment `number` claims, for when no manifest tells it.
-    pub fn claimed_stamp(&self, folder: &Path, number: u64) -> Result<u32> {
-        let (path, mut header) = (folder.join(self.name(number)), vec![0; Self::HEADER]);
-        File::open(&path)
-            .and_then(|mut file| file.read_exact(&mut header))
-            .map_err(Error::io("read", &path))?;
-        Ok(word_at(&header, Self::HEADER - 4) as u32)
+    /// The version of the format.
+    pub fn version(&self) -> u32 {
+        self.version
     }
 
-    /// Maps this file of segment `number`, which [`FileWriter::finish`] gave `stamp`.
-    ///
-    /// Sections that a truncated file has lost are errors of their own; the others work.
-    pub fn open(
-        &self,
-        folder: &Path,
-        number: u64,
-        stamp: u32,
-    ) -> Result<[Result<Section, Damage>; N]> {
-        let path = folder.join(self.name(number));
-        let file = File::open(&path).map_err(Error::io("open", &path))?;
-        // SAFETY: segment files are never changed once written, only unlinked. A foreign
-        // process that rewrites one in place is outside what any memory map can guard against.
-        let map = unsafe { memmap2::Mmap::map(&file) }.map_err(Error::io("map", &path))?;
-        let image = Arc::new(Image {
-            path,
-            bytes: Bytes::Mapped(map),
-        });
-        let damage = |offset: usize, what: &str| Damage::new(&image.path, offset as u64, what);
-        let size = image.bytes.len();
-        let Some(header) = image.bytes.get(..Self::HEADER) else {
-            return Err(damage(size, "the file ends inside its header").into());
+    /// The section called `name`, which a sound file has.
+    pub fn section(&self, name: &str) -> Checked<Section> {
+        let missing = || self.image.damage(0, &format!("the file lacks the {name}"));
+        self.optional(name)?.ok_or_else(missing)
+    }
+
+    /// The section called `name`, if the file was written with one.
+    pub fn optional(&self, name: &str) -> Checked<Option<Section>> {
+        let found = self.sections.iter().find(|named| &*named.name == name);
+        found.map(|named| named.section.clone()).transpose()
+    }
+
+    /// All sections, known or not, in the order of the file.
+    pub fn sections(&self) -> impl Iterator<Item = Checked<&Section>> {
+        self.sections
+            .iter()
+            .map(|named| named.section.as_ref().map_err(Damage::clone))
+    }
+
+    /// Whether every page of every section has its checksum.
+    pub fn is_sound(&self) -> bool {
+        self.sections()
+            .all(|section| section.is_ok_and(|section| section.all().is_ok()))
+    }
+
+    /// The bytes that are neither sections nor parity: headers, names and checksums.
+    pub fn overhead_bytes(&self) -> u64 {
+        let content: usize = self.sections().flatten().map(Section::len).sum();
+        (self.image.bytes.len() as u64).saturating_sub(content as u64 + self.parity_bytes)
+    }
+
+    /// The bytes that the file would be without if it had no parity.
+    pub fn parity_bytes(&self) -> u64 {
+        self.parity_bytes
+    }
+}
+
+/// Divides the body of a file by the list that it starts with: the list's length (32 bits), then
+/// each section's name and length.
+fn sections_of(body: &Section) -> Checked<Vec<Named>> {
+    let mut end = 4 + word_at(body.get(0..4)?, 0) as u32 as usize;
+    let mut list = body.get(4..end)?;
+    let mut sections = Vec::new();
+    while !list.is_empty() {
+        let mut next = || {
+            let name = str::from_utf8(varint::take_bytes(&mut list)?).ok()?;
+            let len = usize::try_from(varint::take(&mut list)?).ok()?;
+            body.part(name, end..end.checked_add(len)?)
         };
-        let stored = word_at(header, Self::HEADER - 4) as u32;
-        if !checksum_holds(&header[..Self::HEADER - 4], stored) {
-            return Err(damage(0, "the header fails its checksum").into());
+        let section = next().ok_or_else(|| body.damage(0, "an entry is malformed"))?;
+        end += section.len();
+        sections.push(Named {
+            name: section.name().into(),
+            section: Ok(section),
+        });
+    }
+    Ok(sections)
+}
+
+/// The files of one segment. Damage to one, or its absence, leaves the others usable.
+#[derive(Clone)]
+pub struct SegmentFiles {
+    pub archive: Checked<SegmentFile>,
+    pub postings: Checked<SegmentFile>,
+    /// Only version 1 has this file.
+    pub forms: Option<Checked<SegmentFile>>,
+}
+
+/// Sets damage, a missing file included, apart from the errors that stop all reading.
+fn contained<T>(opened: Result<T>) -> Result<Checked<T>> {
+    match opened {
+        Err(Error::Damaged(damage)) => Ok(Err(damage)),
+        Err(Error::Io { path, cause, .. }) if cause.kind() == ErrorKind::NotFound => {
+            Ok(Err(Damage::new(&path, 0, "the file is missing")))
         }
-        if stored != stamp && !cfg!(fuzzing) {
-            return Err(damage(0, "the file belongs to another segment or index").into());
-        }
-        let found = word_at(header, PREAMBLE - 4) as u32;
-        if found > FORMAT_VERSION {
-            return Err(Error::NewerFormat {
-                path: image.path.clone(),
-                found,
-                supported: FORMAT_VERSION,
-            });
-        }
-        let mut end = Self::HEADER;
-        Ok(std::array::from_fn(|index| {
-            let len = usize::try_from(word_at(header, PREAMBLE + 8 * index)).unwrap_or(usize::MAX);
-            let (start, sums, name) = (end, 4 * len.div_ceil(PAGE), self.sections[index]);
-            end = start.saturating_add(len).saturating_add(sums);
-            let is_last = index == N - 1;
-            if size
-                < if is_last {
-                    start.saturating_add(sums)
-                } else {
-                    end
-                }
-            {
-                Err(damage(
-                    size,
-                    &format!("the file ends before the end of the {name}"),
-                ))
-            } else if !is_last {
-                Ok(Section::new(
-                    image.clone(),
-                    name,
-                    start..start + len,
-                    start + len,
-                ))
-            } else if end < size {
-                Err(damage(end, "bytes follow the end of the file"))
-            } else {
-                Ok(Section::new(image.clone(), name, start + sums..end, start))
-            }
-        }))
+        other => other.map(Ok),
     }
 }
 
-/// Writes the sections of a file in order.
-pub struct FileWriter<const N: usize> {
-    kind: &'static Kind<N>,
-    output: Output,
-    written: u64,
-    buffer: Vec<u8>,
-    lengths: [u64; N],
-    section: usize,
-    page: crc32fast::Hasher,
-    checksums: Vec<u8>,
-    content: crc32fast::Hasher,
-}
-
-impl<const N: usize> FileWriter<N> {
-    /// The length of the current section so far.
-    pub fn position(&self) -> u64 {
-        self.lengths[self.section]
+impl SegmentFiles {
+    /// Maps the files of segment `number`, which has `stamps` in the manifest.
+    pub fn open(folder: &Path, number: u64, stamps: &[u32]) -> Result<SegmentFiles> {
+        let open = |kind, index: usize| {
+            let stamp = stamps.get(index).copied().unwrap_or_default();
+            contained(SegmentFile::open(folder, kind, number, stamp))
+        };
+        let open_forms = |&stamp| contained(SegmentFile::open_forms(folder, number, stamp));
+        Ok(SegmentFiles {
+            archive: open(FileKind::Archive, 0)?,
+            postings: open(FileKind::Postings, 1)?,
+            forms: stamps.get(2).map(open_forms).transpose()?,
+        })
     }
 
-    /// The length of all sections so far.
-    pub fn size(&self) -> u64 {
-        self.lengths.iter().sum()
+    fn all(&self) -> impl Iterator<Item = &Checked<SegmentFile>> {
+        [&self.archive, &self.postings]
+            .into_iter()
+            .chain(&self.forms)
     }
 
-    /// Appends to the current section.
-    pub fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
-        while !bytes.is_empty() {
-            let room = PAGE - (self.position() % PAGE as u64) as usize;
-            let (piece, rest) = bytes.split_at(room.min(bytes.len()));
-            bytes = rest;
-            self.page.update(piece);
-            self.buffer.extend_from_slice(piece);
-            self.lengths[self.section] += piece.len() as u64;
-            if piece.len() == room {
-                self.end_page();
-            }
-            if self.buffer.len() >= BUFFER {
-                self.flush()?;
-            }
-        }
-        Ok(())
+    /// The sections of all files. A file that did not open stands as one error.
+    pub fn sections(&self) -> impl Iterator<Item = Checked<&Section>> {
+        self.all().flat_map(|file| {
+            let unopened = file.as_ref().err().cloned().map(Err);
+            file.iter().flat_map(SegmentFile::sections).chain(unopened)
+        })
     }
 
-    /// Appends `bytes` to the current section, which is not the last, and moves on to the next.
-    pub fn end_section(&mut self, bytes: &[u8]) -> Result<()> {
-        self.write(bytes)?;
-        let mut checksums = self.take_checksums();
-        self.buffer.append(&mut checksums);
-        Ok(())
+    /// See [`SegmentFile::overhead_bytes`].
+    pub fn overhead_bytes(&self) -> u64 {
+        self.all().flatten().map(SegmentFile::overhead_bytes).sum()
     }
 
-    /// Lets `fill` [`write`](Self::write) the last section, which must have `len` bytes.
-    pub fn last_section(
-        &mut self,
-        len: u64,
-        fill: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> Result<()> {
-        self.flush()?;
-        let room = self.written;
-        self.written += 4 * len.div_ceil(PAGE as u64);
-        fill(self)?;
-        assert_eq!((self.section, self.position()), (N - 1, len));
-        let checksums = self.take_checksums();
-        self.output.write_at(room, &checksums)
-    }
-
-    fn take_checksums(&mut self) -> Vec<u8> {
-        if !self.position().is_multiple_of(PAGE as u64) {
-            self.end_page();
-        }
-        self.content.update(&self.checksums);
-        self.section += 1;
-        std::mem::take(&mut self.checksums)
-    }
-
-    /// Makes the file durable, and returns the stamp by which the manifest knows it.
-    pub fn finish(mut self) -> Result<u32> {
-        debug_assert_eq!(self.section, N);
-        self.flush()?;
-        let header = self.kind.header(&self.lengths, self.content.finalize());
-        self.output.write_at(0, &header)?;
-        self.output.sync()?;
-        Ok(word_at(&header, header.len() - 4) as u32)
-    }
-
-    fn end_page(&mut self) {
-        let checksum = std::mem::take(&mut self.page).finalize();
-        self.checksums.extend(checksum.to_le_bytes());
-    }
-
-    fn flush(&mut self) -> Result<()> {
-        self.output.write_at(self.written, &self.buffer)?;
-        self.written += self.buffer.len() as u64;
-        self.buffer.clear();
-        Ok(())
+    /// See [`SegmentFile::parity_bytes`].
+    pub fn parity_bytes(&self) -> u64 {
+        self.all().flatten().map(SegmentFile::parity_bytes).sum()
     }
 }

@@ -3,6 +3,7 @@
 pub mod column;
 pub mod dictionary;
 pub mod disk;
+#[allow(dead_code, unused_imports)]
 pub mod file;
 pub mod interner;
 pub mod section;
@@ -12,8 +13,8 @@ pub mod varint;
 /// The result of reading stored bytes.
 pub type Checked<T> = Result<T, crate::Damage>;
 
-/// The version of every file of an index.
-pub const FORMAT_VERSION: u32 = 1;
+/// The version of the files that this release writes, and the newest that it reads.
+pub const FORMAT_VERSION: u32 = 2;
 
 /// Whether `bytes` have the checksum `stored`. Fuzzers get past it, to reach the decoders.
 pub(crate) fn checksum_holds(bytes: &[u8], stored: u32) -> bool {

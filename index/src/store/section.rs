@@ -22,6 +22,13 @@ pub struct Image {
     pub(super) bytes: Bytes,
 }
 
+impl Image {
+    /// Reports what is wrong at `offset` of the file.
+    pub(super) fn damage(&self, offset: usize, what: &str) -> Damage {
+        Damage::new(&self.path, offset as u64, what)
+    }
+}
+
 pub(super) enum Bytes {
     Mapped(memmap2::Mmap),
     Owned(Vec<u8>),
@@ -43,10 +50,15 @@ impl Deref for Bytes {
 #[derive(Clone)]
 pub struct Section {
     image: Arc<Image>,
-    name: &'static str,
+    name: Arc<str>,
+    /// Where it begins in the file.
     start: usize,
     len: usize,
+    /// The stretch of the file that is divided into pages. Sections may share one.
+    paged: Range<usize>,
+    /// Where the checksums of those pages begin in the file.
     checksums: usize,
+    /// A bit for each of those pages.
     verified: Arc<[AtomicU64]>,
 }
 
@@ -54,22 +66,35 @@ impl Section {
     /// The caller has checked that the checksums lie within the image. The bytes may be cut short.
     pub(super) fn new(
         image: Arc<Image>,
-        name: &'static str,
+        name: &str,
         bytes: Range<usize>,
         checksums: usize,
     ) -> Self {
-        let (start, len) = (bytes.start, bytes.len());
-        let verified = (0..len / PAGE / 64 + 1)
+        let verified = (0..bytes.len() / PAGE / 64 + 1)
             .map(|_| AtomicU64::new(0))
             .collect();
         Section {
             image,
-            name,
-            start,
-            len,
+            name: name.into(),
+            start: bytes.start,
+            len: bytes.len(),
+            paged: bytes,
             checksums,
             verified,
         }
+    }
+
+    /// The bytes in `range` as a section called `name`, which shares the pages of this one.
+    pub(super) fn part(&self, name: &str, range: Range<usize>) -> Option<Section> {
+        (range.start <= range.end && range.end <= self.len).then(|| Section {
+            image: self.image.clone(),
+            name: name.into(),
+            start: self.start + range.start,
+            len: range.len(),
+            paged: self.paged.clone(),
+            checksums: self.checksums,
+            verified: self.verified.clone(),
+        })
     }
 
     /// Wraps bytes that were just built, and so need no checksums.
@@ -92,14 +117,9 @@ impl Section {
         self.len
     }
 
-    /// The length with the checksums.
-    pub fn stored_len(&self) -> usize {
-        self.len + 4 * self.len.div_ceil(PAGE)
-    }
-
-    /// What messages call it.
-    pub fn name(&self) -> &'static str {
-        self.name
+    /// Its name in the file and in messages.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// The verified bytes in `range`.
@@ -131,12 +151,20 @@ impl Section {
     /// Reports that the bytes at `offset` make no sense.
     #[cold]
     pub fn damage(&self, offset: usize, what: &str) -> Damage {
-        let offset = self.start + offset.min(self.len);
-        Damage::new(
-            &self.image.path,
-            offset as u64,
-            format!("{what} in the {}", self.name),
-        )
+        self.damage_in_file(self.start + offset.min(self.len), what)
+    }
+
+    #[cold]
+    fn damage_in_file(&self, offset: usize, what: &str) -> Damage {
+        self.image
+            .damage(offset, &format!("{what} in the {}", self.name))
+    }
+
+    /// What is wrong with each page that cannot be verified.
+    pub fn bad_pages(&self) -> impl Iterator<Item = Damage> {
+        let before = self.start - self.paged.start;
+        let pages = before / PAGE..(before + self.len).div_ceil(PAGE);
+        pages.filter_map(|page| self.verify_pages(page..page + 1).err())
     }
 
     #[inline(always)]
@@ -148,11 +176,13 @@ impl Section {
         {
             return Err(self.damage(range.start, "an offset is out of bounds"));
         }
-        let (first, last) = (range.start / PAGE, range.end.saturating_sub(1) / PAGE);
+        let before = self.start - self.paged.start;
+        let (start, end) = (before + range.start, before + range.end);
+        let (first, last) = (start / PAGE, end.saturating_sub(1) / PAGE);
         if first == last && self.is_verified(first) {
             return Ok(());
         }
-        self.verify_pages(first..range.end.div_ceil(PAGE))
+        self.verify_pages(first..end.div_ceil(PAGE))
     }
 
     #[inline(always)]
@@ -175,13 +205,16 @@ impl Section {
                 continue;
             }
             let stored = word_at(&self.image.bytes, self.checksums + 4 * page) as u32;
-            let span = self.start + page * PAGE..self.start + self.len.min((page + 1) * PAGE);
-            let Some(bytes) = self.image.bytes.get(span) else {
-                let end = self.image.bytes.len() - self.start;
-                return Err(self.damage(end, "the file is cut short"));
+            let start = self.paged.start + page * PAGE;
+            let Some(bytes) = self
+                .image
+                .bytes
+                .get(start..self.paged.end.min(start + PAGE))
+            else {
+                return Err(self.damage_in_file(self.image.bytes.len(), "the file is cut short"));
             };
             if !checksum_holds(bytes, stored) {
-                return Err(self.damage(page * PAGE, "a page fails its checksum"));
+                return Err(self.damage_in_file(start, "a page fails its checksum"));
             }
             self.verified[page / 64].fetch_or(1 << (page % 64), Relaxed);
         }

@@ -6,9 +6,8 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::manifest::{self, Manifest};
-use crate::segment::file_names;
 use crate::store::disk::{Disk, sync_folder};
-use crate::store::file::MAGIC;
+use crate::store::file::{MAGIC, file_names};
 use crate::{Error, Result};
 
 const LOCK: &str = "lock.turnaj";

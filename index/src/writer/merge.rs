@@ -16,8 +16,9 @@ use super::Writer;
 use super::repair::{Unreadable, walk};
 use crate::build::{Batch, Id, Origin, Role};
 use crate::manifest::SegmentEntry;
-use crate::segment::{Source, file_names};
+use crate::segment::Source;
 use crate::snapshot::{self, LiveSegment};
+use crate::store::file::file_names;
 use crate::{Error, Result, Snapshot};
 
 /// So many neighbours of like size make a tier, which is merged.
@@ -116,7 +117,10 @@ impl Writer {
     fn copy(&mut self, folder: &Path, live: &LiveSegment) -> Result<()> {
         let number = self.take_number();
         let mut buffer = vec![0; 1 << 20];
-        for (from, to) in file_names(live.entry.number).iter().zip(file_names(number)) {
+        let names = file_names(live.entry.number)
+            .into_iter()
+            .zip(file_names(number));
+        for (from, to) in names.take(live.entry.stamps.len()) {
             let from = folder.join(from);
             let mut input = File::open(&from).map_err(Error::io("open", &from))?;
             let (output, mut offset) = (self.folder.disk.create(&to)?, 0);

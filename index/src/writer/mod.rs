@@ -110,8 +110,8 @@ impl Writer {
     fn open_with(path: &Path, options: &Options, settings: Settings) -> Result<Writer> {
         let budget = Budget::new(options)?;
         let folder = Folder::lock(Disk {
-            folder: path.to_owned(),
             fault: options.fault.clone(),
+            ..Disk::new(path)
         })?;
         let (mut manifest, mend) = match Manifest::read(path)? {
             Some((manifest, damage)) if manifest.generation > 0 => (manifest, damage.is_some()),
