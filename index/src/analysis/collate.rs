@@ -3,7 +3,14 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::Lang;
-use super::letters::{Casing, without_accents};
+use super::letters::{Rules, bare_latin, is_normal, without_accents};
+
+/// Ends a level of the key. It is below every weight, so a word sorts before its continuations.
+const LEVEL_END: u8 = 0;
+/// The weight of all spaces and punctuation.
+const PUNCTUATION: u32 = 1;
+/// Announces a weight of three bytes. The weights of Latin letters and digits are below it.
+const LONG_WEIGHT: u8 = u8::MAX;
 
 /// A key whose byte order is the alphabetical order of `text` in `lang`.
 ///
@@ -11,31 +18,58 @@ use super::letters::{Casing, without_accents};
 /// before digits, and digits before letters. In Czech `č`, `ch`, `ř`, `š` and `ž` are letters of
 /// their own, with `ch` after `h`; Slovak adds `ä` and `ô`. Keys are not meant to be stored.
 pub fn sort_key(lang: Lang, text: &str) -> Vec<u8> {
-    let own_letters = match lang {
-        Lang::Cs => "čřšž",
-        Lang::Sk => "äčôřšž",
-        _ => "",
-    };
-    let mut lower = String::with_capacity(text.len());
-    Casing::Unicode.push_normal(text, &mut lower);
-    let mut key = Vec::with_capacity(5 * text.len() + 4);
+    let mut key = Vec::with_capacity(3 * text.len() + 2);
+    // Terms, which are most of what is sorted, need no normalizing.
+    if text.chars().all(is_normal) {
+        push_letters_and_accents(lang, text, &mut key);
+        key.resize(key.len() + text.chars().count(), u8::from(false));
+    } else {
+        let mut lower = String::with_capacity(text.len());
+        Rules::Version1.push_normal(text, &mut lower);
+        push_letters_and_accents(lang, &lower, &mut key);
+        key.extend(text.nfc().map(|c| u8::from(c.is_uppercase())));
+    }
+    key
+}
+
+fn push_letters_and_accents(lang: Lang, lower: &str, key: &mut Vec<u8>) {
+    let has_ch = matches!(lang, Lang::Cs | Lang::Sk);
     let mut letters = lower.chars().peekable();
     while let Some(c) = letters.next() {
-        let weight = if c == 'c' && !own_letters.is_empty() && letters.next_if_eq(&'h').is_some() {
+        // Doubling leaves room after each letter for one that the alphabet adds.
+        let weight = if c == 'c' && has_ch && letters.next_if_eq(&'h').is_some() {
             2 * u32::from('h') + 1
-        } else if c.is_ascii_alphanumeric() {
-            2 * u32::from(c)
-        } else if c.is_alphanumeric() {
-            let bare = without_accents(std::iter::once(c)).next().unwrap_or(c);
-            2 * u32::from(bare) + u32::from(own_letters.contains(c))
+        } else if let Some(bare) = bare_letter(c) {
+            2 * u32::from(bare) + u32::from(is_own_letter(lang, c))
         } else {
-            1
+            PUNCTUATION
         };
-        key.extend(&weight.to_be_bytes()[1..]);
+        match u8::try_from(weight) {
+            Ok(short) if short < LONG_WEIGHT => key.push(short),
+            _ => {
+                key.push(LONG_WEIGHT);
+                key.extend_from_slice(&weight.to_be_bytes()[1..]);
+            }
+        }
     }
-    key.extend([0; 3]);
-    key.extend(lower.bytes());
-    key.push(0);
-    key.extend(text.nfc().map(|c| u8::from(c.is_uppercase())));
-    key
+    key.push(LEVEL_END);
+    key.extend_from_slice(lower.as_bytes());
+    key.push(LEVEL_END);
+}
+
+/// A letter or a digit without its accent.
+fn bare_letter(c: char) -> Option<char> {
+    match bare_latin(c) {
+        Some((bare, _)) => bare.is_ascii_alphanumeric().then_some(bare.into()),
+        None if c.is_alphanumeric() => without_accents(std::iter::once(c)).next().or(Some(c)),
+        None => None,
+    }
+}
+
+/// Whether `c` is an accented letter with a place of its own, after its bare letter.
+fn is_own_letter(lang: Lang, c: char) -> bool {
+    matches!(
+        (lang, c),
+        (Lang::Cs | Lang::Sk, 'č' | 'ř' | 'š' | 'ž') | (Lang::Sk, 'ä' | 'ô')
+    )
 }

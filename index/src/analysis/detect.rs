@@ -2,6 +2,8 @@
 //!
 //! Each word votes by being a common word of a language, or else by its letters and its ending.
 //! Words are compared without accents, so Czech typed without them is still recognised.
+//! That tells Czech, Slovak and English from the rest; `whatlang`, which needs more text and all
+//! the accents, names the rest.
 
 use std::sync::LazyLock;
 
@@ -12,10 +14,13 @@ use super::{Analyzer, Lang, Unit, fold};
 /// How much of the sample is read.
 const SAMPLE_BYTES: usize = 256 << 10;
 
+/// How much of the sample `whatlang` reads: it is sure long before, and much slower than the vote.
+const TRIGRAM_BYTES: usize = 32 << 10;
+
 const CZECH: u8 = 1;
 const SLOVAK: u8 = 2;
 const ENGLISH: u8 = 4;
-/// Any language without an analyzer of its own.
+/// Any other language.
 const OTHER: u8 = 8;
 const BOTH: u8 = CZECH | SLOVAK;
 
@@ -70,9 +75,10 @@ const ENDINGS: [(u8, &str); 4] = [
     ),
 ];
 
-/// The language of `sample`: [`Lang::Cs`], [`Lang::Sk`] or [`Lang::En`], else [`Lang::Unicode`].
+/// The language of `sample`, or [`Lang::Unicode`] if that is unclear or has no stemmer.
 ///
-/// A sentence is usually enough. Only the first 256 KiB are read.
+/// A sentence is usually enough for Czech, Slovak and English, and a paragraph for the others.
+/// Only the first 256 KiB are read.
 pub fn detect(sample: &str) -> Lang {
     let sample = &sample[..sample.floor_char_boundary(SAMPLE_BYTES)];
     let mut scores = [0u32; 4];
@@ -90,8 +96,13 @@ pub fn detect(sample: &str) -> Lang {
     });
     let [czech, slovak, english, other] = scores;
     let best = czech.max(slovak).max(english);
-    // Running text scores about one point a word; far less is a list of names or codes.
-    if best <= other || best * 5 < words {
+    // Running text scores about one point a word. Other languages share some words and letters
+    // with these three, and reach up to half of that.
+    let is_clear = best > 4 * other && best * 2 > words;
+    if !is_clear && let Some(lang) = by_trigrams(sample) {
+        lang
+    } else if best <= other || best * 5 < words {
+        // Far fewer points mean a list of names or codes.
         Lang::Unicode
     } else if best == czech {
         Lang::Cs
@@ -100,6 +111,47 @@ pub fn detect(sample: &str) -> Lang {
     } else {
         Lang::Sk
     }
+}
+
+/// What `whatlang` is sure of, unless that is one of the languages that the vote knows better.
+fn by_trigrams(sample: &str) -> Option<Lang> {
+    use whatlang::Lang as Found;
+    let guess = whatlang::detect(&sample[..sample.floor_char_boundary(TRIGRAM_BYTES)])?;
+    let lang = match guess.lang() {
+        Found::Ces | Found::Slk | Found::Eng => return None,
+        Found::Ara => Lang::Ar,
+        Found::Cat => Lang::Ca,
+        Found::Dan => Lang::Da,
+        Found::Deu => Lang::De,
+        Found::Ell => Lang::El,
+        Found::Epo => Lang::Eo,
+        Found::Spa => Lang::Es,
+        Found::Est => Lang::Et,
+        Found::Pes => Lang::Fa,
+        Found::Fin => Lang::Fi,
+        Found::Fra => Lang::Fr,
+        Found::Hin => Lang::Hi,
+        Found::Hun => Lang::Hu,
+        Found::Hye => Lang::Hy,
+        Found::Ind => Lang::Id,
+        Found::Ita => Lang::It,
+        Found::Lit => Lang::Lt,
+        Found::Nep => Lang::Ne,
+        Found::Nld => Lang::Nl,
+        Found::Nob => Lang::No,
+        Found::Pol => Lang::Pl,
+        Found::Por => Lang::Pt,
+        Found::Ron => Lang::Ro,
+        Found::Rus => Lang::Ru,
+        Found::Srp => Lang::Sr,
+        Found::Swe => Lang::Sv,
+        Found::Tam => Lang::Ta,
+        Found::Tur => Lang::Tr,
+        Found::Ukr => Lang::Uk,
+        Found::Yid => Lang::Yi,
+        _ => Lang::Unicode,
+    };
+    guess.is_reliable().then_some(lang)
 }
 
 /// Each word or ending with the languages that have it.

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 use hyphenation::{Hyphenator, Language, Load, Standard};
 
-use super::letters::Casing;
+use super::letters::Rules;
 
 /// The fewest letters before the first cut and after the last. Typesetters leave three after it,
 /// which would keep `voda` whole.
@@ -152,7 +152,7 @@ impl TexPatterns {
     /// An exception (`ta-ble`) becomes a whole-word pattern that outweighs every other.
     fn add(&mut self, item: &str, is_exception: bool) {
         let mut normal = String::new();
-        Casing::Unicode.push_normal(item, &mut normal);
+        Rules::Version1.push_normal(item, &mut normal);
         if is_exception {
             normal = format!(".{normal}.");
         }

@@ -1,25 +1,26 @@
 //! Letter case and accents, with tables for the Latin letters below U+0180.
 
 use std::borrow::Cow;
-use std::sync::LazyLock;
 
 use caseless::Caseless;
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
-/// The first code point that the tables leave out.
-const LATIN_END: usize = 0x180;
+use super::joins;
 
-/// The two ways to find words and make them comparable.
+/// The ways to find words and make them comparable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Casing {
-    /// Each character is lower-cased.
+pub(super) enum Rules {
+    /// Runs of letters and digits, with each character lower-cased.
     Plain,
-    /// Case folding and NFC; invisible marks go, and apostrophes become `'`.
-    Unicode,
+    /// UAX #29 words, case folded and in NFC; invisible marks go, and apostrophes become `'`.
+    Version1,
+    /// Those words cut and joined as [`joins`] says, and also without zero-width characters.
+    Version2,
 }
 
 /// The lower case of an accented Latin letter, if it is one letter of the same length on which
-/// both kinds of [`Casing`] agree.
+/// all [`Rules`] agree.
 pub(super) const fn simple_lower(code: u32) -> Option<char> {
     char::from_u32(match code {
         0xD7 | 0xDF | 0xF7 | 0x130 | 0x149 => return None,
@@ -32,7 +33,22 @@ pub(super) const fn simple_lower(code: u32) -> Option<char> {
     })
 }
 
-impl Casing {
+/// Whether `c` is a digit or a small Latin letter, which no [`Rules`] change.
+#[inline]
+pub(super) fn is_normal(c: char) -> bool {
+    matches!(c, 'a'..='z' | '0'..='9') || simple_lower(c.into()) == Some(c)
+}
+
+impl Rules {
+    /// Appends the normal form of one word. Returns true if every character kept its byte offset.
+    pub(super) fn push_word(self, word: &str, out: &mut String) -> bool {
+        if self == Self::Version2 && word.contains(joins::is_division) {
+            self.push_normal(&word.replace(joins::is_division, ""), out);
+            return false;
+        }
+        self.push_normal(word, out)
+    }
+
     /// Appends the normal form of `text`. Returns true if every character kept its byte offset.
     pub(super) fn push_normal(self, text: &str, out: &mut String) -> bool {
         let start = out.len();
@@ -52,18 +68,75 @@ impl Casing {
 
     /// The definition that the tables are a shortcut to.
     pub(super) fn push_normal_by_standard(self, text: &str, out: &mut String) {
-        match self {
-            Self::Plain => out.extend(text.chars().flat_map(char::to_lowercase)),
-            Self::Unicode => {
-                let visible = text.chars().filter_map(|c| match c {
-                    '\u{ad}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' => None,
-                    '\u{2060}' | '\u{2066}'..='\u{2069}' | '\u{feff}' => None,
-                    '‘' | '’' => Some('\''),
-                    _ => Some(c),
-                });
-                out.extend(visible.nfd().default_case_fold().nfc());
-            }
+        if self == Self::Plain {
+            return out.extend(text.chars().flat_map(char::to_lowercase));
         }
+        let mut keeps_joiners = false;
+        let visible = text.chars().filter_map(|c| {
+            let is_joiner = matches!(c, '\u{200c}' | '\u{200d}');
+            if !is_joiner && !is_combining_mark(c) {
+                // They are part of the spelling in Persian and Indic scripts, which have no case.
+                keeps_joiners = c.is_alphabetic() && !joins::has_case(c);
+            }
+            match c {
+                '\u{ad}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' => None,
+                '\u{2060}' | '\u{2066}'..='\u{2069}' | '\u{feff}' => None,
+                '‘' | '’' => Some('\''),
+                _ if self == Self::Version1 => Some(c),
+                '\u{34f}' | '\u{200b}' | '\u{2061}'..='\u{2064}' | '\u{fe00}'..='\u{fe0f}' => None,
+                _ if is_joiner && !keeps_joiners => None,
+                _ => Some(c),
+            }
+        });
+        out.extend(visible.nfd().default_case_fold().nfc());
+    }
+}
+
+/// The accent of a letter, in as much detail as tells Czech and Slovak letters apart.
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    None,
+    Acute,
+    Caron,
+    Other,
+}
+
+impl Mark {
+    pub(super) const BITS: usize = 2;
+}
+
+/// The first accented Latin letter.
+const LATIN_START: usize = 0xC0;
+
+/// The letters from [`LATIN_START`] on without their accents, or `?` where that is not ASCII.
+const BARE_LATIN: &[u8; 192] = b"\
+    AAAAAA?CEEEEIIII?NOOOOO?OUUUUY??aaaaaa?ceeeeiiii?nooooo?ouuuuy?y\
+    AaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGgGgGgHh??IiIiIiIiI???JjKk?LlLlLl?\
+    ?LlNnNnNn???OoOoOo??RrRrRrSsSsSsSsTtTt??UuUuUuUuUuUuWwYyYZzZzZz?";
+
+/// The ASCII character that `c` is without its accent, and the accent, if the table has them.
+#[inline]
+pub(super) const fn bare_latin(c: char) -> Option<(u8, Mark)> {
+    static MARKS: [Mark; BARE_LATIN.len()] = {
+        let mut marks = [Mark::Other; BARE_LATIN.len()];
+        let mut index = 0;
+        while index < marks.len() {
+            marks[index] = match char::from_u32((LATIN_START + index) as u32) {
+                Some('á' | 'é' | 'í' | 'ó' | 'ú' | 'ý' | 'ĺ' | 'ŕ') => Mark::Acute,
+                Some('č' | 'ď' | 'ě' | 'ľ' | 'ň' | 'ř' | 'š' | 'ť' | 'ž') => Mark::Caron,
+                _ => Mark::Other,
+            };
+            index += 1;
+        }
+        marks
+    };
+    let index = (c as usize).wrapping_sub(LATIN_START);
+    if c.is_ascii() {
+        Some((c as u8, Mark::None))
+    } else if index < BARE_LATIN.len() && BARE_LATIN[index] != b'?' {
+        Some((BARE_LATIN[index], MARKS[index]))
+    } else {
+        None
     }
 }
 
@@ -71,18 +144,15 @@ impl Casing {
 ///
 /// Strokes count as accents (`ł`, `đ`, `ø`); the vowel signs of other scripts do not.
 pub fn fold(form: &str) -> Cow<'_, str> {
-    static BARE: LazyLock<Vec<char>> =
-        LazyLock::new(|| without_accents(('\0'..).take(LATIN_END)).collect());
     if form.is_ascii() {
         return Cow::Borrowed(form);
     }
-    let bare = BARE.as_slice();
     let mut folded = String::with_capacity(form.len());
     for c in form.chars() {
-        let Some(&letter) = bare.get(c as usize) else {
+        let Some((letter, _)) = bare_latin(c) else {
             return Cow::Owned(without_accents(form.chars()).collect());
         };
-        folded.push(letter);
+        folded.push(letter.into());
     }
     Cow::Owned(folded)
 }

@@ -13,11 +13,12 @@
 //! ```
 
 mod collate;
-mod czech;
 mod detect;
 mod hyphenate;
+mod joins;
 mod letters;
 mod names;
+mod stem;
 mod tantivy;
 #[cfg(test)]
 mod tests;
@@ -26,6 +27,7 @@ mod words;
 
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use collate::sort_key;
@@ -36,13 +38,16 @@ pub use names::{Division, Lang, Unit, UnknownName};
 pub use tantivy::AnalyzerStream;
 
 use hyphenate::Dictionary;
-use letters::Casing;
+use letters::Rules;
 
 /// The longest token, in bytes. A longer one is skipped, but takes a position.
 pub const MAX_TOKEN_BYTES: usize = 255;
 
 /// Changes whenever [`Analyzer::stem`] or [`fold`] would group some forms differently.
-pub const STEMMER_VERSION: u32 = 1;
+pub const STEMMER_VERSION: u32 = 2;
+
+/// Changes whenever an analyzer would find other words in some text, or normalize them otherwise.
+pub const ANALYZER_VERSION: u32 = 2;
 
 /// One word, syllable or character of a text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +68,7 @@ pub struct Token<'a> {
 pub struct Analyzer {
     lang: Lang,
     unit: Unit,
+    version: u32,
     division: Division,
     dictionary: Option<Arc<Dictionary>>,
     foreign: Option<Arc<dyn tantivy::Foreign>>,
@@ -74,6 +80,7 @@ impl Analyzer {
         Self {
             lang,
             unit,
+            version: ANALYZER_VERSION,
             division: Division::default(),
             dictionary: None,
             foreign: None,
@@ -105,6 +112,17 @@ impl Analyzer {
         Ok(self)
     }
 
+    /// This analyzer as it found and normalized words at an earlier [`ANALYZER_VERSION`].
+    /// Its stems are today's.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_version(&self, version: u32) -> Self {
+        Self {
+            version,
+            ..self.clone()
+        }
+    }
+
     /// The language.
     pub fn lang(&self) -> Lang {
         self.lang
@@ -127,14 +145,14 @@ impl Analyzer {
         if self.unit != Unit::Word {
             return units::for_each(self, text, &mut emit);
         }
-        let casing = self.casing();
+        let rules = self.rules();
         let mut lowered = String::new();
         let mut position = 0u32;
-        for word in words::Words::new(text, casing) {
+        for word in words::Words::new(text, rules) {
             let mut form = &text[word.start..word.end];
             if !word.is_normal {
                 lowered.clear();
-                casing.push_normal(form, &mut lowered);
+                rules.push_word(form, &mut lowered);
                 form = &lowered;
             }
             if form.len() <= MAX_TOKEN_BYTES {
@@ -150,33 +168,109 @@ impl Analyzer {
         position
     }
 
+    /// Whether tokens are words found by built-in rules, so that [`Self::for_each_word`] and
+    /// [`Self::terms_of`] apply.
+    #[doc(hidden)]
+    pub fn has_whole_words(&self) -> bool {
+        self.unit == Unit::Word && self.foreign.is_none()
+    }
+
+    /// Calls `emit` with the byte range of the word at each position, over-long words included.
+    #[doc(hidden)]
+    #[inline]
+    pub fn for_each_word(&self, text: &str, mut emit: impl FnMut(Range<usize>)) {
+        for word in words::Words::new(text, self.rules()) {
+            emit(word.start..word.end);
+        }
+    }
+
+    /// Calls `emit` with the normal form of a word of [`Self::for_each_word`], and then with the
+    /// other terms that find it, all different. An over-long word has no terms.
+    #[doc(hidden)]
+    pub fn terms_of(&self, word: &str, mut emit: impl FnMut(&str)) {
+        if word.len() <= MAX_TOKEN_BYTES && word.chars().all(letters::is_normal) {
+            return emit(word);
+        }
+        let form = self.normal_word(word);
+        if form.len() <= MAX_TOKEN_BYTES {
+            emit(&form);
+            self.aliases(word, &form, &mut emit);
+        }
+    }
+
+    /// [`Self::for_each`], with a further token at a word's position for each other term that
+    /// finds it.
+    #[doc(hidden)]
+    pub fn for_each_term(&self, text: &str, mut emit: impl FnMut(Token<'_>)) -> u32 {
+        let has_aliases = self.has_whole_words();
+        self.for_each(text, |token| {
+            emit(token);
+            let word = &text[token.start..token.end];
+            // The table-driven scan gives most tokens as the very bytes of the text.
+            if has_aliases && !std::ptr::eq(word, token.text) {
+                self.aliases(word, token.text, &mut |text| emit(Token { text, ..token }));
+            }
+        })
+    }
+
+    fn normal_word(&self, word: &str) -> String {
+        let mut form = String::with_capacity(word.len());
+        self.rules().push_word(word, &mut form);
+        form
+    }
+
+    /// Calls `emit` with each term but its normal `form` that finds `word`.
+    fn aliases(&self, word: &str, form: &str, emit: &mut dyn FnMut(&str)) {
+        if self.rules() != Rules::Version2 {
+            return;
+        }
+        let mut aliases = Vec::new();
+        joins::for_each_alias(word, self.lang, |part| {
+            let alias = self.normal_word(part);
+            if !alias.is_empty() && alias != form && !aliases.contains(&alias) {
+                emit(&alias);
+                aliases.push(alias);
+            }
+        });
+    }
+
     /// `text` with the case folding and Unicode normalization that tokens get.
     pub fn normalize(&self, text: &str) -> String {
         let mut normal = String::with_capacity(text.len());
-        self.casing().push_normal(text, &mut normal);
+        self.rules().push_normal(text, &mut normal);
         normal
     }
 
     /// Whether a query word also matches forms with the same stem or other accents.
     pub fn groups_forms(&self) -> bool {
-        self.unit == Unit::Word && matches!(self.lang, Lang::Cs | Lang::Sk | Lang::En)
+        self.unit == Unit::Word && !matches!(self.lang, Lang::Plain | Lang::Unicode)
     }
 
     /// The key that the forms of one word share; it need not be a word itself.
     ///
-    /// Only Czech and English words are stemmed. Anything else is its own stem.
+    /// A form is its own stem unless the analyzer [groups forms](Self::groups_forms).
     pub fn stem<'a>(&self, form: &'a str) -> Cow<'a, str> {
-        match (self.lang, self.unit) {
-            (Lang::Cs, Unit::Word) => czech::stem(form),
-            (Lang::En, Unit::Word) => frostem::Stemmer::new(frostem::Algorithm::English).stem(form),
+        match self.unit {
+            Unit::Word => stem::stem(self.lang, form),
             _ => Cow::Borrowed(form),
         }
     }
 
-    fn casing(&self) -> Casing {
-        match self.lang {
-            Lang::Plain => Casing::Plain,
-            _ => Casing::Unicode,
+    /// Calls `emit` once with each `fold(stem(s))`, for all spellings `s` of the lower-case word
+    /// `bare`, which has no accents. That of `bare` itself comes first.
+    #[doc(hidden)]
+    pub fn families(&self, bare: &str, mut emit: impl FnMut(&str)) {
+        match self.unit {
+            Unit::Word => stem::families(self.lang, bare, &mut emit),
+            _ => emit(bare),
+        }
+    }
+
+    fn rules(&self) -> Rules {
+        match (self.lang, self.version) {
+            (Lang::Plain, _) => Rules::Plain,
+            (_, 1) => Rules::Version1,
+            _ => Rules::Version2,
         }
     }
 }

@@ -25,6 +25,10 @@ macro_rules! setting {
             $($(#[$variant_doc])* #[serde(rename = $name)] $variant,)+
         }
 
+        impl $kind {
+            pub(super) const NAMES: &[&str] = &[$($name),+];
+        }
+
         impl fmt::Display for $kind {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.pad(match self {
@@ -42,7 +46,7 @@ macro_rules! setting {
                     _ => Err(UnknownName {
                         setting: $what,
                         found: name.to_owned(),
-                        known: &[$($name),+],
+                        known: Self::NAMES,
                     }),
                 }
             }
@@ -60,10 +64,76 @@ setting! {
     Unicode = "unicode",
     /// Czech: Unicode words, grouped by stem and by accentless spelling.
     Cs = "cs",
-    /// Slovak: Unicode words, grouped by accentless spelling.
+    /// Slovak: Unicode words, grouped by stem and by accentless spelling.
     Sk = "sk",
     /// English: Unicode words, grouped by stem and by accentless spelling.
     En = "en",
+    /// Arabic, with Snowball's stemmer.
+    Ar = "ar",
+    /// Catalan, with Snowball's stemmer.
+    Ca = "ca",
+    /// Danish, with Snowball's stemmer.
+    Da = "da",
+    /// German, with Snowball's stemmer.
+    De = "de",
+    /// Greek, with Snowball's stemmer.
+    El = "el",
+    /// Esperanto, with Snowball's stemmer.
+    Eo = "eo",
+    /// Spanish, with Snowball's stemmer.
+    Es = "es",
+    /// Estonian, with Snowball's stemmer.
+    Et = "et",
+    /// Basque, with Snowball's stemmer.
+    Eu = "eu",
+    /// Persian, with Snowball's stemmer.
+    Fa = "fa",
+    /// Finnish, with Snowball's stemmer.
+    Fi = "fi",
+    /// French, with Snowball's stemmer.
+    Fr = "fr",
+    /// Irish, with Snowball's stemmer.
+    Ga = "ga",
+    /// Hindi, with Snowball's stemmer.
+    Hi = "hi",
+    /// Hungarian, with Snowball's stemmer.
+    Hu = "hu",
+    /// Armenian, with Snowball's stemmer.
+    Hy = "hy",
+    /// Indonesian, with Snowball's stemmer.
+    Id = "id",
+    /// Italian, with Snowball's stemmer.
+    It = "it",
+    /// Lithuanian, with Snowball's stemmer.
+    Lt = "lt",
+    /// Nepali, with Snowball's stemmer.
+    Ne = "ne",
+    /// Dutch, with Snowball's stemmer.
+    Nl = "nl",
+    /// Norwegian, with Snowball's stemmer.
+    No = "no",
+    /// Polish, with Snowball's stemmer.
+    Pl = "pl",
+    /// Portuguese, with Snowball's stemmer.
+    Pt = "pt",
+    /// Romanian, with Snowball's stemmer.
+    Ro = "ro",
+    /// Russian, with Snowball's stemmer.
+    Ru = "ru",
+    /// Serbian, with Snowball's stemmer.
+    Sr = "sr",
+    /// Sesotho, with Snowball's stemmer.
+    St = "st",
+    /// Swedish, with Snowball's stemmer.
+    Sv = "sv",
+    /// Tamil, with Snowball's stemmer.
+    Ta = "ta",
+    /// Turkish, with Snowball's stemmer.
+    Tr = "tr",
+    /// Ukrainian, with Snowball's stemmer.
+    Uk = "uk",
+    /// Yiddish, with Snowball's stemmer.
+    Yi = "yi",
 }
 
 setting! {

@@ -2,7 +2,7 @@
 
 use tantivy_tokenizer_api::{self as api, TokenStream, Tokenizer};
 
-use super::letters::Casing;
+use super::letters::Rules;
 use super::{Analyzer, MAX_TOKEN_BYTES, Token};
 
 /// A tokenizer of any type, made to keep the promises of [`Analyzer::for_each`].
@@ -21,7 +21,7 @@ impl<T: Tokenizer> Foreign for T {
             let position = u32::try_from(token.position).map_or(used, |given| given.max(used));
             used = position.saturating_add(1);
             form.clear();
-            Casing::Plain.push_normal(&token.text, &mut form);
+            Rules::Plain.push_normal(&token.text, &mut form);
             if (1..=MAX_TOKEN_BYTES).contains(&form.len()) {
                 let start = text.floor_char_boundary(token.offset_from);
                 emit(Token {

@@ -27,7 +27,7 @@ fn joined(analyzer: &Analyzer, text: &str) -> String {
 
 fn random_text(rng: &mut fastrand::Rng) -> String {
     let common: Vec<char> =
-        "aZ7žŘ  .,:;'_\"-\r\n„“’–…§\u{a0}\u{ad}\u{301}\u{200d}ßİжאカ語😀\u{93e}"
+        "aZ7žŘs  .,:;'_+#¬\u{200b}\"-\r\n„“’–…§\u{a0}\u{ad}\u{301}\u{200d}ßİжאカ語😀\u{93e}"
             .chars()
             .collect();
     let pick = |rng: &mut fastrand::Rng| match rng.u8(..10) {
@@ -39,15 +39,41 @@ fn random_text(rng: &mut fastrand::Rng) -> String {
     (0..rng.usize(..16)).map(|_| pick(rng)).collect()
 }
 
-/// The tokens that the definition of a casing gives, with no tables.
-fn by_definition(casing: Casing, text: &str) -> Vec<Owned> {
-    let words: Vec<&str> = match casing {
-        Casing::Plain => text.split(|c: char| !c.is_alphanumeric()).collect(),
-        Casing::Unicode => text.unicode_words().collect(),
+fn joined_pieces(text: &str) -> Vec<&str> {
+    let mut words = Vec::new();
+    let (mut start, mut end, mut goes_on) = (0, 0, false);
+    for piece in text.split(joins::is_separator).flat_map(str::unicode_words) {
+        let offset = piece.as_ptr().addr() - text.as_ptr().addr();
+        if offset < end {
+            // The piece is a clitic; what UAX #29 attaches to it is not.
+            let rest = &text[end..end.max(offset + piece.len())];
+            assert!(!rest.contains(char::is_alphanumeric), "{text:?}");
+            continue;
+        }
+        if !goes_on {
+            start = offset;
+        }
+        end = offset + piece.len();
+        goes_on = joins::gap(&text[start..end], &text[end..]).is_some();
+        if !goes_on {
+            end += joins::suffix(&text[start..end], &text[end..]);
+            words.push(&text[start..end]);
+        }
+    }
+    words
+}
+
+/// The tokens that the definition of the rules gives, with no tables.
+fn by_definition(rules: Rules, text: &str) -> Vec<Owned> {
+    let words: Vec<&str> = match rules {
+        Rules::Plain => text.split(|c: char| !c.is_alphanumeric()).collect(),
+        Rules::Version1 => text.unicode_words().collect(),
+        Rules::Version2 => joined_pieces(text),
     };
     let describe = |(word, position): (&str, u32)| {
         let mut form = String::new();
-        casing.push_normal_by_standard(word, &mut form);
+        let is_kept = |c: &char| rules != Rules::Version2 || !joins::is_division(*c);
+        rules.push_normal_by_standard(&String::from_iter(word.chars().filter(is_kept)), &mut form);
         let start = word.as_ptr().addr() - text.as_ptr().addr();
         (form, position, start, start + word.len())
     };
@@ -79,6 +105,9 @@ fn table_driven_words_equal_the_definitions() {
             ", ",
             ".",
             "7",
+            "-\n",
+            "++",
+            "'s ",
             &"é".repeat(40),
             &" ".repeat(70),
         ];
@@ -88,16 +117,123 @@ fn table_driven_words_equal_the_definitions() {
         };
         texts.push((0..30).map(piece).collect());
     }
-    for lang in [Lang::Plain, Lang::Unicode] {
-        let analyzer = Analyzer::new(lang, Unit::Word);
+    for (lang, version) in [(Lang::Plain, 2), (Lang::Unicode, 1), (Lang::Unicode, 2)] {
+        let analyzer = Analyzer::new(lang, Unit::Word).of_version(version);
         for text in &texts {
-            assert_eq!(
-                tokens(&analyzer, text),
-                by_definition(analyzer.casing(), text),
-                "{text:?}"
-            );
+            let expected = by_definition(analyzer.rules(), text);
+            assert_eq!(tokens(&analyzer, text), expected, "{text:?}");
+            let (mut by_word, mut position) = (Vec::new(), 0);
+            analyzer.for_each_word(text, |range| {
+                if let Some(form) = terms(&analyzer, &text[range.clone()]).into_iter().next() {
+                    by_word.push((form, position, range.start, range.end));
+                }
+                position += 1;
+            });
+            assert_eq!(by_word, expected, "{text:?}");
         }
     }
+}
+
+fn terms(analyzer: &Analyzer, word: &str) -> Vec<String> {
+    let mut terms = Vec::new();
+    analyzer.terms_of(word, |term| terms.push(term.to_owned()));
+    terms
+}
+
+/// The words of `text` with `|` between them, and each alias after a `=`.
+fn with_aliases(analyzer: &Analyzer, text: &str) -> String {
+    let mut words = Vec::new();
+    analyzer.for_each_word(text, |range| {
+        words.push(terms(analyzer, &text[range]).join("="))
+    });
+    let mut by_term: Vec<String> = Vec::new();
+    analyzer.for_each_term(text, |token| {
+        match by_term.get_mut(token.position as usize) {
+            Some(word) => *word += &format!("={}", token.text),
+            None => by_term.push(token.text.to_owned()),
+        }
+    });
+    assert_eq!(by_term, words);
+    words.join("|")
+}
+
+#[test]
+fn punctuation_hides_no_word() {
+    let czech = Analyzer::new(Lang::Cs, Unit::Word);
+    for (text, words) in [
+        (
+            "J.K.Tyl konec.Potom Autor:Neruda",
+            "j|k|tyl|konec|potom|autor|neruda",
+        ),
+        (
+            "_zlatá Praha_ snake_case я.ты",
+            "zlatá|praha|snake|case|я|ты",
+        ),
+        (
+            "17.11.1989 3,14 1;2 v\u{202f}Praze",
+            "17|11|1989|3,14|1|2|v|praze",
+        ),
+        (
+            "d'Artagnan l’homme řek' 'ano'",
+            "d|artagnan|l|homme|řek|ano",
+        ),
+        ("McDonald’s don't", "mcdonald's=mcdonald|don't"),
+        (
+            "C++, C#. C++17 a++b x#1 ab# 1++",
+            "c++=c|c#=c|c++=c|17|a|b|x|1|ab|1",
+        ),
+        ("hrad¹", "hrad|¹"),
+    ] {
+        assert_eq!(with_aliases(&czech, text), words);
+    }
+    let english = Analyzer::new(Lang::En, Unit::Word);
+    assert_eq!(
+        with_aliases(&english, "O'Brien's isn’t John'll shouldn't've"),
+        "o|brien's|isn't|john'll=john|shouldn't've"
+    );
+}
+
+#[test]
+fn a_divided_word_is_whole_and_a_compound_keeps_its_parts() {
+    let czech = Analyzer::new(Lang::Cs, Unit::Word);
+    for (text, words) in [
+        ("obyva-\ntel", "obyvatel=obyva=tel"),
+        ("OBYVA- \r\n  TEL", "obyvatel=obyva=tel"),
+        ("oby\u{2010}\rva-\ntel", "obyvatel=oby=va=tel"),
+        ("ma-\nma", "mama=ma"),
+        (
+            "hvěz¬\ndách před\u{ad}\nnáška rad\u{ad} nice",
+            "hvězdách|přednáška|radnice",
+        ),
+        (
+            "Česko-\n-slovenský Rakousko-\nUhersko",
+            "česko|slovenský|rakousko|uhersko",
+        ),
+        (
+            "je-li dvou- nebo e-\nmail 1914-\n1918",
+            "je|li|dvou|nebo|e|mail|1914|1918",
+        ),
+        (
+            "konec-\n\nnový slovo -\njiné p¬q",
+            "konec|nový|slovo|jiné|p|q",
+        ),
+        (
+            "filo\u{200b}zof mate\u{200d}ma\u{200c}tik",
+            "filozof=filo=zof|matematik",
+        ),
+        ("אב\u{200b}גד می\u{200c}رود", "אב|גד|می\u{200c}رود"),
+    ] {
+        assert_eq!(with_aliases(&czech, text), words);
+    }
+}
+
+#[test]
+fn version_1_and_plain_keep_their_words() {
+    let text = "J.K.Tyl oby-\nvatel C++ a\u{200d}b";
+    let first = Analyzer::new(Lang::Cs, Unit::Word).of_version(1);
+    assert_eq!(with_aliases(&first, text), "j.k.tyl|oby|vatel|c|a\u{200d}b");
+    let plain = Analyzer::new(Lang::Plain, Unit::Word);
+    assert_eq!(with_aliases(&plain, text), "j|k|tyl|oby|vatel|c|a|b");
 }
 
 #[test]
@@ -162,7 +298,7 @@ fn the_units_of_a_word_spell_it() {
         let lang = [Lang::Plain, Lang::Cs, Lang::Sk, Lang::En][rng.usize(..4)];
         let spelling = |unit| -> String {
             joined(&Analyzer::new(lang, unit), &text)
-                .replace('|', "")
+                .replace(['|', '+', '#'], "")
                 .nfc()
                 .collect()
         };
@@ -206,60 +342,6 @@ fn tokens_survive_a_round_trip_through_tantivys_interface() {
 }
 
 #[test]
-fn czech_paradigms_share_a_stem_and_different_words_do_not() {
-    let paradigms = "žena ženy ženě ženu ženou žen ženám ženách ženami,praha praze prahou,\
-        ruka ruce rukou rukama,moucha mouše,čech češi čechů čechem,sestra sestře sester,\
-        otec otce otci otcové,pes psa psem psovi,dům domu domě domech,matka matce matek,\
-        píseň písně písní,loď lodi lodě,vlk vlci vlkem,doktor doktoři,český čeští českého,\
-        anglický angličtí,rychlý rychlejší nejrychlejšího,dobrý dobří lepší nejlepší,\
-        muzeum muzea muzeí,problém problému problémy problémem,realismus realismu,\
-        kuře kuřete kuřata,vaněk vaňka,kost kosti kostmi,hřiště hřišti hřiští,země zemi zem,\
-        dělat dělal dělala dělati,pracovat pracoval pracuje pracujeme,být byl jsou,byt bytu,\
-        věc věci,věk věku,duch duchu,duše duší,moře moři,mor moru,nebe nebi,nebo,podle,podlý,\
-        pod,půda půdě,proto,proti,při,pře,ale,alej,jak,jaký,mez meze,mezi,se,sen snu,\
-        seno,lev lva lvové,levý,k,c,rozum rozumu,roh,ženich ženicha,daň daně,daný,program programů";
-    let czech = Analyzer::new(Lang::Cs, Unit::Word);
-    let mut seen = std::collections::HashMap::new();
-    for paradigm in paradigms.split(',') {
-        let mut forms = paradigm.split(' ');
-        let key = czech.stem(forms.next().unwrap());
-        forms.for_each(|form| assert_eq!(czech.stem(form), key, "{form}"));
-        assert_eq!(seen.insert(key, paradigm), None, "{paradigm}");
-    }
-}
-
-#[test]
-fn czech_endings_are_known_without_accents() {
-    for form in "ženám ženách dobrého dobrých jarním jarního rychlejší otcův generál".split(' ')
-    {
-        assert_eq!(czech::stem(&fold(form)), fold(&czech::stem(form)), "{form}");
-    }
-}
-
-#[test]
-fn no_stem_is_empty() {
-    let letters: Vec<char> = "aeěiíouůmchjšnvtlkzř'ж".chars().collect();
-    let mut rng = fastrand::Rng::with_seed(3);
-    for _ in 0..30_000 {
-        let form: String = (0..rng.usize(1..8))
-            .map(|_| letters[rng.usize(..letters.len())])
-            .collect();
-        assert_ne!(czech::stem(&form), "", "{form}");
-    }
-}
-
-#[test]
-fn other_languages_stem_as_documented() {
-    let english = Analyzer::new(Lang::En, Unit::Word);
-    assert_eq!(
-        english.stem(&english.normalize("Engine’s")),
-        english.stem("engines")
-    );
-    assert_eq!(Analyzer::new(Lang::Sk, Unit::Word).stem("ženám"), "ženám");
-    assert!(!Analyzer::new(Lang::Cs, Unit::Char).groups_forms());
-}
-
-#[test]
 fn folding_by_table_equals_the_definition() {
     assert_eq!(fold("příliš ľúbozvučný łódź"), "prilis lubozvucny lodz");
     let mut rng = fastrand::Rng::with_seed(4);
@@ -280,14 +362,17 @@ fn one_sentence_gives_the_language_away() {
         (Lang::Cs, "Praha je hlavní město."),
         (Lang::Sk, "Včera som bol v Bratislave a kúpil som si knihu."),
         (Lang::En, "The quick brown fox jumps over the lazy dog."),
-        (Lang::Unicode, "Der Hund läuft über die Straße und bellt."),
-        (Lang::Unicode, "Le chien est dans la rue et il aboie."),
-        (Lang::Unicode, "El perro está en la calle y ladra."),
+        (Lang::De, "Der Hund läuft über die Straße und bellt."),
         (
-            Lang::Unicode,
-            "Wczoraj byłem w Warszawie i kupiłem książkę.",
+            Lang::Fr,
+            "Le chien est dans la rue et il aboie quand les enfants reviennent de l'école.",
         ),
-        (Lang::Unicode, "Собака бежит по улице."),
+        (
+            Lang::Pl,
+            "Wczoraj byłem w Warszawie i kupiłem książkę, której nie było w naszym mieście.",
+        ),
+        (Lang::El, "Ο σκύλος τρέχει στον δρόμο."),
+        (Lang::Unicode, "犬が道を走っている。"),
         (Lang::Unicode, "12 34"),
     ] {
         assert_eq!(detect(sentence), lang, "{sentence}");

@@ -11,22 +11,23 @@ use super::{Analyzer, Lang, MAX_TOKEN_BYTES, Token, Unit};
 
 /// [`Analyzer::for_each`] for the units smaller than a word.
 pub(super) fn for_each(analyzer: &Analyzer, text: &str, emit: &mut dyn FnMut(Token<'_>)) -> u32 {
-    let casing = analyzer.casing();
+    let rules = analyzer.rules();
     let mut form = String::new();
     let mut cuts = Vec::new();
     // For each grapheme of the original: where it starts in `form`, and where it came from.
     let mut origins: Vec<(usize, Range<usize>)> = Vec::new();
     let mut position = 0u32;
-    for word in Words::new(text, casing) {
-        let original = &text[word.start..word.end];
+    for word in Words::new(text, rules) {
+        // Units have no aliases, so the signs of `C++` would hide its letter.
+        let original = text[word.start..word.end].trim_end_matches(['+', '#']);
         form.clear();
         origins.clear();
-        let is_latin = casing.push_normal(original, &mut form);
+        let is_latin = rules.push_word(original, &mut form);
         if !is_latin {
             form.clear();
             for (offset, grapheme) in original.grapheme_indices(true) {
                 let before = form.len();
-                casing.push_normal(grapheme, &mut form);
+                rules.push_word(grapheme, &mut form);
                 if form.len() > before {
                     origins.push((before, offset..offset + grapheme.len()));
                 }

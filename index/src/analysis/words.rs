@@ -7,7 +7,8 @@
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::letters::{Casing, simple_lower};
+use super::joins;
+use super::letters::{Rules, simple_lower};
 
 // Each flag has a byte to itself, so that eight shifted entries add up to four 8-bit masks.
 /// The byte belongs to a Latin letter or a digit.
@@ -18,22 +19,28 @@ const CHANGES: u32 = 1 << 8;
 const BREAK: u32 = 1 << 16;
 /// ASCII punctuation that UAX #29 keeps between two letters or two digits.
 const MIDDLE: u32 = 1 << 24;
+/// ASCII punctuation that ends a run of letters, but that [`joins`] may carry a word across.
+const JOINS: u32 = BREAK | MIDDLE;
 
 /// The flags of a byte, in the row named by the low two bits of the byte before it.
 ///
 /// The row matters only after the lead bytes C3, C4 and C5; a scan stops at any other lead byte.
-static FLAGS: [[u32; 256]; 4] = {
+type Flags = [[u32; 256]; 4];
+
+const fn flags_for(rules: Rules) -> Flags {
     let mut table = [[0; 256]; 4];
     let mut i = 0;
     while i < 1024 {
         let (row, byte) = (i / 256, (i % 256) as u8);
         let code = (if row == 3 { 3 } else { row as u32 + 4 }) << 6 | (byte & 0x3F) as u32;
-        table[row][byte as usize] = match byte {
-            b'a'..=b'z' | b'0'..=b'9' | 0xC3..=0xC5 => WORD,
-            b'A'..=b'Z' => WORD | CHANGES,
-            b'.' | b',' | b':' | b';' | b'\'' => MIDDLE,
-            b'_' | 0xC0.. => 0,
-            ..0x80 => BREAK,
+        table[row][byte as usize] = match (byte, rules) {
+            (b'a'..=b'z' | b'0'..=b'9' | 0xC3..=0xC5, _) => WORD,
+            (b'A'..=b'Z', _) => WORD | CHANGES,
+            (b'.' | b',' | b':' | b';' | b'\'', Rules::Version1) => MIDDLE,
+            (b'_', Rules::Version1) | (0xC0.., _) => 0,
+            (b',', Rules::Version2) => MIDDLE,
+            (b'\'' | b'-' | b'+' | b'#', Rules::Version2) => JOINS,
+            (..0x80, _) => BREAK,
             _ => match simple_lower(code) {
                 Some(lower) if lower as u32 == code => WORD,
                 Some(_) => WORD | CHANGES,
@@ -43,7 +50,11 @@ static FLAGS: [[u32; 256]; 4] = {
         i += 1;
     }
     table
-};
+}
+
+static PLAIN: Flags = flags_for(Rules::Plain);
+static VERSION_1: Flags = flags_for(Rules::Version1);
+static VERSION_2: Flags = flags_for(Rules::Version2);
 
 /// The byte range of a word.
 pub(super) struct Word {
@@ -69,7 +80,7 @@ struct Block {
 impl Block {
     const BYTES: usize = 64;
 
-    fn new(text: &[u8], start: usize, casing: Casing) -> Self {
+    fn new(text: &[u8], start: usize, table: &Flags) -> Self {
         let rest = &text[start..];
         let mut padded = [b' '; Self::BYTES];
         let bytes = rest.first_chunk().unwrap_or_else(|| {
@@ -80,7 +91,7 @@ impl Block {
         for (group, eight) in bytes.as_chunks::<8>().0.iter().enumerate() {
             let mut flags = 0;
             for (bit, &byte) in eight.iter().enumerate() {
-                flags |= FLAGS[row][usize::from(byte)] << bit;
+                flags |= table[row][usize::from(byte)] << bit;
                 row = usize::from(byte & 3);
             }
             for (mask, bits) in masks.iter_mut().zip(flags.to_le_bytes()) {
@@ -89,10 +100,7 @@ impl Block {
         }
         let [word, changes, breaks, middles] = masks;
         let idle = breaks | middles;
-        let ends = match casing {
-            Casing::Plain => idle,
-            Casing::Unicode => breaks | middles & (idle >> 1),
-        };
+        let ends = (breaks & !middles) | (middles & !breaks & (idle >> 1));
         Self {
             start,
             word,
@@ -121,18 +129,28 @@ impl Block {
 /// The words of a text.
 pub(super) struct Words<'a> {
     text: &'a str,
-    casing: Casing,
+    rules: Rules,
+    table: &'static Flags,
     /// A word boundary; every word before it has been returned.
     at: usize,
+    /// The last separator that [`Self::next_piece`] found. It is kept so that a long text without
+    /// any is searched once, and not once for each word.
+    separator: usize,
     block: Block,
 }
 
 impl<'a> Words<'a> {
-    pub(super) fn new(text: &'a str, casing: Casing) -> Self {
+    pub(super) fn new(text: &'a str, rules: Rules) -> Self {
         Self {
             text,
-            casing,
+            rules,
+            table: match rules {
+                Rules::Plain => &PLAIN,
+                Rules::Version1 => &VERSION_1,
+                Rules::Version2 => &VERSION_2,
+            },
             at: 0,
+            separator: 0,
             block: Block::default(),
         }
     }
@@ -146,14 +164,30 @@ impl<'a> Words<'a> {
         Some((start, start + length.unwrap_or(rest.len())))
     }
 
-    /// The next UAX #29 word after the boundary `from`.
+    /// The next UAX #29 word after the boundary `from`, with no separator inside it.
     #[inline(never)]
-    fn next_unicode(&self, from: usize) -> Option<(usize, usize)> {
-        // `unicode_word_indices` would first read the whole rest to see if it is ASCII.
-        let mut segments = self.text[from..].split_word_bound_indices();
-        let (offset, word) = segments.find(|(_, s)| s.chars().any(char::is_alphanumeric))?;
-        Some((from + offset, from + offset + word.len()))
+    fn next_piece(&mut self, mut from: usize) -> Option<(usize, usize)> {
+        loop {
+            if self.separator <= from {
+                let rest = &self.text[from..];
+                self.separator = from + rest.find(joins::is_separator).unwrap_or(rest.len());
+            }
+            if let Some(piece) = next_unicode(&self.text[..self.separator], from) {
+                return Some(piece);
+            }
+            let separator = self.text[self.separator..].chars().next()?;
+            from = self.separator + separator.len_utf8();
+        }
     }
+}
+
+/// The next UAX #29 word after the boundary `from`.
+#[inline(never)]
+fn next_unicode(text: &str, from: usize) -> Option<(usize, usize)> {
+    // `unicode_word_indices` would first read the whole rest to see if it is ASCII.
+    let mut segments = text[from..].split_word_bound_indices();
+    let (offset, word) = segments.find(|(_, s)| s.chars().any(char::is_alphanumeric))?;
+    Some((from + offset, from + offset + word.len()))
 }
 
 /// The length of the common non-ASCII punctuation at the start of `bytes` that never joins or
@@ -169,13 +203,13 @@ fn wide_break(bytes: &[u8]) -> usize {
     }
 }
 
-/// Whether a run of letters and digits followed by `rest` is surely a whole word.
+/// Whether a run of letters and digits followed by `rest` is surely a whole word, but for joins.
 #[inline(always)]
-fn ends_word(rest: &[u8], casing: Casing) -> bool {
-    let flags = |i: usize| rest.get(i).map_or(BREAK, |&b| FLAGS[0][usize::from(b)]);
+fn ends_word(rest: &[u8], table: &Flags) -> bool {
+    let flags = |i: usize| rest.get(i).map_or(BREAK, |&b| table[0][usize::from(b)]);
     let (first, second) = (flags(0), flags(1));
-    let idle_middle = (casing == Casing::Plain) | (second & (BREAK | MIDDLE) != 0);
-    (first == BREAK) | ((first == MIDDLE) & idle_middle)
+    let idle_middle = second & (BREAK | MIDDLE) != 0;
+    (first & BREAK != 0) | ((first == MIDDLE) & idle_middle)
         || wide_break(&rest[usize::from(first == MIDDLE)..]) > 0
 }
 
@@ -198,7 +232,7 @@ impl Words<'_> {
     fn next_slowly(&mut self) -> Option<Word> {
         // Early in a block the cause is an unusual character, which a new block would not mend.
         if self.at == 0 || self.at - self.block.start > Block::BYTES / 2 {
-            self.block = Block::new(self.text.as_bytes(), self.at, self.casing);
+            self.block = Block::new(self.text.as_bytes(), self.at, self.table);
             if let Some(word) = self.block.word_after(self.at) {
                 return Some(word);
             }
@@ -206,7 +240,7 @@ impl Words<'_> {
         let bytes = self.text.as_bytes();
         let mut start = self.at;
         loop {
-            if FLAGS[0][usize::from(*bytes.get(start)?)] & (BREAK | MIDDLE) != 0 {
+            if self.table[0][usize::from(*bytes.get(start)?)] & (BREAK | MIDDLE) != 0 {
                 start += 1;
             } else if let length @ 1.. = wide_break(&bytes[start..]) {
                 start += length;
@@ -216,7 +250,7 @@ impl Words<'_> {
         }
         let (mut end, mut row, mut seen) = (start, 0, 0);
         while let Some(&byte) = bytes.get(end) {
-            let flags = FLAGS[row][usize::from(byte)];
+            let flags = self.table[row][usize::from(byte)];
             if flags & WORD == 0 {
                 break;
             }
@@ -224,13 +258,25 @@ impl Words<'_> {
             row = usize::from(byte & 3);
             end += 1;
         }
-        if end == start || !ends_word(&bytes[end..], self.casing) {
-            let found = match self.casing {
-                Casing::Plain => self.next_plain(start),
-                Casing::Unicode => self.next_unicode(self.at),
+        if end == start || !ends_word(&bytes[end..], self.table) {
+            let found = match self.rules {
+                Rules::Plain => self.next_plain(start),
+                Rules::Version1 => next_unicode(self.text, self.at),
+                Rules::Version2 => self.next_piece(self.at),
             };
             (start, end) = found?;
             seen = CHANGES;
+        }
+        if self.rules == Rules::Version2 {
+            let text = self.text;
+            while let Some(gap) = joins::gap(&text[start..end], &text[end..]) {
+                (_, end) = self.next_piece(end + gap)?;
+                seen = CHANGES;
+            }
+            if let suffix @ 1.. = joins::suffix(&text[start..end], &text[end..]) {
+                end += suffix;
+                seen = CHANGES;
+            }
         }
         Some(Word {
             start,

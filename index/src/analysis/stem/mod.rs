@@ -1,0 +1,65 @@
+//! Stems, and the stems that a word typed without accents can have.
+
+mod czech;
+mod czech_words;
+mod lexicon;
+mod slovak;
+mod snowball;
+#[cfg(test)]
+mod tests;
+mod word;
+
+use std::borrow::Cow;
+
+use super::Lang;
+use snowball::Snowball;
+use word::{Accents, Stem, Word};
+
+/// A stemmer that sees accents only through [`Accents`].
+type Rules = fn(&[u8], &mut Accents) -> Stem;
+
+fn own_rules(lang: Lang) -> Option<Rules> {
+    match lang {
+        Lang::Cs => Some(czech::stem),
+        Lang::Sk => Some(slovak::stem),
+        _ => None,
+    }
+}
+
+/// The key shared by the forms of a lower-case word in NFC.
+pub(super) fn stem(lang: Lang, form: &str) -> Cow<'_, str> {
+    if let Some(rules) = own_rules(lang)
+        && let Some(word) = Word::new(form)
+    {
+        return word.spell(&rules(word.letters(), &mut word.accents()));
+    }
+    match Snowball::of(lang) {
+        Some(snowball) => snowball.stem(form),
+        None => Cow::Borrowed(form),
+    }
+}
+
+/// See [`super::Analyzer::families`].
+pub(super) fn families(lang: Lang, bare: &str, emit: &mut dyn FnMut(&str)) {
+    if let Some(snowball) = Snowball::of(lang) {
+        return snowball.families(bare, emit);
+    }
+    let Some((rules, word)) = own_rules(lang).zip(Word::new(bare)) else {
+        return emit(bare);
+    };
+    let mut accents = Accents::unknown();
+    // The families so far, each followed by a space. There are seldom more than two.
+    let mut found = String::with_capacity(2 * bare.len() + 8);
+    loop {
+        let start = found.len();
+        word.push_family(&rules(word.letters(), &mut accents), &mut found);
+        let (earlier, family) = found.split_at(start);
+        if start == 0 || earlier.split(' ').all(|other| other != family) {
+            emit(family);
+        }
+        if !accents.next_spelling() {
+            return;
+        }
+        found.push(' ');
+    }
+}
