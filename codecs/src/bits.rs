@@ -124,14 +124,25 @@ impl<'a, const LSB: bool> Writer<'a, LSB> {
     #[inline(always)]
     pub fn finish(self) {}
 
-    /// Lets `work` write through a copy of this writer, which the compiler can keep in registers.
+    /// Lets `work` write through a copy of this writer, which the compiler can keep in registers:
+    /// behind `&mut self`, any byte stored might be one of the writer's own fields.
+    ///
+    /// The contract: `work` writes through the writer that it is given, and leaves it in place.
+    /// Only the copy's position comes back, and `drop` makes that the length of this writer's
+    /// vector, so the position of any other writer would expose uninitialised bytes.
+    ///
+    /// # Panics
+    /// If `work` swaps the copy for another writer. After that or any other panic, the copy is not
+    /// dropped, and this writer ends where it was before the call.
     #[inline(always)]
     pub(crate) fn in_registers(&mut self, work: impl FnOnce(&mut Writer<LSB>)) {
+        let own = &raw const *self.out;
         let mut copy = ManuallyDrop::new(Writer {
             out: &mut *self.out,
             ..*self
         });
         work(&mut copy);
+        assert!(std::ptr::eq(copy.out, own), "the writer was replaced");
         (self.at, self.pending, self.filled) = (copy.at, copy.pending, copy.filled);
     }
 
@@ -324,6 +335,14 @@ mod tests {
     fn both_orders_agree_with_single_bits() {
         agrees_with_single_bits::<false>();
         agrees_with_single_bits::<true>();
+    }
+
+    #[test]
+    #[should_panic(expected = "replaced")]
+    fn a_copy_in_registers_cannot_be_replaced() {
+        LsbWriter::new(&mut Vec::new()).in_registers(|copy| {
+            *copy = LsbWriter::new(Box::leak(Box::new(vec![0; 99])));
+        });
     }
 
     #[test]

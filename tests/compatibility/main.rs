@@ -15,6 +15,9 @@ use turnaj::{Index, Lang, Options, Profile, Unit, Writer};
 /// The row that every index has had deleted.
 const DELETED: usize = 46;
 
+/// Codecs are numbered in the order of their arrival, and version 1 had so many.
+const VERSION_1_CODECS: usize = 23;
+
 fn here(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("tests/compatibility")
@@ -74,6 +77,7 @@ fn variants() -> Vec<(String, Options, usize)> {
     }));
     variants.extend(
         Codec::all()
+            .take(VERSION_1_CODECS)
             .map(|codec| variant(format!("codec-{codec}"), 300, &|o| o.codec = Some(codec))),
     );
     variants.extend(

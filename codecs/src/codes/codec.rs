@@ -31,6 +31,7 @@ static REGISTRY: &[(&str, &dyn Code)] = &[
     ("arithmetic", &alphabet::Modelled(arithmetic::Arithmetic)),
     ("tournament-basic", &tournament_thesis::Basic),
     ("tournament-final", &tournament_thesis::Final),
+    ("partitioned-elias-fano", &partitioned::PartitionedEliasFano),
 ];
 
 /// An integer code. Each takes any `u32` values, and its bytes are the same on every platform.
@@ -94,10 +95,12 @@ impl Codec {
     pub const HUFFMAN: Self = Self(19);
     /// Static arithmetic coding, after its model.
     pub const ARITHMETIC: Self = Self(20);
-    /// The thesis's first form of tournament coding: each loser and its side.
+    /// Tournament coding in its first published form: each loser and its side.
     pub const TOURNAMENT_BASIC: Self = Self(21);
-    /// The thesis's final form of tournament coding, the reference for the fast one.
+    /// Tournament coding in its final published form, the reference for the fast one.
     pub const TOURNAMENT_FINAL: Self = Self(22);
+    /// Elias-Fano on parts of a list, which are cut where its density changes.
+    pub const PARTITIONED_ELIAS_FANO: Self = Self(23);
 
     /// Every codec, in order of id.
     pub fn all() -> impl Iterator<Item = Self> {

@@ -6,7 +6,7 @@
 //! running sums, after the number of low bits.
 
 use super::bitmap::read_places;
-use super::code::{Code, DecodeError, Decoded, is_sorted_within, slack, sum};
+use super::code::{Code, DecodeError, Decoded, finish, is_sorted_within, slack, sum};
 use super::elias::{read_gamma, write_gamma};
 use crate::bits::{LsbReader, LsbWriter, low_bits};
 use crate::cpu::accelerated;
@@ -14,7 +14,7 @@ use crate::cpu::accelerated;
 pub(super) struct EliasFano;
 
 #[inline(always)]
-fn low_width(largest: u64, count: usize) -> u32 {
+pub(super) fn low_width(largest: u64, count: usize) -> u32 {
     (largest / count as u64).max(1).ilog2()
 }
 
@@ -31,8 +31,15 @@ fn write(writer: &mut LsbWriter, numbers: impl Iterator<Item = u64> + Clone, wid
 }
 
 /// Fills `out` with each number plus `base` plus `step` times its index, modulo 2^32.
+/// Returns the place after the last bit.
 #[inline(always)]
-fn read(mut lows: LsbReader, width: u32, base: u32, step: u32, out: &mut [u32]) -> Decoded {
+fn read(
+    mut lows: LsbReader,
+    width: u32,
+    base: u32,
+    step: u32,
+    out: &mut [u32],
+) -> Result<u64, DecodeError> {
     let highs = lows.position() + out.len() as u64 * u64::from(width);
     let end = read_places(lows.bytes(), highs, (highs as u32).wrapping_neg(), out)?;
     let done = join_groups(&mut lows, width, base, step, out);
@@ -40,7 +47,34 @@ fn read(mut lows: LsbReader, width: u32, base: u32, step: u32, out: &mut [u32]) 
         let number = slot.wrapping_sub(index as u32) << width | lows.read(width) as u32;
         *slot = number.wrapping_add(base).wrapping_add(step * index as u32);
     }
-    Ok(end.div_ceil(8) as usize)
+    Ok(end)
+}
+
+#[inline(always)]
+pub(super) fn write_sorted(writer: &mut LsbWriter, values: &[u32], low: u32, high: u32) {
+    let width = low_width(slack(values.len(), low, high).into(), values.len());
+    let excess = (0..)
+        .zip(values)
+        .map(|(index, &value)| u64::from(value - low) - index);
+    write(writer, excess, width);
+}
+
+/// Undoes [`write_sorted`], and succeeds only with a sorted list within the bounds.
+#[inline(always)]
+pub(super) fn read_sorted(
+    reader: &mut LsbReader,
+    low: u32,
+    high: u32,
+    out: &mut [u32],
+) -> Result<(), DecodeError> {
+    let width = low_width(slack(out.len(), low, high).into(), out.len());
+    let end = read(*reader, width, low, 1, out)?;
+    reader.seek(end);
+    if is_sorted_within(out, low, high) {
+        Ok(())
+    } else {
+        Err(DecodeError::Invalid)
+    }
 }
 
 /// Joins as many upper parts with their low bits as vector code can, and says how many.
@@ -116,11 +150,11 @@ impl Code for EliasFano {
                 if width >= u32::BITS {
                     return Err(DecodeError::Invalid);
                 }
-                let used = read(reader, width, 0, 0, out)?;
+                let end = read(reader, width, 0, 0, out)?;
                 for i in (1..out.len()).rev() {
                     out[i] = out[i].wrapping_sub(out[i - 1]);
                 }
-                Ok(used)
+                Ok(end.div_ceil(8) as usize)
             },
         )
     }
@@ -128,13 +162,7 @@ impl Code for EliasFano {
     fn encode_sorted(&self, values: &[u32], low: u32, high: u32, out: &mut Vec<u8>) {
         accelerated(
             #[inline(always)]
-            || {
-                let width = low_width(slack(values.len(), low, high).into(), values.len());
-                let excess = (0..)
-                    .zip(values)
-                    .map(|(index, &value)| u64::from(value - low) - index);
-                write(&mut LsbWriter::new(out), excess, width);
-            },
+            || write_sorted(&mut LsbWriter::new(out), values, low, high),
         );
     }
 
@@ -142,11 +170,9 @@ impl Code for EliasFano {
         accelerated(
             #[inline(always)]
             || {
-                let width = low_width(slack(out.len(), low, high).into(), out.len());
-                let used = read(LsbReader::new(input), width, low, 1, out)?;
-                is_sorted_within(out, low, high)
-                    .then_some(used)
-                    .ok_or(DecodeError::Invalid)
+                let mut reader = LsbReader::new(input);
+                read_sorted(&mut reader, low, high, out)?;
+                finish(reader)
             },
         )
     }

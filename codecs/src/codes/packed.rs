@@ -1,37 +1,32 @@
-//! SIMD bit packing (SIMD-BP128) and PForDelta, on the `bitpacking` crate's kernels.
+//! SIMD bit packing (SIMD-BP128) and PForDelta.
 //!
-//! Each 128 values are a byte with their width and then four interleaved lanes of that width;
+//! Each 128 values are a byte with their width and then four interleaved [`lanes`] of that width;
 //! fewer than 128 are left to VByte, as in Lucene and tantivy. PForDelta picks the width that
 //! makes the block smallest, and patches in the upper bits of the values that do not fit.
 
-use std::sync::LazyLock;
-
-use bitpacking::{BitPacker, BitPacker4x};
-
 use super::code::{Code, DecodeError, Decoded, bit_width, finish, take, take_width};
+use super::lanes::{self, BLOCK};
 use super::vbyte::VByte;
 use crate::bits::{LsbReader, LsbWriter, low_bits};
 
 pub(super) struct BitPacking;
 pub(super) struct PForDelta;
 
-const BLOCK: usize = BitPacker4x::BLOCK_LEN;
-
-static PACKER: LazyLock<BitPacker4x> = LazyLock::new(BitPacker4x::new);
+/// The width of the largest value.
+fn full_width(block: &[u32; BLOCK]) -> u32 {
+    bit_width(block.iter().fold(0, |bits, value| bits | value))
+}
 
 fn pack(block: &[u32; BLOCK], width: u8, out: &mut Vec<u8>) {
     out.push(width);
-    let start = out.len();
-    out.resize(start + BitPacker4x::compressed_block_size(width), 0);
-    PACKER.compress(block, &mut out[start..], width);
+    lanes::pack(block, width, out);
 }
 
 /// Returns the block's width.
 #[inline(always)]
 fn unpack(input: &[u8], at: &mut usize, block: &mut [u32; BLOCK]) -> Result<u8, DecodeError> {
     let width = take_width(input, at)?;
-    let bytes = take(input, at, BitPacker4x::compressed_block_size(width))?;
-    PACKER.decompress(bytes, block, width);
+    lanes::unpack(take(input, at, lanes::size(width))?, block);
     Ok(width)
 }
 
@@ -39,7 +34,7 @@ impl Code for BitPacking {
     fn encode(&self, values: &[u32], out: &mut Vec<u8>) {
         let (blocks, rest) = values.as_chunks();
         for block in blocks {
-            pack(block, PACKER.num_bits(block), out);
+            pack(block, full_width(block) as u8, out);
         }
         VByte.encode(rest, out);
     }
@@ -59,7 +54,7 @@ fn choose_widths(block: &[u32; BLOCK]) -> (u32, u32) {
     for &value in block {
         counts[bit_width(value) as usize] += 1;
     }
-    let full = u32::from(PACKER.num_bits(block));
+    let full = full_width(block);
     let (mut best, mut patches) = ((full * BLOCK as u32, full), 0);
     for width in (0..full).rev() {
         patches += counts[width as usize + 1];
@@ -112,35 +107,5 @@ impl Code for PForDelta {
             }
         }
         Ok(at + VByte.decode(&input[at..], rest)?)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Files depend on this layout, so a release of the crate that changed it must be noticed.
-    #[test]
-    fn blocks_are_four_interleaved_lanes() {
-        let mut random = fastrand::Rng::with_seed(6);
-        for width in 0..=32 {
-            let block = [0; BLOCK].map(|_| low_bits(random.u64(..), width) as u32);
-            let lanes = [0, 1, 2, 3].map(|lane| {
-                let mut bytes = Vec::new();
-                let mut writer = LsbWriter::new(&mut bytes);
-                for &value in block.iter().skip(lane).step_by(4) {
-                    writer.write(value.into(), width);
-                }
-                writer.finish();
-                bytes
-            });
-            let mut expected = vec![width as u8];
-            for word in 0..width as usize {
-                expected.extend(lanes.iter().flat_map(|lane| &lane[4 * word..][..4]));
-            }
-            let mut found = Vec::new();
-            pack(&block, width as u8, &mut found);
-            assert_eq!(found, expected);
-        }
     }
 }

@@ -5,7 +5,7 @@
 //! of 2M + 1 outcomes, numbered 2R if L >= R and 2L + 1 otherwise. So `4 2 0 3` is the winner 4,
 //! outcome 6 of 9 for (4, 3), and then 4 of 9 for (4, 2) and 1 of 7 for (0, 3).
 //!
-//! Every match costs what it does in the thesis's final form; [`tree`] orders the bits for speed.
+//! Every match costs what it does in `tournament-final`; [`tree`] orders the bits for speed.
 
 use std::hint::select_unpredictable;
 
@@ -83,6 +83,19 @@ fn read_bounded(reader: &mut LsbReader, limit: u32) -> Result<u32, DecodeError> 
     Ok((1 << width >> 1 | low_bits(window >> (2 * zeros + 1), rest)) as u32)
 }
 
+/// Most lists are so short that a call, or a branch on their length, would cost more than this.
+#[inline(always)]
+fn fill_with_zeros(out: &mut [u32]) {
+    const SHORT: usize = 8;
+    if (1..=SHORT).contains(&out.len()) {
+        for at in 0..SHORT {
+            out[at.min(out.len() - 1)] = 0;
+        }
+    } else {
+        out.fill(0);
+    }
+}
+
 #[inline(never)]
 fn read_all(input: &[u8], out: &mut [u32]) -> Decoded {
     let mut reader = LsbReader::new(input);
@@ -109,8 +122,14 @@ impl Code for Tournament {
     fn decode(&self, input: &[u8], out: &mut [u32]) -> Decoded {
         // Most blocks of frequencies are all zeros, which is this one byte.
         if input.first() == Some(&1) {
-            out.fill(0);
+            fill_with_zeros(out);
             return Ok(1);
+        }
+        // Half of all lists have one posting.
+        if let [only] = out {
+            let mut reader = LsbReader::new(input);
+            *only = read_delta(&mut reader)?;
+            return finish(reader);
         }
         read_all(input, out)
     }

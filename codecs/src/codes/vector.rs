@@ -20,6 +20,13 @@ pub(super) fn lanes(numbers: [u32; 8]) -> __m256i {
     unsafe { std::mem::transmute(numbers) }
 }
 
+/// A lane for each of `bytes`.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn widened(bytes: &[u8; 8]) -> __m256i {
+    _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(*bytes)))
+}
+
 /// In each lane, the 32 bits of `bytes` from that lane's bit in `starts`, which is below 224.
 #[inline]
 #[target_feature(enable = "avx2")]

@@ -3,15 +3,19 @@
 use std::arch::x86_64::*;
 
 use super::Rule;
-use crate::bits::LsbWriter;
+use crate::bits::{LsbWriter, low_bits};
+use crate::codes::bitmap::PLACES;
 use crate::codes::interpolative::Interpolative;
 use crate::codes::tournament::Tournament;
-use crate::codes::vector::lanes;
+use crate::codes::vector::{lanes, widened};
 
 /// A [`Rule`] on eight nodes at once.
 pub(in crate::codes) trait VectorRule: Rule {
     /// Whether `last_rank` is twice the parent rather than the parent itself.
     const DOUBLES: bool;
+
+    /// Whether this is the rule that [`narrow`](super::narrow) decodes.
+    const HAS_NARROW_DECODER: bool = false;
 
     /// [`Rule::parent`].
     ///
@@ -46,6 +50,7 @@ pub(in crate::codes) trait VectorRule: Rule {
 
 impl VectorRule for Tournament {
     const DOUBLES: bool = true;
+    const HAS_NARROW_DECODER: bool = true;
 
     #[inline]
     #[target_feature(enable = "avx2")]
@@ -195,7 +200,9 @@ pub(super) fn write_stems<R: VectorRule>(
             let code = _mm256_add_epi32(rank, _mm256_min_epu32(rank, short));
             let signs = |lanes| _mm256_movemask_ps(_mm256_castsi256_ps(lanes)) as u32;
             let long = signs(_mm256_sub_epi32(rank, short)) ^ 0xFF;
-            extras |= u64::from(_pext_u32(signs(_mm256_slli_epi32::<31>(code)), long)) << count;
+            let long_first = _mm256_permutevar8x32_epi32(code, widened(&PLACES[long as usize]));
+            let lowest = signs(_mm256_slli_epi32::<31>(long_first));
+            extras |= low_bits(lowest.into(), long.count_ones()) << count;
             count += long.count_ones();
 
             // Two stems make one write.

@@ -4,44 +4,34 @@
 //! routine for each depth, and no branch in it depends on the data.
 
 use std::arch::x86_64::*;
-use std::hint::select_unpredictable;
 
 use super::avx2::{VectorRule, shapes};
-use super::{Rule, complete, depth, nodes, parse_pair, shape};
-use crate::bits::{LsbReader, load, low_bits};
-use crate::codes::vector::{add_up_eight, bits_at, lanes, numbers, running_sums};
-
-/// More than the bytes of any block whose ranks are below `RANK_LIMIT`.
-const REACH: usize = 512;
-
-/// A reader with room for any block and one more vector, so that it needs no bounds checks.
-struct Roomy<'a> {
-    bytes: &'a [u8; REACH + 32],
-    position: usize,
-}
-
-impl Roomy<'_> {
-    #[inline(always)]
-    fn next_bytes<const N: usize>(&self) -> [u8; N] {
-        load(self.bytes, self.position / 8 % REACH)
-    }
-
-    #[inline(always)]
-    fn window(&self) -> u64 {
-        u64::from_le_bytes(self.next_bytes()) >> (self.position % 8)
-    }
-
-    #[inline(always)]
-    fn skip(&mut self, width: u32) {
-        self.position += width as usize;
-    }
-}
+use super::roomy::{Roomy, copy_ends, read_top};
+use super::{depth, nodes};
+use crate::bits::LsbReader;
+use crate::codes::vector::{add_up_eight, bits_at, lanes, numbers, running_sums, widened};
 
 /// From `64 - n` on, a mask of the first `n` nodes of a level.
 static FIRST: [u32; 128] = {
     let mut masks = [0; 128];
     masks.split_at_mut(64).0.copy_from_slice(&[u32::MAX; 64]);
     masks
+};
+
+/// By which of eight stems are short, the place of each one's extra bit; for a short one, a shift
+/// that leaves nothing. PDEP would do the same, but AMD's processors before Zen 3 take some
+/// hundred cycles over it.
+static EXTRA_PLACES: [[u8; 8]; 256] = {
+    let mut places = [[32; 8]; 256];
+    let mut i = 0;
+    while i < 256 * 8 {
+        let (is_short, lane) = (i / 8usize, i % 8);
+        if is_short >> lane & 1 == 0 {
+            places[is_short][lane] = (!is_short & ((1 << lane) - 1)).count_ones() as u8;
+        }
+        i += 1;
+    }
+    places
 };
 
 /// The stems of eight parents.
@@ -105,15 +95,13 @@ unsafe fn read_children<R: VectorRule>(
         let one = _mm256_set1_epi32(1);
         let short = _mm256_sub_epi32(_mm256_add_epi32(power, power), _mm256_add_epi32(last, one));
         let beyond = _mm256_sub_epi32(bits, short);
-        let long = _mm256_movemask_ps(_mm256_castsi256_ps(beyond)) as u32 ^ 0xFF;
-        let extras = _mm256_set1_epi32(_pdep_u32(reader.window() as u32, long) as i32);
-        reader.skip(long.count_ones());
+        let is_short = _mm256_movemask_ps(_mm256_castsi256_ps(beyond)) as u8;
+        let places = widened(&EXTRA_PLACES[usize::from(is_short)]);
+        let extras = _mm256_srlv_epi32(_mm256_set1_epi32(reader.window() as i32), places);
+        reader.skip(is_short.count_zeros());
         let rank = _mm256_add_epi32(
             _mm256_add_epi32(bits, _mm256_max_epi32(beyond, _mm256_setzero_si256())),
-            _mm256_and_si256(
-                _mm256_srlv_epi32(extras, lanes([0, 1, 2, 3, 4, 5, 6, 7])),
-                one,
-            ),
+            _mm256_and_si256(extras, one),
         );
         let [mut left, mut right] = R::split(parents, rank, last, power, leaves);
         if let Some(before) = before {
@@ -132,38 +120,6 @@ unsafe fn read_children<R: VectorRule>(
     }
 }
 
-/// Reads the two levels below the root, where vectors would only add latency.
-#[inline(always)]
-fn read_top<R: Rule>(reader: &mut Roomy, root: u32, count: usize, leaves: bool) -> [u32; 4] {
-    let (left, right, length) = parse_pair::<R>(reader.window(), root, false);
-    reader.skip(length);
-    let lasts = [
-        R::last_rank(left),
-        select_unpredictable(count == 4, R::last_rank(right), 0),
-    ];
-    let [(width_a, short_a), (width_b, short_b)] = [shape(lasts[0]), shape(lasts[1])];
-    let window = reader.window();
-    let extras = window >> (width_a + width_b);
-    let (rank_a, extra_a) = complete(low_bits(window, width_a), short_a, extras);
-    let (rank_b, extra_b) = complete(
-        low_bits(window >> width_a, width_b),
-        short_b,
-        extras >> extra_a,
-    );
-    reader.skip(width_a + width_b + extra_a + extra_b);
-    let (a, b) = R::children(left, rank_a, lasts[0], leaves);
-    let (c, d) = R::children(right, rank_b, lasts[1], leaves);
-    [a, b, c, d]
-}
-
-/// Copies `N` to `2 * N` values with two moves and no branch on their number.
-#[inline(always)]
-fn copy_ends<const N: usize>(from: &[u32], out: &mut [u32]) {
-    let tail = out.len() - N;
-    out[..N].copy_from_slice(&from[..N]);
-    out[tail..].copy_from_slice(&from[tail..tail + N]);
-}
-
 /// As the portable `read_block` for 3 to 128 leaves, followed by `add_up` if `GAPS`.
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 pub(super) fn read_block<R: VectorRule, const GAPS: bool>(
@@ -173,24 +129,8 @@ pub(super) fn read_block<R: VectorRule, const GAPS: bool>(
     next: u64,
     out: &mut [u32],
 ) -> u64 {
-    let rest = source
-        .bytes()
-        .get((source.position() / 8) as usize..)
-        .unwrap_or_default();
-    let mut padded;
-    let bytes = match rest.first_chunk() {
-        Some(bytes) => bytes,
-        None => {
-            padded = [0; REACH + 32];
-            padded[..rest.len()].copy_from_slice(rest);
-            &padded
-        }
-    };
-    let start = source.position() / 8 * 8;
-    let mut reader = Roomy {
-        bytes,
-        position: (source.position() % 8) as usize,
-    };
+    let mut padded = None;
+    let mut reader = Roomy::new(source, &mut padded);
     let depth = depth(count);
     let top = read_top::<R>(&mut reader, root, nodes(count, depth - 2), depth == 2);
     if depth == 2 {
@@ -200,7 +140,7 @@ pub(super) fn read_block<R: VectorRule, const GAPS: bool>(
         } else {
             0
         };
-        source.seek(start + reader.position as u64);
+        reader.finish(source);
         copy_ends::<2>(&values, out);
         return end.wrapping_sub(4 - count as u64);
     }
@@ -220,7 +160,7 @@ pub(super) fn read_block<R: VectorRule, const GAPS: bool>(
                     [$(read_children::<R>(&mut reader, stems[$i], true, GAPS.then_some(&mut last))),*]
                 };
                 let values = numbers(values.as_flattened());
-                source.seek(start + reader.position as u64);
+                reader.finish(source);
                 copy_ends::<{ 1 << ($depth - 1) }>(values, out);
                 // A block adds up to less than 2^32, so the difference is exact.
                 let span = (_mm256_cvtsi256_si32(last) as u32).wrapping_sub(next as u32);

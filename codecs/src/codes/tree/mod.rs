@@ -12,6 +12,10 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx2_read;
+#[cfg(target_arch = "x86_64")]
+mod narrow;
+#[cfg(target_arch = "x86_64")]
+mod roomy;
 
 use std::hint::select_unpredictable;
 
@@ -227,6 +231,18 @@ fn read_tree<R: Tuned, const GAPS: bool>(
     }
     if root == 0 && !GAPS {
         out.fill(0);
+        return next;
+    }
+    #[cfg(target_arch = "x86_64")]
+    if R::HAS_NARROW_DECODER && !GAPS && leaves && count > 4 && root < narrow::LIMIT && has_avx2() {
+        // SAFETY: `has_avx2` found every feature that `read_block` enables.
+        unsafe {
+            if root < narrow::TINY_LIMIT {
+                narrow::read_block::<true>(reader, root, out);
+            } else {
+                narrow::read_block::<false>(reader, root, out);
+            }
+        }
         return next;
     }
     #[cfg(target_arch = "x86_64")]
