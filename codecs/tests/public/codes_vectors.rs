@@ -200,5 +200,5 @@ fn formats_and_ids_stay_as_they_are() {
         format!("{} {codec} {:08x}\n", codec.id(), crc32fast::hash(&bytes))
     };
     let found: String = Codec::all().map(checksum).collect();
-    assert_eq!(found, include_str!("codes_formats.txt"));
+    assert_eq!(found, include_str!("../codes_formats.txt"));
 }

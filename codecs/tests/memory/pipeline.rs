@@ -1,8 +1,6 @@
 //! The documented bound on a decoder's memory, under a counting allocator.
 
-mod counting;
-
-use counting::peak_of;
+use crate::counting::{alone, peak_of};
 use turnaj_codecs::pipeline::{Options, Pipeline, catalogue, decompress};
 
 fn number(mut value: usize) -> Vec<u8> {
@@ -14,10 +12,10 @@ fn number(mut value: usize) -> Vec<u8> {
     [bytes, vec![value as u8]].concat()
 }
 
-/// One test, since the counters are the whole process's.
 #[test]
 fn headers_cannot_claim_more_than_the_limit() {
     const LEN: usize = 100_000;
+    let _alone = alone();
     let catalogue = catalogue();
     for coder in catalogue.lines().last().unwrap().split_whitespace().skip(1) {
         let pipeline: Pipeline = format!("words,{coder}").parse().unwrap();

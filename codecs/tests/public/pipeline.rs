@@ -305,7 +305,7 @@ fn every_name_keeps_its_bytes() {
             found += &format!("{name} {} {check:08x}\n", packed.len());
         }
     }
-    let frozen = include_str!("pipeline_frozen.txt");
+    let frozen = include_str!("../pipeline_frozen.txt");
     assert!(
         found.lines().eq(frozen.lines()),
         "the names now give:\n{found}"

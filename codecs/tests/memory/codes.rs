@@ -1,15 +1,10 @@
 //! Tournament coding needs next to no memory beyond its input and output.
 
-mod counting;
-
-use std::sync::Mutex;
-
-use counting::peak_of;
+use crate::counting::{alone, peak_of};
 use turnaj_codecs::codes::Codec;
 
 fn round_trips_in_little_memory(count: usize) {
-    static ALONE: Mutex<()> = Mutex::new(());
-    let _alone = ALONE.lock();
+    let _alone = alone();
     let mut random = fastrand::Rng::with_seed(11);
     let values: Vec<u32> = (0..count).map(|_| random.u32(..=1_000_000)).collect();
     let (mut bytes, mut decoded) = (Vec::with_capacity(3 * count), vec![0; count]);
