@@ -25,6 +25,8 @@
 mod concordance;
 mod document;
 mod index;
+pub mod lab;
+mod lists;
 mod offsets;
 mod query;
 mod reader;
@@ -33,6 +35,7 @@ mod stop_words;
 pub use concordance::{Line, Order};
 pub use document::{Document, Fields};
 pub use index::Index;
+pub use lists::{List, ListError, Lists};
 pub use offsets::in_characters;
 pub use query::{Hit, Query, Ranked};
 pub use reader::Reader;
@@ -63,4 +66,6 @@ pub mod pipeline {
     pub use turnaj_codecs::pipeline::{
         DecodeError, Error, Options, ParseError, Pipeline, Summary, compress, decompress,
     };
+    #[doc(hidden)]
+    pub use turnaj_codecs::pipeline::{MAX_BLOCK_SIZE, catalogue, presets};
 }

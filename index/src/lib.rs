@@ -6,8 +6,6 @@ pub mod analysis;
 mod archive;
 mod build;
 mod check;
-#[path = "../../lab/src/ciff.rs"]
-pub mod ciff;
 mod docset;
 mod error;
 mod manifest;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
-use turnaj_codecs::pipeline::{self, Error, Options, Pipeline, Summary};
+use turnaj::pipeline::{self, Error, Options, Pipeline, Summary};
 
 use super::output;
 use super::size::parse_size;

@@ -1,6 +1,6 @@
 //! `turnaj decompress`.
 
-use turnaj_codecs::pipeline;
+use turnaj::pipeline;
 
 use super::compress::Files;
 use super::size::parse_size;

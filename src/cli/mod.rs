@@ -23,7 +23,6 @@ mod terms;
 
 mod output;
 mod progress;
-#[path = "../../lab/src/report/mod.rs"]
 mod report;
 mod size;
 mod summary;

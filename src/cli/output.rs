@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail};
 use serde::Serialize;
 
 use crate::inert::steers;
-pub use crate::inert::{csv_cell, csv_text, harmless, one_line};
+pub use crate::inert::{csv_cell, harmless, one_line};
 
 /// How much of a list is printed, and in what form.
 #[derive(clap::Args)]

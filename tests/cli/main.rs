@@ -1,7 +1,9 @@
 //! The commands that build, search and maintain an index, through the binary.
 #![cfg(feature = "cli")]
 
+mod compress;
 mod errors;
+mod lab;
 mod reading;
 mod readme;
 mod searching;

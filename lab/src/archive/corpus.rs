@@ -4,9 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-
-use crate::cli::report::thousands;
+use crate::error::{Error, Result};
+use crate::text::thousands;
 
 pub struct Corpus {
     pub files: Vec<Vec<u8>>,
@@ -36,17 +35,17 @@ impl Corpus {
             let mut bytes = Vec::new();
             let read =
                 open(&path).and_then(|source| source.take(room as u64).read_to_end(&mut bytes));
-            corpus.bytes += read.with_context(|| format!("cannot read {}", path.display()))?;
+            corpus.bytes += read.map_err(Error::reading(&path))?;
             corpus.sources += 1;
             match corpus.files.last_mut() {
                 Some(joined) if concat => joined.append(&mut bytes),
                 _ => corpus.files.push(bytes),
             }
         }
-        ensure!(
-            corpus.bytes > 0,
-            "there is nothing to compress; name a file that is not empty"
-        );
+        if corpus.bytes == 0 {
+            let problem = "there is nothing to compress; name a file that is not empty";
+            return Err(Error::Input(problem.to_owned()));
+        }
         Ok(corpus)
     }
 
@@ -82,10 +81,10 @@ fn list(path: &Path, files: &mut Vec<PathBuf>) -> Result<()> {
         files.push(path.to_owned());
         return Ok(());
     }
-    let cannot_read = || format!("cannot read {}", path.display());
-    for entry in fs::read_dir(path).with_context(cannot_read)? {
-        let entry = entry.with_context(cannot_read)?;
-        let kind = entry.file_type().with_context(cannot_read)?;
+    let cannot_read = Error::reading(path);
+    for entry in fs::read_dir(path).map_err(&cannot_read)? {
+        let entry = entry.map_err(&cannot_read)?;
+        let kind = entry.file_type().map_err(&cannot_read)?;
         if kind.is_dir() || kind.is_file() {
             list(&entry.path(), files)?;
         }

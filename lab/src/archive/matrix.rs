@@ -1,42 +1,52 @@
-//! The matrix of the XBW thesis: parser and alphabet × move-to-front × runs × dictionary.
+//! The matrix of the thesis on the XBW compressor: parser and alphabet × move-to-front × runs × dictionary.
 
-use anyhow::Result;
 use turnaj_codecs::pipeline::Pipeline;
 
-use crate::cli::report::Table;
+use crate::error::{Error, Result};
+use crate::report::Table;
 
 const OFF: &str = "off";
-const ALPHABETS: [&str; 7] = [
-    "bytes",
-    "chars",
-    "syllables",
-    "words",
-    "xml-chars",
-    "xml-syllables",
-    "xml-words",
-];
-const MTF: [&str; 4] = ["mtf", "mtf1", "mtf2", OFF];
-const RLE: [&str; 4] = ["rle1", "rle2", "rle3", OFF];
-const LZ: [&str; 3] = ["lzc", "lzss", OFF];
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Part of the matrix (lists separated by commas)")]
+/// A part of the 336 pipelines `ALPHABET,bwt,MTF,RLE,LZ,arith`. An empty list means all variants.
+///
+/// ```
+/// use turnaj_lab::archive::{Experiment, Matrix};
+///
+/// let mut experiment = Experiment::default();
+/// experiment.matrix.lz = vec!["off".to_owned()];
+/// assert!(Matrix::LZ.contains(&"off"));
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Matrix {
-    /// Only these alphabets
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = ALPHABETS)]
-    alphabet: Vec<String>,
-    /// Only these move-to-front variants
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = MTF)]
-    mtf: Vec<String>,
-    /// Only these run-length variants
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = RLE)]
-    rle: Vec<String>,
-    /// Only these dictionary stages
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = LZ)]
-    lz: Vec<String>,
+    /// Some of [`Self::ALPHABETS`].
+    pub alphabet: Vec<String>,
+    /// Some of [`Self::MTF`].
+    pub mtf: Vec<String>,
+    /// Some of [`Self::RLE`].
+    pub rle: Vec<String>,
+    /// Some of [`Self::LZ`].
+    pub lz: Vec<String>,
 }
 
 impl Matrix {
+    /// The alphabets.
+    pub const ALPHABETS: [&str; 7] = [
+        "bytes",
+        "chars",
+        "syllables",
+        "words",
+        "xml-chars",
+        "xml-syllables",
+        "xml-words",
+    ];
+    /// The move-to-front variants.
+    pub const MTF: [&str; 4] = ["mtf", "mtf1", "mtf2", OFF];
+    /// The run-length variants.
+    pub const RLE: [&str; 4] = ["rle1", "rle2", "rle3", OFF];
+    /// The dictionary stages.
+    pub const LZ: [&str; 3] = ["lzc", "lzss", OFF];
+
     /// Each axis's name and chosen variants.
     fn axes(&self) -> [(&'static str, Vec<&'static str>); 4] {
         let chosen = |all: &[&'static str], only: &[String]| {
@@ -45,10 +55,10 @@ impl Matrix {
             all.iter().copied().filter(wanted).collect()
         };
         [
-            ("alphabet", chosen(&ALPHABETS, &self.alphabet)),
-            ("mtf", chosen(&MTF, &self.mtf)),
-            ("rle", chosen(&RLE, &self.rle)),
-            ("lz", chosen(&LZ, &self.lz)),
+            ("alphabet", chosen(&Self::ALPHABETS, &self.alphabet)),
+            ("mtf", chosen(&Self::MTF, &self.mtf)),
+            ("rle", chosen(&Self::RLE, &self.rle)),
+            ("lz", chosen(&Self::LZ, &self.lz)),
         ]
     }
 
@@ -68,15 +78,19 @@ impl Matrix {
             })
     }
 
-    pub fn pipelines(&self) -> Result<Vec<Pipeline>> {
-        self.cells()
-            .iter()
-            .map(|cell| Ok(spec(cell).parse()?))
-            .collect()
+    pub(super) fn pipelines(&self) -> Result<Vec<Pipeline>> {
+        let asked = [&self.alphabet, &self.mtf, &self.rle, &self.lz];
+        for ((axis, variants), names) in self.axes().into_iter().zip(asked) {
+            if let Some(name) = names.iter().find(|name| !variants.contains(&name.as_str())) {
+                return Err(Error::Setting(format!("the matrix has no {axis} `{name}`")));
+            }
+        }
+        let parse = |cell: &Vec<&str>| spec(cell).parse().expect("every cell is a pipeline");
+        Ok(self.cells().iter().map(parse).collect())
     }
 
-    /// The thesis's table 42, from pipelines and their bits per byte, the smallest first.
-    pub fn best_by_variant(&self, results: &[(&str, f64)]) -> Table {
+    /// That thesis's table 42, from pipelines and their bits per byte, the smallest first.
+    pub(super) fn best_by_variant(&self, results: &[(&str, f64)]) -> Table {
         let mut table = Table::new("variants", "The best pipeline with each variant")
             .column("axis", "axis", 0)
             .column("variant", "variant", 0)

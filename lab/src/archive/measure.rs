@@ -3,11 +3,13 @@
 use std::io::{ErrorKind, Write};
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, ensure};
 use turnaj_codecs::pipeline::{Options, Pipeline, compress, decompress};
 
 use super::corpus::Corpus;
-use crate::cli::report::{Measured, time};
+use crate::report::{Measured, time};
+
+/// A failure here is only ever shown, beside the name of what failed.
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// The compressed size of a corpus, and the seconds each way.
 pub struct Outcome {
@@ -31,7 +33,9 @@ fn round_trip(
     };
     let (packed, compress) = timed(&corpus.files, &pack)?;
     let (restored, decompress) = timed(&packed, &unpack)?;
-    ensure!(restored == corpus.files, "it did not restore the input");
+    if restored != corpus.files {
+        return Err("it did not restore the input".into());
+    }
     Ok(Outcome {
         size: packed.iter().map(Vec::len).sum(),
         compress,
@@ -82,13 +86,13 @@ impl Peer {
             |input| self.pipe(self.1, input),
             |input| self.pipe(&["-d"], input),
         );
-        let is_missing = |error: &anyhow::Error| {
+        let is_missing = |error: &(dyn std::error::Error + 'static)| {
             error
                 .downcast_ref::<std::io::Error>()
                 .is_some_and(|error| error.kind() == ErrorKind::NotFound)
         };
         match outcome {
-            Err(error) if is_missing(&error) => Ok(None),
+            Err(error) if is_missing(&*error) => Ok(None),
             outcome => outcome.map(Some),
         }
     }
@@ -101,19 +105,16 @@ impl Peer {
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .spawn()?;
-        let mut stdin = child.stdin.take().context("it has no standard input")?;
+        let mut stdin = child.stdin.take().ok_or("it has no standard input")?;
         let output = std::thread::scope(|scope| {
             // If the program stops reading, its status or the round trip tells.
             scope.spawn(move || stdin.write_all(input).ok());
             child.wait_with_output()
         })?;
         let complaint = String::from_utf8_lossy(&output.stderr);
-        ensure!(
-            output.status.success(),
-            "it ended with {}: {}",
-            output.status,
-            complaint.trim()
-        );
+        if !output.status.success() {
+            return Err(format!("it ended with {}: {}", output.status, complaint.trim()).into());
+        }
         Ok(output.stdout)
     }
 }

@@ -2,23 +2,6 @@
 
 use std::ops::Range;
 
-/// How lists are chosen and cut.
-#[derive(clap::Args, Clone, Copy)]
-pub struct Selection {
-    /// Postings in a block
-    #[arg(long, value_name = "N", default_value_t = 128, value_parser = clap::value_parser!(u32).range(1..))]
-    pub block: u32,
-    /// Leave out lists with fewer postings
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    pub min_length: usize,
-    /// Leave out lists with more postings
-    #[arg(long, value_name = "N")]
-    pub max_length: Option<usize>,
-    /// Take only every Nth list, to fit a large collection in time and memory
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
-    pub every: u64,
-}
-
 /// The three kinds of number in an index.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -110,20 +93,19 @@ pub fn class_name(class: u8) -> String {
 
 /// The chosen lists of a collection.
 pub struct Corpus {
-    pub selection: Selection,
+    /// The postings in a block.
+    pub block: usize,
     /// The size of the collection.
     pub documents: u32,
     /// Each list's blocks, which have the same numbers in every stream.
     pub lists: Vec<Range<usize>>,
-    /// The number of lists, chosen or not.
-    pub offered: u64,
     streams: [Stream; 3],
     /// Whether a frequency of zero was seen, so that none can be stored less one.
     pub zero_frequency: bool,
 }
 
 impl Corpus {
-    pub fn new(documents: u32, selection: Selection) -> Self {
+    pub fn new(documents: u32, block: usize) -> Self {
         let streams = [Kind::Documents, Kind::Frequencies, Kind::Positions];
         let streams = streams.map(|kind| Stream {
             kind,
@@ -132,29 +114,17 @@ impl Corpus {
             highs: Vec::new(),
         });
         Self {
-            selection,
+            block,
             documents,
             lists: Vec::new(),
-            offered: 0,
             streams,
             zero_frequency: false,
         }
     }
 
-    /// Takes a list if the selection wants it. `documents` increase and are in the collection;
+    /// Takes a list that is not empty. `documents` increase and are in the collection;
     /// `positions` are each document's in turn, increasing, or none at all.
-    pub fn offer(&mut self, documents: &[u32], frequencies: &[u32], mut positions: &[u32]) {
-        let Selection {
-            block,
-            min_length,
-            max_length,
-            every,
-        } = self.selection;
-        self.offered += 1;
-        let lengths = min_length.max(1)..=max_length.unwrap_or(usize::MAX);
-        if !(self.offered - 1).is_multiple_of(every) || !lengths.contains(&documents.len()) {
-            return;
-        }
+    pub fn add(&mut self, documents: &[u32], frequencies: &[u32], mut positions: &[u32]) {
         let [document_stream, frequency_stream, position_stream] = &mut self.streams;
         if !self.zero_frequency && frequencies.contains(&0) {
             self.zero_frequency = true;
@@ -163,14 +133,12 @@ impl Corpus {
                 .iter_mut()
                 .for_each(|value| *value += 1);
         }
-        let (class, least) = (
-            documents.len().ilog2().div_ceil(2) as u8,
-            u32::from(!self.zero_frequency),
-        );
+        let class = documents.len().ilog2().div_ceil(2) as u8;
+        let least = u32::from(!self.zero_frequency);
         let (first, mut low) = (document_stream.blocks.len(), 0);
         let mut blocks = documents
-            .chunks(block as usize)
-            .zip(frequencies.chunks(block as usize));
+            .chunks(self.block)
+            .zip(frequencies.chunks(self.block));
         while let Some((documents, frequencies)) = blocks.next() {
             // A skip table has the last document of every block but the last.
             let high = if blocks.len() == 0 {
@@ -227,15 +195,8 @@ mod tests {
 
     #[test]
     fn lists_become_blocks_of_gaps() {
-        let selection = Selection {
-            block: 2,
-            min_length: 2,
-            max_length: None,
-            every: 1,
-        };
-        let mut corpus = Corpus::new(20, selection);
-        corpus.offer(&[9], &[1], &[4]);
-        corpus.offer(&[3, 4, 10], &[2, 1, 1], &[5, 8, 0, 7]);
+        let mut corpus = Corpus::new(20, 2);
+        corpus.add(&[3, 4, 10], &[2, 1, 1], &[5, 8, 0, 7]);
         let gaps = |stream: &Stream| stream.gaps(None).collect::<Vec<_>>();
         let streams: Vec<_> = corpus.streams().iter().map(gaps).collect();
         assert_eq!(streams, [vec![3, 0, 5], vec![1, 0, 0], vec![5, 2, 0, 7]]);
@@ -247,7 +208,7 @@ mod tests {
         assert_eq!(bounds, [(0, 4), (5, 19)]);
         assert_eq!(class_name(corpus.streams[0].blocks[0].class), "2-7");
 
-        corpus.offer(&[1, 2], &[0, 3], &[]);
+        corpus.add(&[1, 2], &[0, 3], &[]);
         assert_eq!(gaps(&corpus.streams[1]), [2, 1, 1, 0, 3]);
     }
 }

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use anyhow::{Result, ensure};
-use turnaj_codecs::codes::{Codec, DecodeError};
+use turnaj_codecs::codes::DecodeError;
 
 use super::corpus::{Block, CLASSES, Corpus, Kind, Stream};
-use super::trial;
-use crate::cli::report::{Measured, time};
+use crate::error::{Error, Result};
+use crate::report::{Measured, time};
+use crate::{PostingCode, Trial};
 
 /// One codec's figures. Times are seconds for a whole stream, or for one seek or query.
 pub struct Outcome {
-    pub codec: Codec,
+    pub name: String,
     /// In the order of [`Corpus::streams`].
     pub streams: Vec<StreamOutcome>,
     pub seek: Samples,
@@ -47,14 +47,25 @@ impl Samples {
 
 /// A stream in one code.
 struct Coded<'a> {
-    codec: Codec,
+    code: &'a dyn PostingCode,
     stream: &'a Stream,
     bytes: Vec<u8>,
     /// Where each block starts, and the last ends.
     offsets: Vec<usize>,
 }
 
-impl Coded<'_> {
+impl<'a> Coded<'a> {
+    fn new(code: &'a dyn PostingCode, stream: &'a Stream) -> Self {
+        let mut coded = Self {
+            code,
+            stream,
+            bytes: Vec::new(),
+            offsets: vec![0],
+        };
+        coded.encode();
+        coded
+    }
+
     fn encode(&mut self) {
         self.bytes.clear();
         self.offsets.truncate(1);
@@ -62,10 +73,11 @@ impl Coded<'_> {
             let values = self.stream.values(block);
             match self.stream.kind {
                 Kind::Documents => {
-                    self.codec
+                    self.code
                         .encode_sorted(values, block.low, block.high, &mut self.bytes)
                 }
-                _ => self.codec.encode(values, &mut self.bytes),
+                _ if values.is_empty() => {}
+                _ => self.code.encode(values, &mut self.bytes),
             }
             self.offsets.push(self.bytes.len());
         }
@@ -80,8 +92,9 @@ impl Coded<'_> {
     ) -> Result<usize, DecodeError> {
         let (input, out) = (&self.bytes[offset..], &mut buffer[..block.len as usize]);
         match self.stream.kind {
-            Kind::Documents => self.codec.decode_sorted(input, block.low, block.high, out),
-            _ => self.codec.decode(input, out),
+            Kind::Documents => self.code.decode_sorted(input, block.low, block.high, out),
+            _ if out.is_empty() => Ok(0),
+            _ => self.code.decode(input, out),
         }
     }
 
@@ -97,12 +110,15 @@ impl Coded<'_> {
         let mut bytes = [0; CLASSES];
         for (block, span) in self.stream.blocks.iter().zip(self.offsets.windows(2)) {
             let (size, values) = (span[1] - span[0], self.stream.values(block));
-            ensure!(
-                self.decode(block, span[0], buffer) == Ok(size) && buffer.starts_with(values),
-                "{} did not give back the {} it was given; please report this bug",
-                self.codec,
-                self.stream.kind.name(),
-            );
+            // What the block before left in the buffer must not pass for this one.
+            for (slot, value) in buffer.iter_mut().zip(values) {
+                *slot = !value;
+            }
+            if self.decode(block, span[0], buffer) != Ok(size) || !buffer.starts_with(values) {
+                let kind = self.stream.kind.name();
+                let problem = format!("did not give back the {kind} that it was given");
+                return Err(Error::wrong(self.code.name(), problem));
+            }
             bytes[usize::from(block.class)] += size as u64;
         }
         Ok(bytes)
@@ -170,7 +186,9 @@ impl Workload {
                 .partition_point(|list| stream.blocks[list.start].start <= posting);
             corpus.lists[after - 1].clone()
         };
-        let seeks = (50 * 128 * queries / (corpus.selection.block as usize).max(128)).max(queries);
+        // A seek is far briefer than a query, unless its block is long.
+        const SEEKS_A_QUERY: usize = 50;
+        let seeks = (SEEKS_A_QUERY * queries * 128 / corpus.block.max(128)).max(queries);
         let seeks = (0..seeks)
             .map(|_| (list(&mut random), random.u32(..corpus.documents)))
             .collect();
@@ -233,63 +251,62 @@ impl Workload {
     }
 }
 
-/// Each run takes every codec in turn, so that a slow spell of the machine falls on all alike.
-pub fn run(corpus: &Corpus, workload: &Workload, flags: &trial::Flags) -> Result<Vec<Outcome>> {
-    let start = |codec| Outcome {
-        codec,
-        streams: corpus
-            .streams()
-            .iter()
-            .map(|_| StreamOutcome::default())
-            .collect(),
+/// Room for the longest block.
+fn buffer_for(corpus: &Corpus) -> Vec<u32> {
+    let blocks = corpus.streams().iter().flat_map(|stream| &stream.blocks);
+    vec![0; blocks.map(|block| block.len as usize).max().unwrap_or(0)]
+}
+
+/// The bytes of the documents and of the frequencies in each code, with nothing timed.
+pub fn bytes_by_code(corpus: &Corpus, trial: &Trial) -> Result<Vec<[u64; 2]>> {
+    let mut buffer = buffer_for(corpus);
+    let mut sizes = Vec::new();
+    for code in &trial.codes {
+        let mut bytes = [0; 2];
+        for (size, stream) in bytes.iter_mut().zip(corpus.streams()) {
+            let by_class = Coded::new(&**code, stream).verify(&mut buffer)?;
+            *size = by_class.iter().sum();
+        }
+        sizes.push(bytes);
+    }
+    Ok(sizes)
+}
+
+/// Each run takes every code in turn, so that a slow spell of the machine falls on all alike.
+pub fn run(corpus: &Corpus, workload: &Workload, trial: &Trial) -> Result<Vec<Outcome>> {
+    let mut outcomes = Vec::from_iter(trial.codes.iter().map(|code| Outcome {
+        name: code.name().to_owned(),
+        streams: Vec::from_iter(corpus.streams().iter().map(|_| StreamOutcome::default())),
         seek: Samples::default(),
         and: Samples::default(),
-    };
-    let mut outcomes: Vec<Outcome> = flags.codecs().into_iter().map(start).collect();
-    let blocks = corpus.streams().iter().flat_map(|stream| &stream.blocks);
-    let longest = blocks.map(|block| block.len as usize).max().unwrap_or(0);
-    let mut buffers = [vec![0; longest], vec![0; longest]];
+    }));
+    let mut buffers = [buffer_for(corpus), buffer_for(corpus)];
     let answers = workload.answers(corpus);
-    let (mut bytes, mut offsets) = (Vec::new(), vec![0]);
-    let progress = trial::progress(usize::from(flags.runs) * outcomes.len());
-    for run in 0..flags.runs {
-        for Outcome {
-            codec,
-            streams,
-            seek,
-            and,
-        } in &mut outcomes
-        {
-            progress.set_message(codec.name());
-            for (stream, outcome) in corpus.streams().iter().zip(streams) {
-                let mut coded = Coded {
-                    codec: *codec,
-                    stream,
-                    bytes,
-                    offsets,
-                };
+    let codes = trial.codes.len();
+    for run in 0..trial.runs() {
+        for (index, (code, outcome)) in trial.codes.iter().zip(&mut outcomes).enumerate() {
+            trial.begin(code.name(), run * codes + index, trial.runs() * codes);
+            for (stream, own) in corpus.streams().iter().zip(&mut outcome.streams) {
+                let mut coded = Coded::new(&**code, stream);
                 if run == 0 {
-                    coded.encode();
-                    outcome.bytes_by_class = coded.verify(&mut buffers[0])?;
+                    own.bytes_by_class = coded.verify(&mut buffers[0])?;
                 }
-                outcome.encode.take(1, || coded.encode());
-                outcome.decode.take(1, || coded.decode_all(&mut buffers[0]));
-                if stream.kind == Kind::Documents {
-                    let mut found = (0, 0);
-                    seek.take(workload.seeks.len(), || {
-                        found.0 = workload.seek(&coded, &mut buffers[0])
-                    });
-                    and.take(workload.pairs.len(), || {
-                        found.1 = workload.intersect(&coded, &mut buffers)
-                    });
-                    ensure!(
-                        found == answers,
-                        "{codec} answered a query wrongly; please report this bug"
-                    );
+                own.encode.take(1, || coded.encode());
+                own.decode.take(1, || coded.decode_all(&mut buffers[0]));
+                if stream.kind != Kind::Documents {
+                    continue;
                 }
-                (bytes, offsets) = (coded.bytes, coded.offsets);
+                let (mut sought, mut shared) = (0, 0);
+                outcome.seek.take(workload.seeks.len(), || {
+                    sought = workload.seek(&coded, &mut buffers[0]);
+                });
+                outcome.and.take(workload.pairs.len(), || {
+                    shared = workload.intersect(&coded, &mut buffers);
+                });
+                if (sought, shared) != answers {
+                    return Err(Error::wrong(code.name(), "answered a query wrongly"));
+                }
             }
-            progress.inc(1);
         }
     }
     Ok(outcomes)

@@ -7,12 +7,11 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use super::{Collection, Design};
+use crate::error::{Error, Result};
 
-use super::corpus::{Corpus, Selection};
-
-/// The collection's `NAME.docs`, if `source` is `NAME` or one of its files.
-pub fn find(source: &Path) -> Option<PathBuf> {
+/// The `NAME.docs` of a PISA binary collection, if `source` is `NAME` or one of its files.
+pub fn find_pisa(source: &Path) -> Option<PathBuf> {
     if !source.exists() {
         return Some(source.with_added_extension("docs")).filter(|docs| docs.is_file());
     }
@@ -29,11 +28,9 @@ struct Sequences {
 
 impl Sequences {
     fn open(path: PathBuf) -> Result<Self> {
-        let file = File::open(&path).with_context(|| {
-            format!(
-                "cannot read {} (a PISA collection is NAME.docs and NAME.freqs)",
-                path.display()
-            )
+        let file = File::open(&path).map_err(|cause| {
+            let advice = format!("{cause} (a PISA collection is NAME.docs and NAME.freqs)");
+            Error::read(&path, std::io::Error::new(cause.kind(), advice))
         })?;
         Ok(Self {
             path,
@@ -42,16 +39,17 @@ impl Sequences {
         })
     }
 
-    fn problem(&self, problem: &str) -> String {
+    fn problem(&self, problem: &str) -> Error {
         let (path, offset) = (self.path.display(), self.span.0);
-        format!(
+        Error::Input(format!(
             "{path}: the sequence at byte {offset} {problem}; copy or make the PISA collection again"
-        )
+        ))
     }
 
     fn next(&mut self) -> Result<Option<Vec<u32>>> {
         self.span.0 = self.span.1;
-        if self.input.fill_buf()?.is_empty() {
+        let ahead = self.input.fill_buf().map_err(Error::reading(&self.path))?;
+        if ahead.is_empty() {
             return Ok(None);
         }
         let count = self.numbers(1)?[0];
@@ -61,8 +59,10 @@ impl Sequences {
     /// The buffer grows with what is really there, so a false count allocates nothing.
     fn numbers(&mut self, count: u32) -> Result<Vec<u32>> {
         let (mut bytes, length) = (Vec::new(), 4 * u64::from(count));
-        self.input.by_ref().take(length).read_to_end(&mut bytes)?;
-        ensure!(bytes.len() as u64 == length, self.problem("is cut short"));
+        let read = self.input.by_ref().take(length).read_to_end(&mut bytes);
+        if read.map_err(Error::reading(&self.path))? as u64 != length {
+            return Err(self.problem("is cut short"));
+        }
         self.span.1 += length;
         Ok(bytes
             .as_chunks()
@@ -73,30 +73,32 @@ impl Sequences {
     }
 }
 
-pub fn read(docs: PathBuf, selection: Selection) -> Result<Corpus> {
-    let mut freqs = Sequences::open(docs.with_extension("freqs"))?;
-    let mut docs = Sequences::open(docs)?;
-    let size = docs.next()?.filter(|first| first.len() == 1);
-    let size = size.with_context(|| docs.problem("is not the number of documents"))?[0];
-    let mut corpus = Corpus::new(size, selection);
-    while let Some(documents) = docs.next()? {
-        ensure!(
-            documents.is_sorted_by(|a, b| a < b),
-            docs.problem("has documents out of order")
-        );
-        let within = documents.last().is_none_or(|&last| last < size);
-        ensure!(
-            within,
-            docs.problem("names a document beyond the collection")
-        );
-        let frequencies = freqs.next()?.filter(|list| list.len() == documents.len());
-        let frequencies =
-            frequencies.with_context(|| freqs.problem("does not match its documents"))?;
-        corpus.offer(&documents, &frequencies, &[]);
+impl Collection {
+    /// Reads the PISA binary collection whose documents are in the file `docs`, a `NAME.docs`.
+    pub fn of_pisa(docs: &Path, design: Design) -> Result<Self> {
+        let mut freqs = Sequences::open(docs.with_extension("freqs"))?;
+        let mut docs = Sequences::open(docs.to_owned())?;
+        let Some(&[size]) = docs.next()?.as_deref() else {
+            return Err(docs.problem("is not the number of documents"));
+        };
+        let mut collection = Self::new(size, design);
+        collection.set_origin("PISA");
+        while let Some(documents) = docs.next()? {
+            if !documents.is_sorted_by(|a, b| a < b) {
+                return Err(docs.problem("has documents out of order"));
+            }
+            if documents.last() >= Some(&size) {
+                return Err(docs.problem("names a document beyond the collection"));
+            }
+            let frequencies = freqs.next()?.filter(|list| list.len() == documents.len());
+            let Some(frequencies) = frequencies else {
+                return Err(freqs.problem("does not match its documents"));
+            };
+            collection.add(&documents, &frequencies, &[])?;
+        }
+        match freqs.next()? {
+            Some(_) => Err(freqs.problem("has no documents to match")),
+            None => Ok(collection),
+        }
     }
-    ensure!(
-        freqs.next()?.is_none(),
-        freqs.problem("has no documents to match")
-    );
-    Ok(corpus)
 }

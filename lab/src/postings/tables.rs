@@ -1,9 +1,10 @@
-//! The tables and plots of `bench postings`.
+//! The tables and plots of the posting benchmark.
 
 use super::corpus::{CLASSES, Corpus, Kind, Stream, class_name};
 use super::measure::{Outcome, Workload};
-use super::trial::entropy;
-use crate::cli::report::{Cell, Plot, Report, Table, thousands};
+use crate::entropy::entropy;
+use crate::report::{Cell, Plot, Report, Table};
+use crate::text::thousands;
 
 fn bits(bytes: u64, count: usize) -> f64 {
     8.0 * bytes as f64 / count as f64
@@ -30,7 +31,11 @@ pub fn fill(report: &mut Report, corpus: &Corpus, workload: &Workload, outcomes:
         for outcome in outcomes {
             let (own, count) = (&outcome.streams[index], stream.values.len());
             let speed = own.decode.measured().rate(count as f64 / 1e6);
-            plot.point(outcome.codec.name(), bits(own.bytes(), count), speed.median);
+            plot.point(
+                outcome.name.as_str(),
+                bits(own.bytes(), count),
+                speed.median,
+            );
         }
         report.plots.push(plot);
     }
@@ -56,7 +61,7 @@ fn sizes(corpus: &Corpus, outcomes: &[Outcome]) -> Table {
         .map(|stream| entropy(stream.gaps(None)).into());
     table.row(["entropy".into()].into_iter().chain(entropies));
     for outcome in outcomes {
-        let mut row = vec![outcome.codec.name().into()];
+        let mut row = vec![outcome.name.as_str().into()];
         for (own, stream) in outcome.streams.iter().zip(corpus.streams()) {
             row.push(bits(own.bytes(), stream.values.len()).into());
         }
@@ -69,6 +74,35 @@ fn sizes(corpus: &Corpus, outcomes: &[Outcome]) -> Table {
                 .into(),
         );
         table.row(row);
+    }
+    table
+}
+
+/// What the new order gains over the input's, whose documents and frequencies took `input_bytes`.
+pub fn reordering(corpus: &Corpus, input_bytes: &[[u64; 2]], outcomes: &[Outcome]) -> Table {
+    let documents = f64::from(corpus.documents);
+    let permutation = (documents * documents.log2().ceil() / 8.0).ceil() as u64;
+    let mut table = by_codec("order", "This order against the input's")
+        .column("input_bits", "documents before, bits", 2)
+        .column("ordered_bits", "after", 2)
+        .column("saved_bytes", "bytes saved", 0)
+        .column("saved_percent", "per cent", 1)
+        .note(format!(
+            "The savings are those of documents and frequencies together. A table that leads \
+             from the new numbers back to the old would take {} bytes.",
+            thousands(permutation)
+        ));
+    let postings = corpus.streams()[0].values.len();
+    for (outcome, &[documents, frequencies]) in outcomes.iter().zip(input_bytes) {
+        let before = (documents + frequencies) as f64;
+        let after = (outcome.streams[0].bytes() + outcome.streams[1].bytes()) as f64;
+        table.row([
+            outcome.name.as_str().into(),
+            bits(documents, postings).into(),
+            bits(outcome.streams[0].bytes(), postings).into(),
+            (before - after).into(),
+            (100.0 * (before - after) / before).into(),
+        ]);
     }
     table
 }
@@ -91,7 +125,7 @@ fn speeds(corpus: &Corpus, outcomes: &[Outcome]) -> Table {
         }
     }
     for outcome in outcomes {
-        let mut row = vec![outcome.codec.name().into()];
+        let mut row = vec![outcome.name.as_str().into()];
         for (own, stream) in outcome.streams.iter().zip(corpus.streams()) {
             let millions = stream.values.len() as f64 / 1e6;
             row.extend(
@@ -119,7 +153,7 @@ fn queries(workload: &Workload, outcomes: &[Outcome]) -> Table {
             outcome.seek.measured().times(1e9),
             outcome.and.measured().times(1e6),
         );
-        table.row([outcome.codec.name().into(), seek.into(), and.into()]);
+        table.row([outcome.name.as_str().into(), seek.into(), and.into()]);
     }
     table
 }
@@ -152,7 +186,7 @@ fn by_length(stream: &Stream, index: usize, outcomes: &[Outcome]) -> Table {
     });
     for outcome in outcomes {
         let bytes = &outcome.streams[index].bytes_by_class;
-        row(outcome.codec.name(), &|class, count| {
+        row(outcome.name.as_str(), &|class, count| {
             bits(bytes[usize::from(class)], count).into()
         });
     }

@@ -1,11 +1,12 @@
 //! A report for other programs: JSON and CSV.
 
-use anyhow::Result;
+use std::io;
+
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 
 use super::{Cell, Report, Table};
-use crate::cli::output::{csv_text, harmless};
+use crate::text::csv_cell;
 
 /// A JSON object that keeps its fields in order.
 struct Fields(Vec<(String, Value)>);
@@ -42,7 +43,7 @@ fn rows(table: &Table) -> Vec<Fields> {
     table.rows.iter().map(fields).collect()
 }
 
-pub fn json(report: &Report) -> Result<String> {
+pub fn json(report: &Report) -> io::Result<String> {
     #[derive(Serialize)]
     struct JsonReport<'a> {
         title: &'a str,
@@ -71,7 +72,7 @@ pub fn json(report: &Report) -> Result<String> {
 
 /// One rectangle, so that any CSV reader takes it: each row has its table's name, its cells
 /// among the columns of all tables, and the report's facts.
-pub fn csv(report: &Report) -> Result<Vec<u8>> {
+pub fn csv(report: &Report) -> io::Result<Vec<u8>> {
     let mut records = Vec::new();
     for table in &report.tables {
         for Fields(mut record) in rows(table) {
@@ -87,19 +88,15 @@ pub fn csv(report: &Report) -> Result<Vec<u8>> {
         }
     }
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(keys.iter().map(|key| guarded(key)))?;
+    writer.write_record(keys.iter().map(|key| csv_cell(key)))?;
     for record in &records {
         writer.write_record(keys.iter().map(|key| {
             match record.iter().chain(&facts).find(|field| field.0 == *key) {
                 None | Some((_, Value::Null)) => String::new(),
-                Some((_, Value::String(text))) => guarded(text),
+                Some((_, Value::String(text))) => csv_cell(text),
                 Some((_, number)) => number.to_string(),
             }
         }))?;
     }
-    Ok(writer.into_inner()?)
-}
-
-fn guarded(text: &str) -> String {
-    csv_text(&harmless(text)).into_owned()
+    writer.into_inner().map_err(|error| error.into_error())
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Report, Table};
-use crate::cli::output::harmless;
+use crate::text::harmless;
 
 pub fn escape(text: &str) -> String {
     let text = harmless(text).replace('&', "&amp;");

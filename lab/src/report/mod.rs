@@ -1,7 +1,4 @@
 //! Benchmark reports: facts, tables and plots, printed as text, JSON, CSV or one HTML page.
-//!
-//! A benchmark calls [`Flags::check`] before it measures, fills a [`Report`], and hands that to
-//! [`Flags::print`].
 
 mod data;
 mod html;
@@ -12,93 +9,38 @@ mod tests;
 mod text;
 mod timing;
 
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
 
-use anyhow::{Result, ensure};
-
-use super::output;
+use crate::text::thousands;
 pub use plot::Plot;
 pub use timing::{Measured, time};
 
-/// How to print a report.
-#[derive(clap::Args)]
-#[command(next_help_heading = "Output")]
-#[group(id = "report")]
-pub struct Flags {
-    /// Print JSON instead of tables
-    #[arg(long, conflicts_with = "csv")]
-    json: bool,
-    /// Print CSV instead of tables
-    #[arg(long)]
-    csv: bool,
-    /// Also write one self-contained page with tables and plots (- for the page alone)
-    #[arg(long, value_name = "FILE")]
-    html: Option<PathBuf>,
-    /// Replace the page if it exists
-    #[arg(long)]
-    force: bool,
-}
-
-impl Flags {
-    /// Fails now if the page could not be written later, so that no measurement is lost.
-    pub fn check(&self) -> Result<()> {
-        let Some(page) = self.html.as_deref().filter(|page| *page != "-") else {
-            return Ok(());
-        };
-        let shown = page.display();
-        ensure!(
-            !page.is_dir(),
-            "{shown} is a folder; give --html a file name"
-        );
-        ensure!(
-            self.force || !page.is_file(),
-            "{shown} exists; pass --force to replace it"
-        );
-        let folder = page.parent().filter(|folder| *folder != "");
-        ensure!(
-            folder.is_none_or(Path::is_dir),
-            "cannot write {shown}: create its folder first"
-        );
-        Ok(())
-    }
-
-    /// Writes the page, if one is wanted, and prints the report. Either is tried if the other fails.
-    pub fn print(&self, report: &Report) -> Result<()> {
-        let written = self.html.as_deref().map_or(Ok(()), |page| {
-            output::write_file(page, self.force, |out| Ok(html::write(report, out)?))
-        });
-        if self.html.as_deref().is_some_and(|page| page == "-") {
-            return written;
-        }
-        written.and(self.print_to(&mut BufWriter::new(io::stdout()), report))
-    }
-
-    fn print_to(&self, out: &mut dyn Write, report: &Report) -> Result<()> {
-        if self.json {
-            writeln!(out, "{}", data::json(report)?)?;
-        } else if self.csv {
-            out.write_all(&data::csv(report)?)?;
-        } else {
-            text::write(report, out)?;
-        }
-        Ok(out.flush()?)
-    }
-}
-
-/// The outcome of one benchmark.
+/// The outcome of one benchmark: facts, tables and plots.
+///
+/// ```
+/// use turnaj_codecs::codes::Codec;
+/// use turnaj_lab::{Trial, synthetic};
+///
+/// let mut experiment = synthetic::Experiment::default();
+/// experiment.counts = vec![1000];
+/// let report = experiment.run(&Trial::of([Codec::FIXED]))?;
+/// assert_eq!(report.figure("uniform_1000", "fixed", "bits").map(f64::round), Some(10.0));
+/// report.write_text(&mut std::io::stdout())?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Report {
     title: String,
     facts: Vec<(&'static str, String)>,
     /// Printed in this order.
-    pub tables: Vec<Table>,
+    pub(crate) tables: Vec<Table>,
     /// Drawn above the tables, on the page only.
-    pub plots: Vec<Plot>,
+    pub(crate) plots: Vec<Plot>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Report {
     /// Starts with the facts `machine` and `build`.
-    pub fn new(title: impl Into<String>) -> Self {
+    pub(crate) fn new(title: impl Into<String>) -> Self {
         Self {
             title: title.into(),
             facts: vec![
@@ -107,12 +49,52 @@ impl Report {
             ],
             tables: Vec::new(),
             plots: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
     /// Adds what a reader needs to repeat the run, such as `corpus`. No column may share `name`.
-    pub fn fact(&mut self, name: &'static str, value: impl ToString) {
+    pub(crate) fn fact(&mut self, name: &'static str, value: impl ToString) {
         self.facts.push((name, value.to_string()));
+    }
+
+    /// The number in the column `key` of the row that begins with the text `row`. Tables and
+    /// columns have the names that they have in JSON, and a speed is its median.
+    pub fn figure(&self, table: &str, row: &str, key: &str) -> Option<f64> {
+        let table = self.tables.iter().find(|found| found.name == table)?;
+        let column = table.columns.iter().position(|found| found.key == key)?;
+        let is_wanted = |cells: &&Vec<Cell>| matches!(&cells[0], Cell::Text(text) if text == row);
+        match table.rows.iter().find(is_wanted)?[column] {
+            Cell::Count(count) => Some(count as f64),
+            Cell::Number(number) => Some(number),
+            Cell::Measured(measured) => Some(measured.median),
+            Cell::Empty | Cell::Text(_) => None,
+        }
+    }
+
+    /// What was left out, and why. The written reports do not have these.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Writes aligned tables, for a terminal.
+    pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
+        text::write(self, out)
+    }
+
+    /// Writes one JSON object with the title, the facts and the tables.
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{}", data::json(self)?)
+    }
+
+    /// Writes all tables as one rectangle of CSV, with the facts on every row.
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&data::csv(self)?)
+    }
+
+    /// Writes a page with tables and plots, which needs no script and no other file.
+    pub fn write_html(&self, out: &mut dyn Write) -> io::Result<()> {
+        html::write(self, out)
     }
 }
 
@@ -210,14 +192,6 @@ impl Cell {
                 format!("±{:.0}%", 100.0 * spread),
             ),
         }
-    }
-}
-
-/// `1234567` as `1,234,567`.
-pub fn thousands(count: u64) -> String {
-    match count {
-        ..1000 => count.to_string(),
-        _ => format!("{},{:03}", thousands(count / 1000), count % 1000),
     }
 }
 

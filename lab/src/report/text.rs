@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Report, Table};
-use crate::cli::output::harmless;
+use crate::text::one_line;
 
 const NOTE_WIDTH: usize = 96;
 
@@ -25,10 +25,6 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     Ok(())
 }
 
-fn one_line(text: &str) -> String {
-    harmless(text).replace(['\n', '\t'], " ")
-}
-
 fn widest<'a>(texts: impl Iterator<Item = &'a str>) -> usize {
     texts.map(|text| text.chars().count()).max().unwrap_or(0)
 }
@@ -42,9 +38,9 @@ fn padded(table: &Table, index: usize) -> Vec<String> {
         .map(|row| row[index].shown(column.decimals))
         .collect();
     let spreads = widest(shown.iter().map(|cell| &*cell.1));
-    let mut lines = vec![one_line(&column.heading)];
+    let mut lines = vec![one_line(&column.heading).into_owned()];
     lines.extend(shown.iter().map(|(value, spread)| match spreads {
-        0 => one_line(value),
+        0 => one_line(value).into_owned(),
         _ => format!("{} {spread:spreads$}", one_line(value)),
     }));
     let width = widest(lines.iter().map(String::as_str));

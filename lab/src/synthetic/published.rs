@@ -1,4 +1,4 @@
-//! The figures published in the tournament coding thesis.
+//! The figures published in the bachelor thesis on tournament coding.
 
 use turnaj_codecs::codes::Codec;
 

@@ -2,32 +2,51 @@
 
 use std::f64::consts::{E, PI, TAU};
 
-use anyhow::{Result, ensure};
 use turnaj_codecs::codes::zigzag;
 
-use crate::cli::bench::postings::trial;
+use crate::entropy::{self, entropy_of_counts};
+use crate::error::{Error, Result};
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug, clap::ValueEnum)]
+/// What random values are drawn from.
+///
+/// ```
+/// use turnaj_lab::synthetic::{Distribution, Experiment};
+///
+/// let mut experiment = Experiment::default();
+/// experiment.distributions = vec![Distribution::Normal, Distribution::Laplace];
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
 pub enum Distribution {
-    /// From 0 to the range
+    /// From 0 to the range.
     Uniform,
-    /// Around 0; the scale is the standard deviation
+    /// Around 0; the scale is the standard deviation.
     Normal,
-    /// From 0; the scale is the mean before rounding down
+    /// From 0; the scale is the mean before rounding down.
     Exponential,
-    /// Around 0; the scale is the mean distance from it
+    /// Around 0; the scale is the mean distance from it.
     Laplace,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+/// How signed values become unsigned.
+///
+/// ```
+/// use turnaj_lab::synthetic::{Experiment, Mapping};
+///
+/// let mut experiment = Experiment::default();
+/// experiment.mapping = Mapping::Zigzag;
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[non_exhaustive]
 pub enum Mapping {
-    /// Subtract the minimum, as the thesis does
+    /// Subtract the minimum.
+    #[default]
     Shift,
     /// 0, -1, 1, -2, ... become 0, 1, 2, 3, ...
     Zigzag,
 }
 
-/// No draw is 38 scales from zero, so with this one all fit in `i32`.
+/// The largest scale. No draw is 38 scales from zero, so with this one all fit in `i32`.
 pub const MAX_SCALE: f64 = 5e7;
 
 /// All that fixes a sequence.
@@ -42,6 +61,7 @@ pub struct Recipe {
 }
 
 impl Distribution {
+    /// The name that `--distribution` takes.
     pub fn name(self) -> &'static str {
         match self {
             Self::Uniform => "uniform",
@@ -51,7 +71,7 @@ impl Distribution {
         }
     }
 
-    pub fn is_signed(self) -> bool {
+    fn is_signed(self) -> bool {
         matches!(self, Self::Normal | Self::Laplace)
     }
 }
@@ -90,11 +110,12 @@ impl Recipe {
     /// Sets the parameter so that `measure`, the entropy of what is drawn, comes near `target`.
     pub fn solve(&mut self, target: f64, mut measure: impl FnMut(&Self) -> f64) -> Result<()> {
         let most = (self.count as f64).log2();
-        ensure!(
-            target < most,
-            "{} values have an entropy of {most:.2} bits at most; lower --entropy or raise --count",
-            self.count
-        );
+        if target >= most {
+            return Err(Error::Setting(format!(
+                "{} values have an entropy of {most:.2} bits at most; lower --entropy or raise --count",
+                self.count
+            )));
+        }
         // A wide distribution has the entropy log2(spread * scale); a sample of it has less.
         let spread = match self.distribution {
             Distribution::Uniform => 1.0,
@@ -129,11 +150,11 @@ impl Recipe {
 /// The order-0 entropy of `values`. Wide ones are sorted in `spare` rather than tabulated.
 pub fn entropy(values: &[u32], spare: &mut Vec<u32>) -> f64 {
     if values.iter().all(|&value| value < 1 << 21) {
-        return trial::entropy(values.iter().copied());
+        return entropy::entropy(values.iter().copied());
     }
     values.clone_into(spare);
     spare.sort_unstable();
-    trial::entropy_of_counts(spare.chunk_by(u32::eq).map(|run| run.len() as u64))
+    entropy_of_counts(spare.chunk_by(u32::eq).map(|run| run.len() as u64))
 }
 
 #[cfg(test)]

@@ -1,20 +1,27 @@
-//! The thesis's experiments, beside its figures.
+//! The experiments of the bachelor thesis on tournament coding, beside its figures.
 
-use anyhow::{Result, ensure};
-
+use super::Bench;
 use super::published::{COLUMNS, Row, SIZES, TIMES};
 use super::sample::{Distribution, Mapping, Recipe};
-use super::{Args, Bench};
-use crate::cli::bench::postings::trial;
-use crate::cli::report::{Cell, Report, Table};
+use crate::Trial;
+use crate::error::{Error, Result};
+use crate::report::{Cell, Report, Table};
 
 /// Sizes are means over as many sequences as make this many values.
 const VALUES_A_ROW: usize = 1_000_000;
 
-pub fn run(args: &Args) -> Result<Report> {
+/// Repeats tables 3.3 to 3.8 of the Czech bachelor thesis on tournament coding, beside its figures.
+///
+/// `distributions` and `counts` pick rows, unless they are empty. The codes are those of the
+/// tables, whichever `trial` has.
+pub fn repeat_thesis(
+    distributions: &[Distribution],
+    counts: &[usize],
+    trial: &Trial,
+) -> Result<Report> {
     let wants = |distribution: Distribution, count: usize| {
-        (args.distribution.is_empty() || args.distribution.contains(&distribution))
-            && (args.count.is_empty() || args.count.contains(&count))
+        (distributions.is_empty() || distributions.contains(&distribution))
+            && (counts.is_empty() || counts.contains(&count))
     };
     let tables = SIZES.map(|(number, distribution, rows)| {
         let rows: Vec<&Row> = rows
@@ -24,40 +31,40 @@ pub fn run(args: &Args) -> Result<Report> {
         (number, distribution, rows)
     });
     let steps = tables.iter().map(|table| table.2.len()).sum();
-    ensure!(
-        steps > 0,
-        "the thesis has no such rows; its counts are 1e3, 1e5 and 1e7"
-    );
+    if steps == 0 {
+        let problem = "the tournament thesis has no such rows; its counts are 1e3, 1e5 and 1e7";
+        return Err(Error::Setting(problem.to_owned()));
+    }
 
     let mut report = Report::new("The tournament coding thesis, repeated");
     report.fact(
         "corpus",
         "random integers; signed ones shifted by their minimum",
     );
-    report.fact("method", args.trial.method());
-    let (mut bench, progress) = (Bench::default(), trial::progress(steps));
+    report.fact("method", trial.method());
+    let (mut bench, mut done) = (Bench::default(), 0);
     let recipe = |distribution, count, range: Option<u32>| Recipe {
         distribution,
         count,
         parameter: range.unwrap_or(0).into(),
         mapping: Mapping::Shift,
-        seed: args.trial.seed,
+        seed: trial.seed,
     };
     for (number, distribution, rows) in tables.into_iter().filter(|table| !table.2.is_empty()) {
-        progress.set_message(distribution.name());
         let mut table = size_table(number, distribution);
         for row in rows {
+            trial.begin(distribution.name(), done, steps);
             table.row(size_row(
                 &mut bench,
                 recipe(distribution, row.0, row.1),
                 row,
             )?);
-            progress.inc(1);
+            done += 1;
         }
         report.tables.push(table);
     }
 
-    progress.set_message("timing");
+    trial.begin("timing", steps, steps);
     let mut tables = [("3.7", "encode"), ("3.8", "decode")].map(time_table);
     let mut timed = false;
     for (count, range, published) in TIMES
@@ -67,10 +74,10 @@ pub fn run(args: &Args) -> Result<Report> {
         recipe(Distribution::Uniform, count, Some(range)).draw(&mut bench.values);
         let mut rows = [(); 2].map(|()| vec![count.into(), u64::from(range).into()]);
         for (column, (codec, _)) in COLUMNS.into_iter().enumerate() {
-            bench.bits(codec)?;
+            bench.bits(&codec)?;
             for ((row, ours), theirs) in rows
                 .iter_mut()
-                .zip(bench.times(codec, args.trial.runs))
+                .zip(bench.times(&codec, trial.runs()))
                 .zip(published)
             {
                 row.extend([ours.times(1e3).into(), theirs[column].into()]);
@@ -148,7 +155,7 @@ fn size_row(
     for variant in variants(recipe) {
         sums[0] += bench.entropy_of(&variant);
         for (sum, (codec, _)) in sums[1..].iter_mut().zip(COLUMNS) {
-            *sum += bench.bits(codec)?;
+            *sum += bench.bits(&codec)?;
         }
     }
     let mut row = vec![

@@ -2,7 +2,9 @@
 
 mod archive;
 mod postings;
+mod source;
 mod synthetic;
+mod trial;
 
 /// Measure posting codes and compression pipelines
 #[derive(clap::Args)]

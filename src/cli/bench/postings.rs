@@ -1,31 +1,20 @@
 //! `turnaj bench postings`.
 
-#[path = "../../../lab/src/postings/corpus.rs"]
-mod corpus;
-#[path = "../../../lab/src/postings/measure.rs"]
-mod measure;
-#[path = "../../../lab/src/postings/pisa.rs"]
-mod pisa;
-#[path = "../../../lab/src/postings/source.rs"]
-mod source;
-#[path = "../../../lab/src/postings/tables.rs"]
-mod tables;
-#[path = "../../../lab/src/postings/trial.rs"]
-pub(super) mod trial;
-
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use turnaj::lab::postings::{Design, Order};
 
+use super::{source, trial};
 use crate::cli::index::IndexingFlags;
-use crate::cli::report::{self, Report, thousands};
-use corpus::{Corpus, Selection};
-use measure::Workload;
+use crate::cli::report;
 
 const EXAMPLES: &str = "\
 Examples:
   turnaj bench postings novels.idx
   turnaj bench postings novels/ --record p --unit syllable --html codes.html
+  turnaj bench postings novels.idx --order bisection
   turnaj bench postings robust04.ciff.gz --min-length 128 --csv
   turnaj bench postings gov2.docs --codec tournament,interpolative,vbyte --every 10";
 
@@ -38,8 +27,21 @@ pub struct Args {
     sources: Vec<PathBuf>,
     #[command(flatten)]
     trial: trial::Flags,
-    #[command(flatten)]
-    selection: Selection,
+    /// Postings in a block
+    #[arg(long, value_name = "N", default_value_t = 128, value_parser = clap::value_parser!(u32).range(1..))]
+    block: u32,
+    /// Leave out lists with fewer postings
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    min_length: usize,
+    /// Leave out lists with more postings
+    #[arg(long, value_name = "N")]
+    max_length: Option<usize>,
+    /// Take only every Nth list, to fit a large collection in time and memory
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    every: u64,
+    /// Number the documents as they came, at random, or by recursive graph bisection
+    #[arg(long, value_name = "HOW", default_value = "input", value_parser = order_parser())]
+    order: Order,
     /// How many AND queries to time
     #[arg(long, value_name = "N", default_value_t = 200, value_parser = clap::value_parser!(u16).range(1..))]
     queries: u16,
@@ -47,6 +49,12 @@ pub struct Args {
     output: report::Flags,
     #[command(flatten, next_help_heading = "When SOURCE is documents")]
     indexing: IndexingFlags,
+}
+
+fn order_parser() -> impl TypedValueParser<Value = Order> {
+    let orders = || Order::ALL.iter().copied();
+    PossibleValuesParser::new(orders().map(Order::name))
+        .try_map(move |name| orders().find(|order| order.name() == name).ok_or("unknown"))
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -60,48 +68,14 @@ pub fn run(args: Args) -> Result<()> {
         [first, _, _, _, ..] => format!("{first} and {} more", names.len() - 1),
         few => few.join(", "),
     };
-    let (corpus, kind) = source::read(&args)?;
-    ensure!(corpus.offered > 0, "{name} has no postings to measure");
-    ensure!(
-        !corpus.lists.is_empty(),
-        "no list of {name} is left; relax --min-length, --max-length or --every"
-    );
-    let workload = Workload::draw(&corpus, args.queries.into(), args.trial.seed);
-    let outcomes = measure::run(&corpus, &workload, &args.trial)?;
-
-    let mut report = Report::new(format!("Posting codes on {name}"));
-    report.fact("corpus", format!("{name} ({kind})"));
-    report.fact("contents", contents(&corpus));
-    let frequencies = if corpus.zero_frequency {
-        "as they are"
-    } else {
-        "less one"
-    };
-    let block = args.selection.block;
-    report.fact(
-        "coding",
-        format!("blocks of {block} postings; gaps less one, frequencies {frequencies}"),
-    );
-    report.fact("method", args.trial.method());
-    tables::fill(&mut report, &corpus, &workload, &outcomes);
+    let mut design = Design::default();
+    design.block = args.block;
+    design.min_length = args.min_length;
+    design.max_length = args.max_length;
+    design.every = args.every;
+    design.order = args.order;
+    design.queries = args.queries;
+    let collection = source::read(&args.sources, args.indexing.options()?, design)?;
+    let report = args.trial.run(|trial| collection.measure(&name, trial))?;
     args.output.print(&report)
-}
-
-fn contents(corpus: &Corpus) -> String {
-    let mut lists = thousands(corpus.lists.len() as u64);
-    if corpus.offered > corpus.lists.len() as u64 {
-        lists += &format!(" of {}", thousands(corpus.offered));
-    }
-    let count = |stream: usize| {
-        corpus
-            .streams()
-            .get(stream)
-            .map(|stream| thousands(stream.values.len() as u64))
-    };
-    format!(
-        "{} documents, {lists} lists, {} postings, {} positions",
-        thousands(corpus.documents.into()),
-        count(0).unwrap_or_default(),
-        count(2).as_deref().unwrap_or("no"),
-    )
 }

@@ -1,18 +1,30 @@
 //! `turnaj bench synthetic`.
 
-#[path = "../../../lab/src/synthetic/published.rs"]
-mod published;
-#[path = "../../../lab/src/synthetic/sample.rs"]
-mod sample;
-#[path = "../../../lab/src/synthetic/thesis.rs"]
-mod thesis;
+use anyhow::Result;
+use turnaj::lab::synthetic::{self, Experiment, MAX_SCALE};
 
-use anyhow::{Context, Result, ensure};
-use turnaj_codecs::codes::Codec;
+use super::trial;
+use crate::cli::report;
 
-use super::postings::trial;
-use crate::cli::report::{self, Measured, Plot, Report, Table, thousands, time};
-use sample::{Distribution, MAX_SCALE, Mapping, Recipe};
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Distribution {
+    /// From 0 to the range
+    Uniform,
+    /// Around 0; the scale is the standard deviation
+    Normal,
+    /// From 0; the scale is the mean before rounding down
+    Exponential,
+    /// Around 0; the scale is the mean distance from it
+    Laplace,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Mapping {
+    /// Subtract the minimum, as the tournament thesis does
+    Shift,
+    /// 0, -1, 1, -2, ... become 0, 1, 2, 3, ...
+    Zigzag,
+}
 
 const EXAMPLES: &str = "\
 Examples:
@@ -84,154 +96,27 @@ fn entropy(text: &str) -> Result<f64, String> {
 
 pub fn run(args: Args) -> Result<()> {
     args.output.check()?;
-    let report = if args.thesis {
-        thesis::run(&args)?
-    } else {
-        experiments(&args)?
-    };
+    let distributions = Vec::from_iter(args.distribution.iter().map(|chosen| match chosen {
+        Distribution::Uniform => synthetic::Distribution::Uniform,
+        Distribution::Normal => synthetic::Distribution::Normal,
+        Distribution::Exponential => synthetic::Distribution::Exponential,
+        Distribution::Laplace => synthetic::Distribution::Laplace,
+    }));
+    let report = args.trial.run(|trial| {
+        if args.thesis {
+            return synthetic::repeat_thesis(&distributions, &args.count, trial);
+        }
+        let mut experiment = Experiment::default();
+        experiment.distributions = distributions;
+        experiment.counts = args.count;
+        experiment.range = args.range;
+        experiment.scale = args.scale;
+        experiment.entropy = args.entropy;
+        experiment.mapping = match args.signed {
+            Mapping::Shift => synthetic::Mapping::Shift,
+            Mapping::Zigzag => synthetic::Mapping::Zigzag,
+        };
+        experiment.run(trial)
+    })?;
     args.output.print(&report)
-}
-
-fn experiments(args: &Args) -> Result<Report> {
-    use Distribution::*;
-    let distributions = match (&args.distribution[..], args.scale) {
-        ([], None) => &[Uniform][..],
-        ([], Some(_)) => &[Uniform, Normal, Exponential, Laplace],
-        (chosen, _) => chosen,
-    };
-    ensure!(
-        args.range.is_none() || distributions.contains(&Uniform),
-        "--range is for the uniform distribution; give the others --scale or --entropy"
-    );
-    ensure!(
-        args.scale.is_none() || distributions.iter().any(|&chosen| chosen != Uniform),
-        "--scale is not for the uniform distribution; give it --range or --entropy"
-    );
-    let counts = if args.count.is_empty() {
-        &[1_000_000][..]
-    } else {
-        &args.count
-    };
-
-    let mut report = Report::new("Integer codes on random sequences");
-    report.fact("corpus", "random integers, each sequence coded whole");
-    report.fact("method", args.trial.method());
-    let mut bench = Bench::default();
-    for &distribution in distributions {
-        for &count in counts {
-            let parameter = match distribution {
-                Uniform => args.range.unwrap_or(1000).into(),
-                _ => args.scale.unwrap_or(100.0),
-            };
-            let mut recipe = Recipe {
-                distribution,
-                count,
-                parameter,
-                mapping: args.signed,
-                seed: args.trial.seed,
-            };
-            bench.reserve(count)?;
-            if let Some(target) = args.entropy {
-                recipe.solve(target, |recipe| bench.entropy_of(recipe))?;
-            }
-            experiment(&mut report, &mut bench, &recipe, &args.trial)?;
-        }
-    }
-    Ok(report)
-}
-
-fn experiment(
-    report: &mut Report,
-    bench: &mut Bench,
-    recipe: &Recipe,
-    flags: &trial::Flags,
-) -> Result<()> {
-    let (name, count) = (recipe.distribution.name(), recipe.count);
-    let parameter = match (recipe.distribution, recipe.mapping) {
-        (Distribution::Uniform, _) => format!("from 0 to {}", thousands(recipe.parameter as u64)),
-        (Distribution::Exponential, _) => format!("of scale {:.2}", recipe.parameter),
-        (_, Mapping::Shift) => {
-            format!("of scale {:.2}, shifted by their minimum", recipe.parameter)
-        }
-        (_, Mapping::Zigzag) => format!("of scale {:.2}, zigzagged", recipe.parameter),
-    };
-    let title = format!("{} {name} values {parameter}", thousands(count as u64));
-    let mut plot = Plot::new(&title, "bits a value", "million values decoded a second");
-    let mut table = Table::new(format!("{name}_{count}"), title)
-        .column("codec", "codec", 0)
-        .column("bits", "bits a value", 3)
-        .column("encode", "encode, M/s", 0)
-        .column("decode", "decode, M/s", 0);
-    table.row(["entropy".into(), bench.entropy_of(recipe).into()]);
-    let progress = trial::progress(flags.codecs().len());
-    for codec in flags.codecs() {
-        progress.set_message(codec.name());
-        let bits = bench.bits(codec)?;
-        let [encode, decode] = bench
-            .times(codec, flags.runs)
-            .map(|time| time.rate(count as f64 / 1e6));
-        table.row([
-            codec.name().into(),
-            bits.into(),
-            encode.into(),
-            decode.into(),
-        ]);
-        plot.point(codec.name(), bits, decode.median);
-        progress.inc(1);
-    }
-    report.tables.push(table);
-    report.plots.push(plot);
-    Ok(())
-}
-
-/// A sequence, its code and its decoded copy: all the memory that an experiment takes.
-#[derive(Default)]
-struct Bench {
-    values: Vec<u32>,
-    bytes: Vec<u8>,
-    decoded: Vec<u32>,
-}
-
-impl Bench {
-    fn reserve(&mut self, count: usize) -> Result<()> {
-        for buffer in [&mut self.values, &mut self.decoded] {
-            buffer.clear();
-            buffer
-                .try_reserve_exact(count)
-                .context("cannot hold so many values; lower --count")?;
-        }
-        Ok(())
-    }
-
-    /// Draws a new sequence, and gives its entropy.
-    fn entropy_of(&mut self, recipe: &Recipe) -> f64 {
-        recipe.draw(&mut self.values);
-        sample::entropy(&self.values, &mut self.decoded)
-    }
-
-    fn encode(&mut self, codec: Codec) {
-        self.bytes.clear();
-        codec.encode(&self.values, &mut self.bytes);
-    }
-
-    /// The bits a value that `codec` takes, once it has given the sequence back.
-    fn bits(&mut self, codec: Codec) -> Result<f64> {
-        self.encode(codec);
-        self.decoded.clear();
-        self.decoded.resize(self.values.len(), u32::MAX);
-        ensure!(
-            codec.decode(&self.bytes, &mut self.decoded) == Ok(self.bytes.len())
-                && self.decoded == self.values,
-            "{codec} did not give back the values it was given; please report this bug"
-        );
-        Ok(8.0 * self.bytes.len() as f64 / self.values.len() as f64)
-    }
-
-    /// The seconds to encode and to decode, after [`bits`](Self::bits).
-    fn times(&mut self, codec: Codec, runs: u16) -> [Measured; 2] {
-        [
-            time(runs.into(), || self.encode(codec)),
-            time(runs.into(), || codec.decode(&self.bytes, &mut self.decoded)),
-        ]
-    }
 }

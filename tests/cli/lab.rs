@@ -8,7 +8,7 @@ use std::process::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 use turnaj::codes::Codec;
-use turnaj_index::ciff;
+use turnaj::lab::ciff;
 
 /// Flags that keep a benchmark brief.
 const BRIEF: &str = "--runs 1 --queries 5 --codec tournament,vbyte";
@@ -152,6 +152,37 @@ fn every_codec_is_measured_in_small_blocks_and_drawn() {
         &format!("bench postings docs {BRIEF} --csv --html page.html --force"),
     );
     assert!(csv.starts_with("table,codec,documents_bits,"), "{csv}");
+}
+
+#[test]
+fn bisection_shrinks_the_gaps_of_mixed_topics() {
+    let lab = Lab::new();
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut rows = String::new();
+    for _ in 0..512 {
+        let topic = random.u8(..8);
+        let words = Vec::from_iter((0..8).map(|_| format!("t{topic}w{}", random.u8(..12))));
+        rows += &format!("{{\"text\": \"{}\"}}\n", words.join(" "));
+    }
+    fs::write(lab.path("rows.jsonl"), rows).unwrap();
+    let [input, random, bisection] = ["input", "random", "bisection"].map(|order| {
+        lab.report(&format!(
+            "postings rows.jsonl --lang plain --runs 1 --codec gamma --order {order}"
+        ))
+    });
+    let bits = |report| figure(report, "size", "gamma", "documents_bits");
+    assert!(bits(&bisection) < 0.6 * bits(&input));
+    assert!((bits(&random) / bits(&input) - 1.0).abs() < 0.05);
+    assert_eq!(
+        figure(&bisection, "order", "gamma", "input_bits"),
+        bits(&input)
+    );
+    assert_eq!(
+        figure(&bisection, "order", "gamma", "ordered_bits"),
+        bits(&bisection)
+    );
+    assert_eq!(bisection["facts"]["contents"], input["facts"]["contents"]);
+    lab.refuses(2, "bench postings docs --order url", "bisection");
 }
 
 #[test]

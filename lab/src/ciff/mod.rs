@@ -1,7 +1,7 @@
 //! The Common Index File Format, by which search engines exchange postings.
 //!
-//! A file is a [`Header`], the [`PostingsList`]s and the [`DocRecord`]s, each a Protocol Buffers
-//! message after its length. The names here are those of the format's schema.
+//! A file is a header, the lists and the documents, each a Protocol Buffers message after its
+//! length. The messages here have the names of the format's schema.
 
 use std::io::{self, Read, Write};
 
@@ -11,6 +11,12 @@ use prost::Message;
 const VERSION: i32 = 1;
 
 /// Why a CIFF file could not be read or written.
+///
+/// ```
+/// use turnaj_lab::ciff::{CiffError, Reader};
+///
+/// assert!(matches!(Reader::new(&b"plain text"[..]), Err(CiffError::NotCiff)));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum CiffError {
@@ -37,6 +43,9 @@ pub enum CiffError {
     /// A number is beyond the format's signed 32 bits.
     #[error("CIFF cannot hold {0} above 2,147,483,647")]
     TooLarge(&'static str),
+    /// A list to be written is not one.
+    #[error("a list needs increasing documents, and a frequency for each")]
+    MalformedList,
 }
 
 #[derive(Message)]
@@ -90,7 +99,16 @@ struct DocRecord {
     doclength: i32,
 }
 
-/// One term's postings.
+/// One term's postings. The format has nothing more to say of a list.
+///
+/// ```
+/// let list = turnaj_lab::ciff::List {
+///     term: "voda".to_owned(),
+///     documents: vec![0, 2],
+///     frequencies: vec![1, 3],
+/// };
+/// assert_eq!(list.frequencies.iter().sum::<u32>(), 4);
+/// ```
 #[derive(Clone, Default, PartialEq, Eq, Debug)]
 pub struct List {
     /// The term.
@@ -102,6 +120,17 @@ pub struct List {
 }
 
 /// Reads a CIFF file front to back: all the lists, then the documents.
+///
+/// ```
+/// use turnaj_lab::ciff::{Reader, Writer};
+///
+/// let mut file = Vec::new();
+/// Writer::new(&mut file, 0, 1, 0, "an empty page")?.document("a.txt", 0)?;
+/// let mut reader = Reader::new(&file[..])?;
+/// assert_eq!(reader.next_list()?, None);
+/// assert_eq!(reader.next_document()?, Some(("a.txt".to_owned(), 0)));
+/// # Ok::<(), turnaj_lab::ciff::CiffError>(())
+/// ```
 pub struct Reader<R> {
     input: R,
     /// Where the last message read starts, and where it ends.
@@ -222,6 +251,18 @@ impl<R: Read> Reader<R> {
 }
 
 /// Writes a CIFF file: as many lists, and then documents, as [`Writer::new`] was told.
+///
+/// ```
+/// use turnaj_lab::ciff::{List, Reader, Writer};
+///
+/// let list = List { term: "voda".to_owned(), documents: vec![0], frequencies: vec![2] };
+/// let mut file = Vec::new();
+/// let mut writer = Writer::new(&mut file, 1, 1, 2, "one word, twice")?;
+/// writer.list(&list)?;
+/// writer.document("a.txt", 2)?;
+/// assert_eq!(Reader::new(&file[..])?.next_list()?, Some(list));
+/// # Ok::<(), turnaj_lab::ciff::CiffError>(())
+/// ```
 pub struct Writer<W> {
     output: W,
     next_document: i32,
@@ -261,6 +302,11 @@ impl<W: Write> Writer<W> {
 
     /// Writes the next term's postings.
     pub fn list(&mut self, list: &List) -> Result<(), CiffError> {
+        if !list.documents.is_sorted_by(|a, b| a < b)
+            || list.documents.len() != list.frequencies.len()
+        {
+            return Err(CiffError::MalformedList);
+        }
         let (mut postings, mut previous) = (Vec::with_capacity(list.documents.len()), 0);
         for (&document, &frequency) in list.documents.iter().zip(&list.frequencies) {
             let docid = signed(document - previous, "a document number")?;
@@ -296,108 +342,4 @@ impl<W: Write> Writer<W> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    type Contents = (Vec<List>, Vec<(String, u32)>);
-
-    fn sample() -> Contents {
-        let list = |term: &str, documents: &[u32], frequencies: &[u32]| List {
-            term: term.to_owned(),
-            documents: documents.to_vec(),
-            frequencies: frequencies.to_vec(),
-        };
-        let lists = vec![
-            list("a", &[0, 1, 2], &[1, 300, 2]),
-            list("žena", &[2], &[1]),
-        ];
-        let documents = [("x", 1), ("", 300), ("č", 3)].map(|(id, length)| (id.to_owned(), length));
-        (lists, documents.into())
-    }
-
-    fn write((lists, documents): &Contents) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        let tokens = documents.iter().map(|document| u64::from(document.1)).sum();
-        let mut writer = Writer::new(
-            &mut bytes,
-            lists.len() as u64,
-            documents.len() as u64,
-            tokens,
-            "",
-        )
-        .unwrap();
-        lists.iter().for_each(|list| writer.list(list).unwrap());
-        documents
-            .iter()
-            .for_each(|(id, length)| writer.document(id, *length).unwrap());
-        bytes
-    }
-
-    fn read(bytes: &[u8]) -> Result<Contents, CiffError> {
-        let mut reader = Reader::new(bytes)?;
-        let lists =
-            std::iter::from_fn(|| reader.next_list().transpose()).collect::<Result<_, _>>()?;
-        let documents = std::iter::from_fn(|| reader.next_document().transpose());
-        Ok((lists, documents.collect::<Result<_, _>>()?))
-    }
-
-    #[test]
-    fn what_is_written_is_read() {
-        assert_eq!(read(&write(&sample())).unwrap(), sample());
-        assert_eq!(
-            read(&write(&Contents::default())).unwrap(),
-            Contents::default()
-        );
-    }
-
-    #[test]
-    fn every_cut_is_noticed_and_no_damage_breaks_a_list() {
-        let bytes = write(&sample());
-        for at in 0..bytes.len() {
-            assert!(matches!(
-                read(&bytes[..at]),
-                Err(CiffError::NotCiff | CiffError::Truncated(_))
-            ));
-            for byte in 0..=u8::MAX {
-                let mut damaged = bytes.clone();
-                damaged[at] = byte;
-                for list in read(&damaged).unwrap_or_default().0 {
-                    assert!(list.documents.is_sorted_by(|a, b| a < b));
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn a_document_beyond_the_collection_is_refused() {
-        let mut contents = sample();
-        contents.0[1].documents[0] = 3;
-        assert!(
-            read(&write(&contents))
-                .unwrap_err()
-                .to_string()
-                .contains("beyond")
-        );
-    }
-
-    /// Anserini wrote the shared file; after its description, ours must be the same bytes.
-    #[test]
-    #[ignore = "needs the corpora"]
-    fn another_engines_file_is_read_and_written_alike() {
-        let corpora =
-            std::env::var("TURNAJ_CORPORA").expect("set TURNAJ_CORPORA to the corpora's folder");
-        let theirs = std::fs::read(format!("{corpora}/ciff/toy-complete-20200309.ciff")).unwrap();
-        let contents = read(&theirs).unwrap();
-        let text = List {
-            term: "text".to_owned(),
-            documents: vec![0, 1, 2],
-            frequencies: vec![1, 1, 3],
-        };
-        assert_eq!((contents.0.len(), &contents.0[7]), (9, &text));
-        assert_eq!(contents.1[2], ("DOC222".to_owned(), 6));
-        let ours = write(&contents);
-        let header = usize::from(ours[0]);
-        assert_eq!(ours[1..=header], theirs[1..=header]);
-        assert_eq!(ours[header + 1..], theirs[usize::from(theirs[0]) + 1..]);
-    }
-}
+mod tests;
