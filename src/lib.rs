@@ -44,8 +44,8 @@ pub use turnaj_index::analysis::{
     Analyzer, Division, HyphenationError, Lang, Token, Unit, UnknownName,
 };
 pub use turnaj_index::{
-    Component, Damage, Error, Lost, Options, Place, Profile, Progress, Restored, Settings, Stats,
-    Summary, Writer,
+    Checkup, Component, Damage, Error, Lost, Options, Place, Profile, Progress, Repaired, Restored,
+    Settings, Stats, Summary, Writer,
 };
 pub use turnaj_queries::{Cancel, Explanation, FacetValue, SearchError, TermCount};
 pub use turnaj_sources::Format;

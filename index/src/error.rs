@@ -115,6 +115,13 @@ pub enum Error {
         /// The id.
         id: String,
     },
+    /// A writer was stopped through [`Options::stop`](crate::Options::stop).
+    #[error("the writer of {} was stopped; the index is as it was at its last commit", path.display())]
+    #[non_exhaustive]
+    Interrupted {
+        /// The index folder.
+        path: PathBuf,
+    },
     /// A writer was used after one of its operations had failed.
     #[error("an earlier failure stopped this writer of {}; open a new one", path.display())]
     #[non_exhaustive]
@@ -220,20 +227,20 @@ impl fmt::Display for Finding {
         if let Some(name) = &self.affected {
             return write!(
                 f,
-                ", so \"{name}\" cannot be read; index that file again or delete it, or save \
-                 its other records with `turnaj merge --drop-damaged`"
+                ", so \"{name}\" cannot be read; if `turnaj repair` cannot mend it, index that \
+                 file again or delete it, or save its other records with \
+                 `turnaj merge --drop-damaged`"
             );
         }
         let ending = self.path.extension().unwrap_or_default();
         if ending == "archive" {
             f.write_str(
-                "; `turnaj check` shows the extent, and `turnaj restore` recovers the \
-                 unaffected files",
+                "; `turnaj check` shows the extent, and `turnaj repair` mends what parity covers",
             )
         } else if ending == "postings" || ending == "forms" {
             f.write_str(
-                "; `turnaj check` shows the extent, and `turnaj merge` rebuilds this file \
-                 from the archive",
+                "; `turnaj check` shows the extent, and `turnaj repair` or `turnaj merge` \
+                 rebuilds this file from the archive",
             )
         } else {
             // The manifest's findings hold their own remedies.

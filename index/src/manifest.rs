@@ -4,13 +4,16 @@
 //! the version, the lengths of the JSON and of the hyphenation dictionary, those two, and a
 //! checksum. A whole page of zeros lies between the copies; in version 1, nothing does.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::ErrorKind;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::segment::sources::FileMetadata;
+use crate::store::careful::{self, Content};
 use crate::store::disk::Disk;
+use crate::store::names::lost_manifest;
 use crate::store::section::PAGE;
 use crate::store::{FORMAT_VERSION, checksum_holds};
 use crate::{Damage, Error, Place, Result, Settings};
@@ -40,6 +43,9 @@ pub struct SegmentEntry {
     pub deleted: Vec<(u32, u32)>,
     /// Sources that were replaced or removed.
     pub dropped: BTreeSet<u32>,
+    /// Sources whose time or permissions have changed since, though their content has not.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub touched: BTreeMap<u32, FileMetadata>,
 }
 
 /// A manifest of version 1 names no versions.
@@ -59,6 +65,7 @@ impl Default for SegmentEntry {
             full: false,
             deleted: Vec::new(),
             dropped: BTreeSet::new(),
+            touched: BTreeMap::new(),
         }
     }
 }
@@ -118,10 +125,20 @@ fn parse(bytes: &[u8], path: &Path) -> Result<Option<(Manifest, usize)>> {
 }
 
 impl Manifest {
+    /// The manifest of a folder whose first build has not finished.
+    pub fn unfinished(settings: Settings) -> Manifest {
+        Manifest {
+            generation: 0,
+            next_segment: 1,
+            settings,
+            segments: Vec::new(),
+        }
+    }
+
     /// The manifest of `folder`, if it has one, and any damage that it has survived.
     pub fn read(folder: &Path) -> Result<Option<(Manifest, Option<Damage>)>> {
         let path = folder.join(NAME);
-        let bytes = match std::fs::read(&path) {
+        let Content { bytes, unreadable } = match careful::read(&path) {
             Err(error)
                 if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
             {
@@ -133,11 +150,11 @@ impl Manifest {
             Some(Damage::new(
                 &path,
                 at as u64,
-                "one of its two copies is unreadable; nothing is lost, and `turnaj merge` mends it",
+                "one of its two copies is unreadable; nothing is lost, and `turnaj repair` mends it",
             ))
         };
         if let Some((manifest, len)) = parse(&bytes, &path)? {
-            let whole = bytes == doubled(&bytes[..len]);
+            let whole = unreadable.is_empty() && bytes == doubled(&bytes[..len]);
             return Ok(Some((manifest, if whole { None } else { survived(len) })));
         }
         let page_starts = (PAGE..bytes.len()).step_by(PAGE);
@@ -186,4 +203,20 @@ impl Manifest {
         disk.rename(NEXT_NAME, NAME)?;
         disk.sync()
     }
+}
+
+/// The manifest of a finished commit, or the reason why `folder` has none.
+pub fn committed(folder: &Path) -> Result<(Manifest, Option<Damage>)> {
+    let reason = match Manifest::read(folder)? {
+        Some(found) if found.0.generation > 0 => return Ok(found),
+        Some(_) => "its first build has not finished; wait for it, or run `turnaj index` again",
+        None if folder.is_dir() => lost_manifest(folder)
+            .unwrap_or("it has no manifest.turnaj; give the folder that `turnaj index` made"),
+        None if folder.exists() => "it is a file; give the folder that `turnaj index` made",
+        None => "it does not exist; check the path, or create it with `turnaj index`",
+    };
+    Err(Error::NotAnIndex {
+        path: folder.to_owned(),
+        reason,
+    })
 }

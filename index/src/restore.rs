@@ -1,26 +1,35 @@
 //! Writes the sources back out, and goes on past damage.
 
 mod salvage;
+mod target;
 
-use std::fs;
-use std::io::{self, BufWriter, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::segment::{DocumentReader, Source};
-use crate::{Damage, Error, Result, Snapshot};
+use crate::files::{FileList, StoredFile};
+use crate::segment::DocumentReader;
+use crate::store::Checked;
+use crate::vault::Vault;
+use crate::workers::Workers;
+use crate::{Error, LiveSegment, Result, Snapshot};
+use target::{Partial, Target};
+
+/// The threads beyond one a core. They wait for syncs, which a file system then does together.
+const WAITING_THREADS: usize = 14;
 
 /// What a restore recovered, and what it could not.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Restored {
-    /// The files written, each whole and verified.
+    /// The files written, each whole, verified and synced.
     pub files: u64,
     /// Their bytes.
     pub bytes: u64,
     /// The rest, of which nothing is left in the folder.
     pub lost: Vec<Lost>,
+    /// Whether an archive file was found damaged, even if its parity made up for that.
+    pub met_damage: bool,
 }
 
 /// A file that could not be restored.
@@ -33,225 +42,144 @@ pub struct Lost {
     pub error: Error,
 }
 
-/// Whether `name` stays below the folder that it is joined to.
-pub(crate) fn is_safe_name(name: &str) -> bool {
-    let is_plain = |part: &str| {
-        !part.contains('\0')
-            && Path::new(part)
-                .components()
-                .eq([Component::Normal(part.as_ref())])
-    };
-    name.split('/').all(is_plain)
+impl Restored {
+    /// Writes every source file of the index in `index` below `folder`, with its time and its
+    /// permissions. Unless `overwrite`, it writes nothing if one of the files exists.
+    ///
+    /// It needs no tokenizer, uses parity without changing the index, and goes on past a file of
+    /// the index that is unreadable or shrinks meanwhile.
+    pub fn from_index(
+        index: impl AsRef<Path>,
+        folder: impl AsRef<Path>,
+        overwrite: bool,
+    ) -> Result<Restored> {
+        let vault = Vault::open(index.as_ref())?;
+        vault.restore(vault.list()?, folder.as_ref(), overwrite)
+    }
 }
-
-/// The parts of one file, each with the index of its segment.
-type Parts = Vec<(usize, Source)>;
-
-fn is_complete(parts: &Parts) -> bool {
-    let (Some(first), Some(last)) = (parts.first(), parts.last()) else {
-        return false;
-    };
-    first.1.opens && last.1.closes && last.0 - first.0 + 1 == parts.len()
-}
-
-/// The last segment read from, kept open for its next file.
-type Reading<'a> = Option<(usize, DocumentReader<'a>)>;
 
 impl Snapshot {
-    /// Writes every file below `folder`. Unless `force`, it refuses before writing anything if
-    /// one of them exists.
-    pub fn restore(&self, folder: &Path, force: bool) -> Result<Restored> {
-        let mut lost = Vec::new();
-        let files = self.files(&mut lost);
-        self.restore_files(&files, lost, folder, force)
-    }
-
-    fn restore_files(
-        &self,
-        files: &[Parts],
-        lost: Vec<Lost>,
-        folder: &Path,
-        force: bool,
-    ) -> Result<Restored> {
-        let mut restored = Restored {
-            lost,
-            ..Restored::default()
-        };
-        let mut targets = files.iter().map(|parts| folder.join(&parts[0].1.name));
-        if let Some(path) = targets.find(|path| !force && path.symlink_metadata().is_ok()) {
-            return Err(Error::io("write", &path)(io::Error::new(
-                io::ErrorKind::AlreadyExists,
-                "it exists",
-            )));
-        }
-        fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
-        let outcomes: Vec<_> = files
-            .par_iter()
-            .map_init(
-                || None,
-                |reading, parts| self.restore_file(parts, folder, force, reading),
-            )
-            .collect();
-        for (parts, outcome) in files.iter().zip(outcomes) {
-            match outcome {
-                Ok(bytes) => {
-                    (restored.files, restored.bytes) = (restored.files + 1, restored.bytes + bytes)
-                }
-                Err(error) => restored.lost.push(Lost {
-                    name: parts[0].1.name.clone(),
-                    error,
-                }),
-            }
-        }
-        Ok(restored)
-    }
-
-    /// Writes the file called `name` to `out`, without its deleted records.
-    pub fn write_file(&self, name: &str, out: &mut dyn Write) -> Result<()> {
-        let (mut parts, mut damage) = (Vec::new(), None);
-        for (index, live) in self.segments.iter().enumerate() {
-            match live.source(name) {
-                Ok(found) => parts.extend(found.map(|(_, source)| (index, source))),
-                Err(found) => damage = Some(found),
-            }
-        }
-        if let Some(damage) = damage.filter(|_| !is_complete(&parts)) {
-            return Err(damage.into());
-        }
-        if parts.is_empty() {
-            return Err(Error::NoSuchDocument {
-                path: self.folder.clone(),
-                id: name.to_owned(),
-            });
-        }
-        self.write_parts(&parts, Path::new(name), out, &mut None)
-            .map(drop)
-    }
-
-    /// The live files; those that cannot even be named go to `lost`.
-    pub(crate) fn files(&self, lost: &mut Vec<Lost>) -> Vec<Parts> {
-        let mut files: Vec<Parts> = Vec::new();
-        for (index, live) in self.segments.iter().enumerate() {
-            let number = live.entry.number;
-            let sources = match live.sources() {
-                Ok(sources) => sources,
-                Err(damage) => {
-                    let name = format!("all {} files of segment {number}", live.live_files());
-                    lost.push(Lost {
-                        name,
-                        error: damage.into(),
-                    });
-                    continue;
-                }
-            };
-            for source in sources {
-                match (source, files.last_mut()) {
-                    (Ok(source), Some(parts))
-                        if !source.opens && parts[0].1.name == source.name =>
-                    {
-                        parts.push((index, source))
-                    }
-                    (Ok(source), _) => files.push(vec![(index, source)]),
-                    (Err(damage), _) => lost.push(Lost {
-                        name: format!("a file of segment {number}"),
-                        error: damage.into(),
-                    }),
-                }
-            }
-        }
-        files
-    }
-
-    pub(crate) fn write_parts<'a>(
-        &'a self,
-        parts: &Parts,
-        path: &Path,
-        out: &mut dyn Write,
-        reading: &mut Reading<'a>,
-    ) -> Result<u64> {
-        let named = |error: Error| error.affecting(&parts[0].1.name);
-        if !is_complete(parts) {
-            let damage = Damage::new(&self.folder, 0, "a segment has lost its part of a file");
-            return Err(named(damage.into()));
-        }
-        let mut written = 0;
-        for (index, source) in parts {
-            let live = &self.segments[*index];
-            let reader = match reading.take() {
-                Some((open, reader)) if open == *index => reader,
-                _ => live.segment.reader().map_err(Error::from).map_err(named)?,
-            };
-            reading
-                .insert((*index, reader))
-                .1
-                .entries(source, |_, bytes, doc| {
-                    if doc.is_none_or(|doc| live.is_live(doc)) {
-                        out.write_all(bytes).map_err(Error::io("write", path))?;
-                        written += bytes.len() as u64;
-                    }
-                    Ok(())
-                })
-                .map_err(named)?;
-        }
-        Ok(written)
-    }
-
-    fn restore_file<'a>(
-        &'a self,
-        parts: &Parts,
-        folder: &Path,
-        force: bool,
-        reading: &mut Reading<'a>,
-    ) -> Result<u64> {
-        let (parent, path) = prepare(folder, &parts[0].1.name)?;
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let partial = builder
-            .prefix(".turnaj-")
-            .tempfile_in(parent)
-            .map_err(Error::io("write", &path))?;
-        let mut out = BufWriter::with_capacity(1 << 16, partial.as_file());
-        let written = self.write_parts(parts, &path, &mut out, reading)?;
-        out.into_inner()
-            .map_err(|error| Error::io("write", &path)(error.into_error()))?;
-        // Two names are one on a disk that ignores case. Not every disk can refuse to replace.
-        let placed = match force {
-            true => partial.persist(&path),
-            false => partial
-                .persist_noclobber(&path)
-                .or_else(|error| match error.error.kind() {
-                    io::ErrorKind::AlreadyExists => Err(error),
-                    _ => error.file.persist(&path),
-                }),
-        };
-        placed.map_err(|error| Error::io("write", &path)(error.error))?;
-        Ok(written)
+    /// Like [`Restored::from_index`], for this commit.
+    pub fn restore(&self, folder: &Path, overwrite: bool) -> Result<Restored> {
+        let vault = Vault::of(self);
+        vault.restore(vault.list()?, folder, overwrite)
     }
 }
 
-/// Makes the folders on the way to `name`, through no link. Returns the last and the file's path.
-fn prepare(folder: &Path, name: &str) -> Result<(PathBuf, PathBuf)> {
-    let path = folder.join(name);
-    let refuse = |why| Err(Error::io("write", &path)(io::Error::other(why)));
-    if !is_safe_name(name) {
-        return refuse("its name leads out of the folder");
-    }
-    let mut parent = folder.to_owned();
-    for part in Path::new(name).parent().into_iter().flatten() {
-        parent.push(part);
-        match fs::create_dir(&parent) {
-            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
-                return Err(Error::io("create", &parent)(error));
-            }
-            _ if !parent
-                .symlink_metadata()
-                .is_ok_and(|metadata| metadata.is_dir()) =>
-            {
-                return refuse("a link or a file is in the way; restore into an empty folder");
-            }
-            _ => {}
+/// How far a file has got.
+enum Stage {
+    Waiting,
+    /// Later segments have more of it.
+    Begun(Partial),
+    /// With the number of its bytes.
+    Ended(Result<u64>),
+}
+
+impl Vault {
+    fn list(&self) -> Result<FileList> {
+        let mut list = FileList::default();
+        for segment in 0..self.segments.len() {
+            list.add_segment(segment, &self.load_archive(segment)?.0);
         }
+        Ok(list)
     }
-    Ok((parent, path))
+
+    fn restore(&self, list: FileList, folder: &Path, overwrite: bool) -> Result<Restored> {
+        let FileList { files, unnamed, .. } = list;
+        let mut restored = Restored::default();
+        for (name, damage) in unnamed {
+            let error = damage.into();
+            restored.lost.push(Lost { name, error });
+        }
+        let names = Vec::from_iter(files.iter().map(StoredFile::name));
+        let target = Target::prepare(folder, &names, overwrite)?;
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let workers = Workers::new(files.len().clamp(1, cores + WAITING_THREADS))?;
+
+        let mut stages =
+            Vec::from_iter(
+                files
+                    .iter()
+                    .map(|file| match file.require_all_parts(&self.folder) {
+                        Ok(()) => Stage::Waiting,
+                        Err(error) => Stage::Ended(Err(error)),
+                    }),
+            );
+        for segment in 0..self.segments.len() {
+            let (live, flaws) = self.load_archive(segment)?;
+            restored.met_damage |= !flaws.is_empty();
+            let pass = Pass {
+                segment,
+                live: &live,
+                target: &target,
+            };
+            workers.install(|| pass.run(&files, &mut stages));
+        }
+        for (file, stage) in files.iter().zip(stages) {
+            match stage {
+                Stage::Ended(Ok(bytes)) => {
+                    restored.files += 1;
+                    restored.bytes += bytes;
+                }
+                Stage::Ended(Err(error)) => restored.lost.push(Lost {
+                    name: file.name().to_owned(),
+                    error,
+                }),
+                _ => unreachable!("every file's last segment has had its pass"),
+            }
+        }
+        workers.install(|| target.sync_folders(&names))?;
+        Ok(restored)
+    }
+}
+
+/// Writes what one segment has of the files.
+struct Pass<'a> {
+    segment: usize,
+    live: &'a LiveSegment,
+    target: &'a Target,
+}
+
+impl Pass<'_> {
+    fn run(&self, files: &[StoredFile], stages: &mut [Stage]) {
+        let is_here =
+            |file: &StoredFile| file.parts.iter().any(|part| part.segment == self.segment);
+        let here = Vec::from_iter(files.iter().zip(stages).filter(|(file, _)| is_here(file)));
+        here.into_par_iter().for_each_init(
+            || self.live.segment.reader(),
+            |reader, (file, stage)| {
+                let before = std::mem::replace(stage, Stage::Waiting);
+                *stage = match self.advance(file, before, reader) {
+                    Ok(next) => next,
+                    Err(error) => Stage::Ended(Err(error.affecting(file.name()))),
+                };
+            },
+        );
+    }
+
+    fn advance(
+        &self,
+        file: &StoredFile,
+        stage: Stage,
+        reader: &mut Checked<DocumentReader<'_>>,
+    ) -> Result<Stage> {
+        let mut partial = match stage {
+            Stage::Waiting => self.target.begin(file.name(), file.metadata())?,
+            Stage::Begun(partial) => partial,
+            Stage::Ended(_) => return Ok(stage),
+        };
+        let reader = reader.as_mut().map_err(|damage| damage.clone())?;
+        let Partial { out, path, len, .. } = &mut partial;
+        for part in file
+            .parts
+            .iter()
+            .filter(|part| part.segment == self.segment)
+        {
+            *len += self.live.write_source(reader, &part.source, out, path)?;
+        }
+        if file.parts.iter().any(|part| part.segment > self.segment) {
+            return Ok(Stage::Begun(partial));
+        }
+        Ok(Stage::Ended(self.target.finish(partial)))
+    }
 }

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 use turnaj_codecs::codes::Codec;
 use turnaj_codecs::pipeline::Pipeline;
 
 use crate::analysis::{Analyzer, Division, Lang, Unit};
-use crate::store::disk::Fault;
+use crate::store::disk::{Injector, Observer};
 use crate::{Error, Result};
 use turnaj_sources::{Format, ReadOptions};
 
@@ -91,8 +93,16 @@ pub struct Options {
     /// The parity of new archive files, in percent of their size: 1 by default, 0 for none.
     /// The index remembers it.
     pub parity: Option<f32>,
+    /// Patterns, as in `.gitignore`, of the files and folders that an update leaves out.
+    pub exclude: Vec<String>,
+    /// Whether to archive the files that are no text, which are otherwise skipped.
+    pub keep_binary: bool,
+    /// Set it, from any thread, to make the writer fail soon with [`Error::Interrupted`].
+    pub stop: Option<Arc<AtomicBool>>,
     #[doc(hidden)]
-    pub fault: Option<Fault>,
+    pub fault: Option<Injector>,
+    #[doc(hidden)]
+    pub observer: Option<Observer>,
 }
 
 /// The settings that an index was made with.
@@ -266,6 +276,15 @@ impl Settings {
         analyzer
             .with_hyphenation(&self.hyphenation)
             .map_err(|error| refuse("--hyphenation", &error.to_string()))
+    }
+
+    /// The analyzer of these settings, or if they name a custom one, any that will do for reading
+    /// the archive.
+    pub(crate) fn analyzer_or_stand_in(&self) -> Result<Analyzer> {
+        if self.custom_tokenizer {
+            return Ok(Analyzer::new(Lang::Plain, Unit::Word));
+        }
+        self.analyzer(None)
     }
 
     /// How to read sources: by the remembered settings, in this writer's format and encoding.

@@ -1,14 +1,14 @@
 //! One commit of an index, for reading.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::analysis::Analyzer;
-use crate::manifest::{Manifest, SegmentEntry};
+use crate::manifest::{Manifest, SegmentEntry, committed};
 use crate::segment::{Segment, Source};
 use crate::store::Checked;
-use crate::store::file::SegmentFiles;
-use crate::writer::folder::lost_manifest;
+use crate::store::file::{SegmentFile, SegmentFiles};
 use crate::{Damage, DocSet, Error, Result, Settings};
 
 /// A document of a snapshot. Addresses sort in the order of the input.
@@ -30,12 +30,11 @@ pub struct LiveSegment {
 }
 
 impl LiveSegment {
-    pub(crate) fn open(
-        folder: &Path,
+    pub(crate) fn new(
+        files: SegmentFiles,
         mut entry: SegmentEntry,
         analyzer: &Analyzer,
-    ) -> Result<LiveSegment> {
-        let files = SegmentFiles::open(folder, entry.number, &entry.stamps)?;
+    ) -> LiveSegment {
         let segment = Arc::new(Segment::open(files, entry.documents, analyzer));
         let ranges = std::mem::take(&mut entry.deleted);
         let mut live = LiveSegment {
@@ -43,10 +42,10 @@ impl LiveSegment {
             entry,
             deleted: None,
         };
-        ranges
-            .into_iter()
-            .for_each(|(start, end)| live.delete(start..end));
-        Ok(live)
+        for (start, end) in ranges {
+            live.delete(start..end);
+        }
+        live
     }
 
     /// The deleted documents, if there are any.
@@ -66,6 +65,15 @@ impl LiveSegment {
         self.entry.documents - self.deleted.as_ref().map_or(0, DocSet::count)
     }
 
+    /// How many of `docs` have not been deleted.
+    pub(crate) fn count_live(&self, docs: Range<u32>) -> u64 {
+        let docs = docs.start..docs.end.min(self.entry.documents);
+        match &self.deleted {
+            Some(deleted) => docs.filter(|&doc| !deleted.contains(doc)).count() as u64,
+            None => docs.len() as u64,
+        }
+    }
+
     pub(crate) fn live_files(&self) -> u32 {
         self.entry
             .files
@@ -77,21 +85,38 @@ impl LiveSegment {
         let sources = &self.segment.catalogue()?.sources;
         Ok((0..sources.count())
             .filter(|index| !self.entry.dropped.contains(index))
-            .map(|index| sources.get(index)))
+            .map(|index| Ok(self.as_touched(index, sources.get(index)?))))
     }
 
-    /// The live source called `name`, with its number.
-    pub(crate) fn source(&self, name: &str) -> Checked<Option<(u32, Source)>> {
-        let sources = &self.segment.catalogue()?.sources;
-        let index = sources
-            .find(name)?
-            .filter(|index| !self.entry.dropped.contains(index));
-        index
-            .map(|index| Ok((index, sources.get(index)?)))
-            .transpose()
+    /// The live sources called `name`, with their numbers. Only added documents make several.
+    pub(crate) fn sources_named(&self, name: &str) -> Checked<Vec<(u32, Source)>> {
+        let named = self.segment.catalogue()?.sources.named(name)?.into_iter();
+        let live = named.filter(|(index, _)| !self.entry.dropped.contains(index));
+        Ok(Vec::from_iter(live.map(|(index, source)| {
+            (index, self.as_touched(index, source))
+        })))
     }
 
-    pub(crate) fn delete(&mut self, docs: std::ops::Range<u32>) {
+    /// `source`, which has the number `index`, with its latest time and permissions.
+    fn as_touched(&self, index: u32, mut source: Source) -> Source {
+        if let Some(&metadata) = self.entry.touched.get(&index) {
+            source.metadata = metadata;
+        }
+        source
+    }
+
+    /// Whether every page of the archive file has its checksum.
+    pub(crate) fn archive_is_sound(&self) -> bool {
+        let archive = self.segment.files().archive.as_ref();
+        archive.is_ok_and(SegmentFile::is_sound)
+    }
+
+    /// Decodes `source` and compares it with its hash.
+    pub(crate) fn verify(&self, source: &Source) -> Checked<()> {
+        self.segment.reader()?.entries(source, |_, _, _| Ok(()))
+    }
+
+    pub(crate) fn delete(&mut self, docs: Range<u32>) {
         let documents = self.entry.documents;
         if docs.start < docs.end.min(documents) {
             self.deleted
@@ -144,6 +169,8 @@ pub struct Snapshot {
     pub(crate) generation: u64,
     pub(crate) settings: Settings,
     pub(crate) analyzer: Analyzer,
+    /// Whether `analyzer` only stands in for a custom tokenizer.
+    pub(crate) lacks_tokenizer: bool,
     pub(crate) segments: Vec<LiveSegment>,
     pub(crate) manifest_damage: Option<Damage>,
 }
@@ -151,6 +178,28 @@ pub struct Snapshot {
 impl Snapshot {
     /// Opens the last commit in `folder`. An index built with a custom `tokenizer` needs it again.
     pub fn open(folder: &Path, tokenizer: Option<&Analyzer>) -> Result<Snapshot> {
+        Snapshot::open_with(folder, |settings| settings.analyzer(tokenizer))
+    }
+
+    /// Opens any index for its documents and files. See [`require_tokenizer`](Self::require_tokenizer).
+    pub fn open_without_tokenizer(folder: &Path) -> Result<Snapshot> {
+        let mut snapshot = Snapshot::open_with(folder, Settings::analyzer_or_stand_in)?;
+        snapshot.lacks_tokenizer = snapshot.settings.custom_tokenizer;
+        Ok(snapshot)
+    }
+
+    /// Fails if this snapshot cannot be searched, for want of the index's custom tokenizer.
+    pub fn require_tokenizer(&self) -> Result<()> {
+        if self.lacks_tokenizer {
+            self.settings.analyzer(None)?;
+        }
+        Ok(())
+    }
+
+    fn open_with(
+        folder: &Path,
+        analyzer: impl Fn(&Settings) -> Result<Analyzer>,
+    ) -> Result<Snapshot> {
         loop {
             let (manifest, manifest_damage) = committed(folder)?;
             let Manifest {
@@ -159,16 +208,18 @@ impl Snapshot {
                 segments,
                 ..
             } = manifest;
-            let analyzer = settings.analyzer(tokenizer)?;
-            let segments = segments
-                .into_iter()
-                .map(|entry| LiveSegment::open(folder, entry, &analyzer))
-                .collect::<Result<_>>()?;
+            let analyzer = analyzer(&settings)?;
+            let open = |entry: SegmentEntry| {
+                let files = SegmentFiles::open(folder, entry.number, &entry.stamps)?;
+                Ok(LiveSegment::new(files, entry, &analyzer))
+            };
+            let segments = segments.into_iter().map(open).collect::<Result<_>>()?;
             let snapshot = Snapshot {
                 folder: folder.to_owned(),
                 generation,
                 settings,
                 analyzer,
+                lacks_tokenizer: false,
                 segments,
                 manifest_damage,
             };
@@ -241,20 +292,4 @@ impl Snapshot {
     pub fn source(&self, address: Address) -> Checked<Source> {
         source_of(&self.segments, address)
     }
-}
-
-/// The manifest of a finished commit, or the reason why `folder` has none.
-pub(crate) fn committed(folder: &Path) -> Result<(Manifest, Option<Damage>)> {
-    let reason = match Manifest::read(folder)? {
-        Some(found) if found.0.generation > 0 => return Ok(found),
-        Some(_) => "its first build has not finished; wait for it, or run `turnaj index` again",
-        None if folder.is_dir() => lost_manifest(folder)
-            .unwrap_or("it has no manifest.turnaj; give the folder that `turnaj index` made"),
-        None if folder.exists() => "it is a file; give the folder that `turnaj index` made",
-        None => "it does not exist; check the path, or create it with `turnaj index`",
-    };
-    Err(Error::NotAnIndex {
-        path: folder.to_owned(),
-        reason,
-    })
 }

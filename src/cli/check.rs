@@ -3,13 +3,21 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use turnaj::{Error, Index};
+use turnaj::{Checkup, Error};
 
 use super::output::{one_line, print};
 use super::progress::spin;
 use super::terminal::counted;
 
+/// What is left to do when a repair cannot make an index sound.
+pub const BEYOND_REPAIR: &str = "\
+If a source file cannot be read, index it again. Without another copy of it, `turnaj restore`
+recovers the other files, and `turnaj merge --drop-damaged` its other records.
+An index with a custom tokenizer is rebuilt by the program that made it.";
+
 /// Verify every checksum of an index, and decode everything
+///
+/// If it finds damage, it says whether `turnaj repair` will mend all of it.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -29,7 +37,7 @@ pub fn finding(error: &Error) -> String {
 }
 
 /// A finding, with the source file that it costs.
-fn line(error: &Error) -> String {
+pub fn line(error: &Error) -> String {
     let affected = match error {
         Error::Damaged(damage) => damage.affected(),
         _ => None,
@@ -39,12 +47,12 @@ fn line(error: &Error) -> String {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let index = Index::open(&args.index)?;
-    let findings = spin("Checking", || index.check());
+    let checkup = spin("Checking", || Checkup::of(&args.index))?;
+    let findings = &checkup.findings;
     let name = args.index.display().to_string();
     let name = one_line(&name);
     if findings.is_empty() {
-        let documents = counted(index.documents(), "document");
+        let documents = counted(checkup.documents, "document");
         return print(|out| Ok(writeln!(out, "{name} is sound: {documents}")?));
     }
     // A closed pipe must not turn the verdict into a success.
@@ -52,11 +60,9 @@ pub fn run(args: Args) -> Result<()> {
         let mut lines = findings.iter().map(line);
         Ok(lines.try_for_each(|line| writeln!(out, "{}", one_line(&line)))?)
     });
-    bail!(
-        "{name} has {}.\n\
-         `turnaj merge` rebuilds damaged .postings and .forms files from the archive.\n\
-         If a source file cannot be read, index it again first. Without another copy of it,\n\
-         `turnaj restore` recovers the other files, and `turnaj merge --drop-damaged` its other records.",
-        counted(findings.len() as u64, "fault")
-    )
+    let faults = counted(findings.len() as u64, "fault");
+    if checkup.repairable {
+        bail!("{name} has {faults}. Nothing is lost: `turnaj repair` will mend all of it.");
+    }
+    bail!("{name} has {faults}, and `turnaj repair` cannot mend all of it.\n{BEYOND_REPAIR}")
 }

@@ -1,6 +1,5 @@
 //! `turnaj index`.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -8,7 +7,6 @@ use anyhow::{Context, Result, bail};
 use turnaj::codes::Codec;
 use turnaj::pipeline::Pipeline;
 use turnaj::{Division, Format, Index, Lang, Options, Profile, Summary, Unit, Writer};
-use turnaj_sources::decompressed;
 
 use super::progress::Activity;
 use super::size::parse_size;
@@ -26,6 +24,7 @@ Examples:
   turnaj index idx documents
   turnaj index idx novels --record p --profile small
   turnaj index idx documents --sync
+  turnaj index idx project --exclude '*.log' --exclude build/ --keep-binary
   export-articles | turnaj index idx - --name articles.jsonl")]
 pub struct Args {
     /// The index folder
@@ -39,6 +38,12 @@ pub struct Args {
     /// The file name for standard input, in place of any file of that name [default: stdin]
     #[arg(long)]
     name: Option<String>,
+    /// Archive the files that are no text too, though they cannot be searched
+    #[arg(long)]
+    keep_binary: bool,
+    /// Parity against damage, in percent of the archive; 0 for none [default: 1]
+    #[arg(long, value_name = "PERCENT")]
+    parity: Option<f32>,
     /// Trade size against speed: fast, balanced or small [default: balanced]
     #[arg(long)]
     profile: Option<Profile>,
@@ -55,7 +60,7 @@ pub struct Args {
 /// How text becomes tokens.
 #[derive(clap::Args)]
 pub struct AnalysisFlags {
-    /// The analyzer: cs, sk, en, unicode or plain [default: detected]
+    /// The analyzer: cs, sk, en, the code of another language, unicode or plain [default: detected]
     #[arg(long)]
     lang: Option<Lang>,
     /// What is indexed: word, syllable or char [default: word]
@@ -100,6 +105,9 @@ pub struct IndexingFlags {
     /// The encoding of the sources [default: detected]
     #[arg(long)]
     encoding: Option<String>,
+    /// Leave out what matches this pattern, as in .gitignore; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<String>,
     #[command(flatten)]
     resources: Resources,
     /// Go on past bad documents, and list them
@@ -142,6 +150,7 @@ impl IndexingFlags {
         options.fields = self.fields.clone();
         options.format = self.format;
         options.encoding = self.encoding.clone();
+        options.exclude = self.exclude.clone();
         options.skip_errors = self.skip_errors;
         Ok(options)
     }
@@ -149,31 +158,6 @@ impl IndexingFlags {
 
 fn is_stdin(path: &&PathBuf) -> bool {
     path.as_os_str() == "-"
-}
-
-/// Adds standard input as the file `name`, and returns the name that it got.
-fn add_piped(
-    writer: &mut Writer,
-    name: Option<&str>,
-    input: impl Read + Send + 'static,
-) -> Result<String> {
-    let unreadable = "cannot read standard input";
-    let (mut inner, mut content) =
-        decompressed(name.unwrap_or("-"), Box::new(input)).context(unreadable)?;
-    if name.is_none() {
-        // What was piped in before has no other copy, so it is never replaced unasked.
-        inner = "stdin".to_owned();
-        for number in 2u64.. {
-            if !writer.has_file(&inner)? {
-                break;
-            }
-            inner = format!("stdin-{number}");
-        }
-    } else if name == Some(&inner) {
-        content = decompressed("-", content).context(unreadable)?.1;
-    }
-    writer.add(&inner, content)?;
-    Ok(inner)
 }
 
 /// Indexes `paths` into `folder` and commits, unless that would make a new and empty index.
@@ -201,11 +185,11 @@ fn update(
         );
     }
     let piped = (!piped.is_empty())
-        .then(|| add_piped(&mut writer, name, activity.stdin()))
+        .then(|| writer.add_piped(name, activity.stdin()))
         .transpose()?;
     activity.next("Writing the index");
     let so_far = writer.summary()?;
-    if is_new && so_far.documents == 0 {
+    if is_new && so_far.documents == 0 && so_far.kept == 0 {
         drop(activity);
         summary::list_problems(so_far);
         bail!(
@@ -231,6 +215,8 @@ pub fn run(args: Args) -> Result<()> {
     }
     let mut options = args.flags.options()?;
     options.profile = args.profile;
+    options.parity = args.parity;
+    options.keep_binary = args.keep_binary;
     options.codec = args.codec;
     options.pipeline = args.pipeline;
     let had_lang = Index::open(&args.index).is_ok_and(|index| index.settings().lang.is_some());
@@ -258,6 +244,13 @@ pub fn run(args: Args) -> Result<()> {
             summary::files(&done),
             started.elapsed().as_secs_f64()
         ));
+    }
+    if done.kept > 0 {
+        let files = counted(done.kept, "file");
+        note(format_args!("Archived {files} that cannot be searched"));
+    }
+    if done.excluded > 0 {
+        note(format_args!("Excluded {}", counted(done.excluded, "path")));
     }
     if done.removed > 0 {
         note(format_args!(

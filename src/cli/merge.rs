@@ -12,7 +12,8 @@ use super::terminal::{counted, note, warn};
 
 /// Compact an index, or add other indexes to it
 ///
-/// Compacting frees what was deleted, and rebuilds the postings from the archive.
+/// Compacting frees what was deleted, rebuilds the postings from the archive, and upgrades an index
+/// of an older format.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -30,6 +31,9 @@ pub struct Args {
     /// Give up the documents that a damaged archive cannot give back, and keep the rest
     #[arg(long, conflicts_with = "others")]
     drop_damaged: bool,
+    /// Parity for the merged archive, in percent of its size [default: as before]
+    #[arg(long, value_name = "PERCENT", conflicts_with = "no_compact")]
+    parity: Option<f32>,
     #[command(flatten)]
     resources: Resources,
 }
@@ -37,6 +41,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let mut options = Options::default();
     args.resources.apply(&mut options);
+    options.parity = args.parity;
     let model = args.others.first().unwrap_or(&args.index);
     // A mistyped name is better found before the work than in the middle of it.
     for folder in args.others.iter().chain([model]) {

@@ -15,6 +15,7 @@ mod index;
 mod kwic;
 mod man;
 mod merge;
+mod repair;
 mod restore;
 mod run;
 mod search;
@@ -67,6 +68,7 @@ enum Command {
     Delete(delete::Args),
     Merge(merge::Args),
     Check(check::Args),
+    Repair(repair::Args),
     Stats(stats::Args),
     #[cfg(feature = "server")]
     Serve(crate::server::Args),
@@ -99,6 +101,7 @@ impl Command {
             Command::Delete(args) => delete::run(args),
             Command::Merge(args) => merge::run(args),
             Command::Check(args) => check::run(args),
+            Command::Repair(args) => repair::run(args),
             Command::Stats(args) => stats::run(args),
             #[cfg(feature = "server")]
             Command::Serve(args) => crate::server::run(args),

@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use turnaj::{Index, Restored};
+use turnaj::Restored;
 
 use super::check::finding;
 use super::progress::spin;
 use super::terminal::{counted, note, size, warn};
 
 /// Write every source file back, byte for byte
+///
+/// Files get their times and permissions. Damage that parity covers costs nothing, and the index is
+/// only read.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -29,10 +32,17 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let restored = spin("Restoring", || match args.salvage {
-        true => Restored::salvage(&args.index, &args.dir, args.force),
-        false => Index::open(&args.index)?.restore(&args.dir, args.force),
+    let restored = spin("Restoring", || {
+        if args.salvage {
+            Restored::salvage(&args.index, &args.dir, args.force)
+        } else {
+            Restored::from_index(&args.index, &args.dir, args.force)
+        }
     })?;
+    if restored.met_damage && restored.lost.is_empty() {
+        let advice = "the index is damaged, though no file was lost; run `turnaj repair`";
+        warn("warning", advice);
+    }
     for lost in &restored.lost {
         warn(
             "not restored",

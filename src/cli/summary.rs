@@ -19,8 +19,15 @@ fn rest(all: u64, named: usize) {
 }
 
 pub fn list_warnings(summary: &Summary) {
-    for (warning, place) in summary.warnings.iter().take(NAMED) {
-        warn("warning", format_args!("{place}: {warning}"));
+    for (warning, places) in summary.warned_places.iter().take(NAMED) {
+        let Some((first, others)) = places.split_first() else {
+            continue;
+        };
+        warn("warning", format_args!("{first}: {warning}"));
+        for place in others.iter().take(NAMED) {
+            note(format_args!("  also {}", one_line(&place.to_string())));
+        }
+        rest(others.len() as u64, NAMED);
     }
     rest(summary.warnings.len() as u64, NAMED);
 }
@@ -51,7 +58,8 @@ pub fn list_problems(summary: &Summary) {
         warn(
             "skipped",
             format_args!(
-                "{files}, NOT in the archive (binary, special, version control or an index)"
+                "{files}, NOT in the archive (binary, special, version control or an index); \
+                 --keep-binary archives binary files"
             ),
         );
         for path in summary.skipped_paths.iter().take(NAMED) {
@@ -63,7 +71,7 @@ pub fn list_problems(summary: &Summary) {
 
 /// Why a run added no document.
 pub fn why_nothing(summary: &Summary, options: &Options) -> String {
-    let read = summary.added + summary.replaced;
+    let read = summary.added + summary.replaced - summary.kept;
     let mut reasons = Vec::new();
     if summary.failed > 0 {
         reasons.push(format!("{} skipped", counted(summary.failed, "error")));
@@ -82,6 +90,12 @@ pub fn why_nothing(summary: &Summary, options: &Options) -> String {
             "{} skipped as not text",
             counted(summary.skipped, "file")
         ));
+    }
+    if summary.kept > 0 {
+        reasons.push(format!("{} only archived", counted(summary.kept, "file")));
+    }
+    if summary.excluded > 0 {
+        reasons.push(format!("{} excluded", counted(summary.excluded, "path")));
     }
     if reasons.is_empty() {
         reasons.push("the paths hold no files".to_owned());

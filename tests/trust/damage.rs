@@ -31,7 +31,7 @@ impl Victim {
     fn new(pipeline: Option<&str>) -> Victim {
         let (scratch, random) = (Scratch::new(), &mut Rng::with_seed(3));
         let (path, mut ids) = (scratch.at("index"), Vec::new());
-        let mut options = options();
+        let mut options = without_parity();
         options.lang = Some(Lang::Cs);
         options.pipeline = pipeline.map(|name| name.parse().unwrap());
         // The first has several pages in its larger sections.
@@ -53,7 +53,7 @@ impl Victim {
         change(&path, &options, |writer| writer.delete(&ids[0])).unwrap();
         let mut stored = files_in(&path);
         stored.retain(|_, bytes| !bytes.is_empty());
-        assert_eq!(stored.len(), 10);
+        assert_eq!(segments(&path), 3);
         Victim {
             sources: restored(&sound(&path)),
             ids: ids.into_iter().step_by(97).collect(),

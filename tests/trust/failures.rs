@@ -2,23 +2,24 @@
 
 use std::io;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use fastrand::Rng;
-use turnaj::{Error, Index, Writer};
+use turnaj::{Error, Index, Options, Writer};
 
 use crate::support::*;
 
 #[derive(Debug, PartialEq)]
-struct State {
+pub struct State {
     files: Files,
     ranking: Vec<(String, f32)>,
     segments: usize,
 }
 
 /// `None` where there is no index yet.
-fn state(folder: &Path) -> Option<State> {
+pub fn state(folder: &Path) -> Option<State> {
     if let Err(Error::NotAnIndex { .. }) = Index::open(folder) {
         return None;
     }
@@ -31,7 +32,7 @@ fn state(folder: &Path) -> Option<State> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Change {
+pub enum Change {
     FirstBuild,
     /// It replaces, adds and drops, and its segment completes a tier.
     Update,
@@ -40,7 +41,7 @@ enum Change {
     Absorb,
 }
 
-const CHANGES: [Change; 5] = [
+pub const CHANGES: [Change; 5] = [
     Change::FirstBuild,
     Change::Update,
     Change::Delete,
@@ -49,13 +50,13 @@ const CHANGES: [Change; 5] = [
 ];
 
 /// An index of five segments, a changed folder of its sources, and another index.
-struct Scene {
-    scratch: Scratch,
+pub struct Scene {
+    pub scratch: Scratch,
     index: Files,
 }
 
 impl Scene {
-    fn new(rows: usize) -> Scene {
+    pub fn new(rows: usize) -> Scene {
         let (scratch, random) = (Scratch::new(), &mut Rng::with_seed(7));
         let mut file = |name: &str| {
             let rows =
@@ -85,14 +86,14 @@ impl Scene {
         }
     }
 
-    fn reset(&self, change: Change) {
+    pub fn reset(&self, change: Change) {
         let path = self.scratch.lay_out("index", &self.index);
         if change == Change::FirstBuild {
             std::fs::remove_dir_all(path).unwrap();
         }
     }
 
-    fn state(&self) -> Option<State> {
+    pub fn state(&self) -> Option<State> {
         state(&self.scratch.at("index"))
     }
 
@@ -112,7 +113,12 @@ impl Scene {
                 false => Ok(()),
             }
         }));
-        let outcome = change(&self.scratch.at("index"), &options, |writer| match kind {
+        let outcome = self.make(kind, &options);
+        (outcome, log.lock().unwrap().clone())
+    }
+
+    pub fn make(&self, kind: Change, options: &Options) -> Result<(), Error> {
+        let outcome = change(&self.scratch.at("index"), options, |writer| match kind {
             Change::FirstBuild | Change::Update => {
                 writer.update(&[self.scratch.at("sources")], true, None)
             }
@@ -120,7 +126,7 @@ impl Scene {
             Change::Merge => writer.compact(),
             Change::Absorb => writer.absorb(self.scratch.at("other")),
         });
-        (outcome.map(drop), log.lock().unwrap().clone())
+        outcome.map(drop)
     }
 
     fn arguments(change: Change) -> &'static [&'static str] {
@@ -135,7 +141,7 @@ impl Scene {
     }
 
     /// The next writer must clear up, and reach the new state if that is still to do.
-    fn assert_recovers(&self, change: Change, is_new: bool, new: &Option<State>) {
+    pub fn assert_recovers(&self, change: Change, is_new: bool, new: &Option<State>) {
         let path = self.scratch.at("index");
         match is_new {
             true => drop(Writer::open(&path, &options()).unwrap()),
@@ -207,6 +213,44 @@ fn a_merge_may_fail_anywhere() {
 #[test]
 fn absorbing_may_fail_anywhere() {
     fail_every_operation(Change::Absorb);
+}
+
+/// As on Windows, while a reader has the merged segments mapped.
+#[test]
+fn segments_that_cannot_be_removed_block_no_writer() {
+    let (scene, mut options) = (Scene::new(3), options());
+    options.fault = Some(Arc::new(|action| match action {
+        "remove" => Err(io::ErrorKind::PermissionDenied.into()),
+        _ => Ok(()),
+    }));
+    for change in [Change::Merge, Change::Update, Change::Merge] {
+        scene.make(change, &options).unwrap();
+    }
+    let state = scene.state();
+    assert!(state.as_ref().unwrap().files == files_in(&scene.scratch.at("sources")));
+    scene.assert_recovers(Change::Merge, true, &state);
+}
+
+#[test]
+fn a_writer_that_is_stopped_changes_nothing() {
+    let scene = Scene::new(3);
+    for change in CHANGES {
+        scene.reset(change);
+        let before = files_in(&scene.scratch.at("index"));
+        let (mut options, stop) = (options(), Arc::new(AtomicBool::new(false)));
+        options.stop = Some(stop.clone());
+        options.observer = Some(Arc::new(move |action, path| {
+            if action == "create" && path.extension().is_some() {
+                stop.store(true, Relaxed);
+            }
+        }));
+        let outcome = scene.make(change, &options);
+        assert!(
+            matches!(outcome, Err(Error::Interrupted { .. })),
+            "{change:?}"
+        );
+        assert!(files_in(&scene.scratch.at("index")) == before, "{change:?}");
+    }
 }
 
 /// A limit on the size of files makes real writes stop halfway, as a full disk does.

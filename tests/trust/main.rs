@@ -3,10 +3,13 @@
 //! The ignored tests are longer runs of the others.
 
 mod damage;
+mod documents;
 mod failures;
 mod folders;
 mod model;
+mod power;
 mod recovery;
+mod selection;
 mod sequences;
 mod support;
 mod updates;

@@ -24,7 +24,7 @@ fn damaged(scratch: &Scratch) -> (PathBuf, Files, Vec<String>) {
     let file = |number| (format!("{number}.txt"), words(random, 3000, 64).into());
     let (path, sources) = (scratch.at("index"), Files::from_iter((0..40).map(file)));
     let folder = scratch.lay_out("sources", &sources);
-    change(&path, &options(), |writer| {
+    change(&path, &without_parity(), |writer| {
         writer.update(&[folder], false, None)
     })
     .unwrap();
@@ -108,7 +108,8 @@ fn repair_saves_the_other_records_of_a_damaged_file() {
     let path = scratch.at("index");
     let rows =
         Vec::from_iter((0..600).map(|number| row(&format!("r{number}"), &words(random, 200, 64))));
-    add(&path, &files([("rows.jsonl", &rows.join("\n"))]));
+    let sources = files([("rows.jsonl", &rows.join("\n"))]);
+    change(&path, &without_parity(), |writer| add_all(writer, &sources)).unwrap();
     harm_a_block(&path);
     let summary = change(&path, &options(), Writer::repair).unwrap();
     let losses = String::from_iter(summary.errors.iter().map(ToString::to_string));
@@ -123,14 +124,12 @@ fn repair_saves_the_other_records_of_a_damaged_file() {
 }
 
 #[test]
-fn missing_postings_and_forms_are_rebuilt() {
+fn missing_postings_are_rebuilt() {
     let (scratch, sources) = (Scratch::new(), files([("a.txt", "w0 w1"), ("b.txt", "w1")]));
     let path = scratch.at("index");
     add(&path, &sources);
     let expected = ranking(&sound(&path), "w0 w1", 9);
-    for ending in ["postings", "forms"] {
-        fs::remove_file(path.join(ARCHIVE).with_extension(ending)).unwrap();
-    }
+    fs::remove_file(path.join(ARCHIVE).with_extension("postings")).unwrap();
     let index = Index::open(&path).unwrap();
     assert!(
         index
@@ -184,7 +183,7 @@ fn an_archive_cut_short_keeps_the_files_before_the_cut() {
     let (scratch, random) = (Scratch::new(), &mut Rng::with_seed(2));
     let file = |number| (format!("{number:02}.txt"), words(random, 3000, 64).into());
     let (path, sources) = (scratch.at("index"), Files::from_iter((0..40).map(file)));
-    add(&path, &sources);
+    change(&path, &without_parity(), |writer| add_all(writer, &sources)).unwrap();
     let bytes = fs::read(path.join(ARCHIVE)).unwrap();
     for (kept, least) in [(bytes.len() - 1, 37), (bytes.len() / 2, 15)] {
         fs::write(path.join(ARCHIVE), &bytes[..kept]).unwrap();

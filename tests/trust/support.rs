@@ -1,6 +1,7 @@
 //! Sources to index, and ways to see what an index holds.
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::fs;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
@@ -90,6 +91,13 @@ pub fn options() -> Options {
     let mut options = Options::default();
     options.lang = Some(Lang::Plain);
     (options.memory, options.threads) = (Some(16 << 20), Some(2));
+    options
+}
+
+/// For tests of what damage costs when nothing mends it.
+pub fn without_parity() -> Options {
+    let mut options = options();
+    options.parity = Some(0.0);
     options
 }
 
@@ -208,5 +216,7 @@ pub fn assert_tidy(folder: &Path) {
             .unwrap()
             .map(|entry| entry.unwrap().file_name()),
     );
-    assert_eq!(names.len(), 2 + 3 * segments(folder), "{names:?}");
+    let is_forms = |name: &&OsString| name.to_string_lossy().ends_with(".forms");
+    let expected = 2 + 2 * segments(folder) + names.iter().filter(is_forms).count();
+    assert_eq!(names.len(), expected, "{names:?}");
 }

@@ -7,7 +7,7 @@ use turnaj::{Error, Index, Writer};
 use crate::support::*;
 
 /// A gzip file of stored blocks.
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut out = vec![0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 3];
     for block in bytes.chunks(0xFFFF) {
         let length = block.len() as u16;
@@ -295,4 +295,20 @@ fn too_many_fields_for_one_segment_do_not_stop_commits() {
     }
     assert_eq!(matches(&sound(&scratch.at("index")), "w0").len(), 7);
     assert_tidy(&scratch.at("index"));
+}
+
+#[test]
+fn a_language_that_is_detected_late_serves_all_that_has_letters() {
+    let (scratch, mut options) = (Scratch::new(), options());
+    options.lang = None;
+    let czech = "Když jsme byli v Praze, ženy nám řekly, že už je příliš pozdě na návštěvu.";
+    let sources = files([("1.txt", &"12 345 ".repeat(40_000)), ("2.txt", czech)]);
+    change(&scratch.at("index"), &options, |writer| {
+        add_all(writer, &sources)
+    })
+    .unwrap();
+    let index = sound(&scratch.at("index"));
+    assert_eq!(index.settings().lang, Some(turnaj::Lang::Cs));
+    assert_eq!(matches(&index, "345 žena"), ["1.txt", "2.txt"]);
+    assert!(restored(&index) == sources);
 }

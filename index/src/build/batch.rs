@@ -4,26 +4,15 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::Recipe;
 use super::invert::{Inverter, Run};
+use super::{Origin, Recipe};
 use crate::analysis::{self, Lang};
 use crate::archive::Draft;
 use crate::{Error, Place};
 use turnaj_sources::{Context, extract};
 
 /// The longest id, in bytes.
-const MAX_ID_BYTES: usize = 4096;
-
-/// The file that pieces come from.
-pub struct Origin {
-    /// Its name in the index.
-    pub name: String,
-    /// Its name in messages.
-    pub shown: String,
-    /// See [`Source`](crate::segment::Source).
-    pub root: u64,
-    pub reading: u64,
-}
+pub const MAX_ID_BYTES: usize = 4096;
 
 /// Where a document's id comes from.
 pub enum Id {
@@ -38,6 +27,8 @@ pub enum Id {
 pub enum Role {
     /// Bytes that are only archived.
     Gap,
+    /// Likewise, and they are no text.
+    Binary,
     Document {
         context: Arc<Context>,
         id: Id,
@@ -59,7 +50,7 @@ impl Piece {
     pub fn place(&self) -> Place {
         match self.role {
             Role::Document { line, .. } => Place::new(&self.origin.shown, line),
-            Role::Gap => Place::new(&self.origin.shown, None),
+            Role::Gap | Role::Binary => Place::new(&self.origin.shown, None),
         }
     }
 }
@@ -129,7 +120,7 @@ impl Batch {
         const SAMPLE: usize = 1 << 17;
         let documents = Vec::from_iter(self.iter().filter_map(|(piece, raw)| match &piece.role {
             Role::Document { context, .. } => Some((raw, context)),
-            Role::Gap => None,
+            Role::Gap | Role::Binary => None,
         }));
         let share = SAMPLE / documents.len().clamp(1, DOCUMENTS);
         let mut sample = String::new();

@@ -5,15 +5,18 @@
 //! input ends, or a segment's tables outgrow the memory, the sorted runs are merged into lists.
 
 mod batch;
+mod catalogue;
 mod forms;
 mod invert;
 mod merge_runs;
+mod origin;
 mod segment;
 
 use std::sync::Arc;
 
-pub use batch::{Analysed, Batch, Id, Origin, Role};
+pub use batch::{Analysed, Batch, Id, MAX_ID_BYTES, Piece, Role};
 pub use forms::group_forms;
+pub use origin::{Origin, name_words};
 pub use segment::SegmentBuilder;
 
 use crate::Settings;

@@ -4,26 +4,23 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use turnaj_codecs::packing::{pack, width_of};
-use xxhash_rust::xxh3::Xxh3Default;
 
+use super::catalogue::CatalogueWriter;
 use super::merge_runs::{RunMerger, SpilledRun};
-use super::{Analysed, Batch, Id, Recipe, Role, group_forms};
+use super::{Analysed, Id, Recipe, Role, group_forms};
 use crate::archive::ArchiveWriter;
 use crate::manifest::SegmentEntry;
 use crate::postings::Layout;
-use crate::segment::ids::IdsWriter;
 use crate::segment::lists::Description;
-use crate::segment::{Field, Lists, Source, sources};
-use crate::store::column::{ColumnWriter, Parts, write_blob};
+use crate::segment::{Field, Lists};
+use crate::store::column::{Parts, write_blob};
 use crate::store::dictionary::Dictionary;
 use crate::store::disk::{Disk, Spill};
 use crate::store::file::v1::{ARCHIVE, FORMS, POSTINGS};
 use crate::store::file::{FileKind, SegmentFile};
 use crate::store::section::Section;
-use crate::store::table::TableWriter;
 use crate::workers::Workers;
 use crate::{Error, Result};
-use turnaj_sources::Context;
 
 /// The unions of word forms may add one part in so many to a segment.
 const UNION_SHARE: usize = 18;
@@ -31,84 +28,8 @@ const UNION_SHARE: usize = 18;
 /// The most fields that new documents may bring to a segment; a merge takes any number.
 const MAX_FIELDS: usize = 1024;
 
-/// What the catalogue will hold.
-#[derive(Default)]
-struct CatalogueWriter {
-    ids: IdsWriter,
-    sources: Vec<Source>,
-    /// The file of each source, for messages.
-    shown: Vec<String>,
-    /// Of the last source so far.
-    hash: Xxh3Default,
-    gaps: ColumnWriter,
-    context_of_doc: ColumnWriter,
-    contexts: TableWriter,
-    last_context: Option<(Arc<Context>, u64)>,
-}
-
-impl CatalogueWriter {
-    fn push(&mut self, batch: &Batch) {
-        for (piece, raw) in batch.iter() {
-            if piece.opens || self.sources.last().is_none_or(|source| source.closes) {
-                self.seal_source();
-                let (doc, entry) = self
-                    .sources
-                    .last()
-                    .map_or((0, 0), |last| (last.docs.end, last.entries.end));
-                self.shown.push(piece.origin.shown.clone());
-                self.sources.push(Source {
-                    name: piece.origin.name.clone(),
-                    docs: doc..doc,
-                    entries: entry..entry,
-                    origin: piece.origin.root,
-                    reading: piece.origin.reading,
-                    opens: piece.opens,
-                    ..Source::default()
-                });
-            }
-            let last = self.sources.len() - 1;
-            let source = &mut self.sources[last];
-            if let Role::Document { context, .. } = &piece.role {
-                let index = match &self.last_context {
-                    Some((last, index)) if Arc::ptr_eq(last, context) || last == context => *index,
-                    last => {
-                        self.contexts.push(&context.to_bytes());
-                        last.as_ref().map_or(0, |last| last.1 + 1)
-                    }
-                };
-                self.last_context = Some((context.clone(), index));
-                self.context_of_doc.push(index);
-                self.gaps.push(source.entries.end - source.docs.end as u64);
-                source.docs.end += 1;
-            }
-            source.entries.end += 1;
-            source.size += raw.len() as u64;
-            source.closes = piece.closes;
-            self.hash.update(raw);
-        }
-    }
-
-    fn seal_source(&mut self) {
-        if let Some(source) = self.sources.last_mut() {
-            source.hash = self.hash.digest128();
-        }
-        self.hash.reset();
-    }
-
-    fn finish(mut self) -> Vec<u8> {
-        self.seal_source();
-        let mut out = Vec::new();
-        self.ids.finish(&mut out);
-        sources::write(&self.sources, &mut out);
-        self.gaps.finish(&mut out);
-        self.context_of_doc.finish(&mut out);
-        self.contexts.finish(&mut out);
-        out
-    }
-}
-
 pub struct SegmentBuilder {
-    catalogue: CatalogueWriter,
+    pub catalogue: CatalogueWriter,
     archive: ArchiveWriter,
     spill: Spill,
     runs: Vec<SpilledRun>,
@@ -145,37 +66,7 @@ impl SegmentBuilder {
             .values()
             .map(|(_, lengths)| 6 * lengths.len())
             .sum();
-        let CatalogueWriter {
-            ids,
-            sources,
-            contexts,
-            ..
-        } = &self.catalogue;
-        self.archive.memory()
-            + self.sample_memory
-            + lengths
-            + ids.memory()
-            + contexts.memory()
-            + 400 * sources.len()
-    }
-
-    /// Gives `id` to the next document of the coming batch, or fails with the one that has it.
-    pub fn claim(&mut self, id: &str) -> Result<(), u32> {
-        self.catalogue.ids.push(id)
-    }
-
-    /// The number that the next claim gives.
-    pub fn claimed(&self) -> u32 {
-        self.catalogue.ids.documents()
-    }
-
-    /// The file of a document of an earlier batch.
-    pub fn file_of(&self, doc: u32) -> Option<&str> {
-        let index = self
-            .catalogue
-            .sources
-            .partition_point(|source| source.docs.end <= doc);
-        self.catalogue.shown.get(index).map(String::as_str)
+        self.archive.memory() + self.sample_memory + lengths + self.catalogue.memory()
     }
 
     /// Adds a batch whose ids have all been claimed.
@@ -224,7 +115,7 @@ impl SegmentBuilder {
             samples: run.samples,
             first_doc: self.documents,
         });
-        self.documents = self.claimed();
+        self.documents = self.catalogue.ids.documents();
         self.bytes += batch.bytes.len() as u64;
         self.archive.push(draft)
     }

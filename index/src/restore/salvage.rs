@@ -4,32 +4,53 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::{Lost, Restored};
-use crate::analysis::Analyzer;
+use crate::files::StoredFile;
 use crate::manifest::SegmentEntry;
 use crate::segment::Sources;
 use crate::segment::ids::Ids;
 use crate::store::column::Parts;
-use crate::store::file::{FileKind, SegmentFile, claimed_stamp};
-use crate::writer::folder::{names, segment_number};
-use crate::{Error, LiveSegment, Options, Result, Settings, Snapshot};
+use crate::store::file::{Inspector, Pinned, claimed_stamp};
+use crate::store::names;
+use crate::vault::Vault;
+use crate::{Error, Options, Result, Settings};
 
-/// Opens segment `number` by what its archive file says of itself.
-fn open(folder: &Path, number: u64, analyzer: &Analyzer) -> Result<LiveSegment> {
-    let stamp = claimed_stamp(folder, number)?;
-    let archive = SegmentFile::open(folder, FileKind::Archive, number, stamp)?;
+/// What the archive file of segment `number` says of itself.
+fn claimed_entry(folder: &Path, number: u64) -> Result<SegmentEntry> {
+    let stamps = vec![claimed_stamp(folder, number)?];
+    let inspector = Inspector {
+        folder,
+        number,
+        stamps: &stamps,
+        pinned: &Pinned::default(),
+    };
+    let archive = inspector.archive()?.file?;
     let parts = &mut Parts::new(archive.section("catalogue")?);
     Ids::open(parts)?;
     let sources = Sources::open(parts)?;
     let files = sources.count();
-    let entry = SegmentEntry {
+    Ok(SegmentEntry {
         number,
         version: archive.version(),
-        stamps: vec![stamp],
+        stamps,
         documents: sources.get(files.saturating_sub(1))?.docs.end,
         files,
         ..SegmentEntry::default()
-    };
-    LiveSegment::open(folder, entry, analyzer)
+    })
+}
+
+/// The last written of each name among `files`, in the order of the segments.
+fn latest(vault: &Vault, files: Vec<StoredFile>) -> Vec<StoredFile> {
+    let mut by_name = BTreeMap::new();
+    for mut file in files {
+        // Only consecutive numbers show that no part is missing from the middle of a file.
+        let segments = file.parts.iter().map(|part| &vault.segments[part.segment]);
+        let consecutive = segments.is_sorted_by(|a, b| a.0.number + 1 == b.0.number);
+        file.parts[0].source.opens &= consecutive;
+        by_name.insert(file.name().to_owned(), file);
+    }
+    let mut files = Vec::from_iter(by_name.into_values());
+    files.sort_by_key(|file| (file.parts[0].segment, file.parts[0].source.entries.start));
+    files
 }
 
 impl Restored {
@@ -43,46 +64,37 @@ impl Restored {
         overwrite: bool,
     ) -> Result<Restored> {
         let index = index.as_ref();
+        let found = names::list(index)?;
         let numbers =
-            BTreeSet::from_iter(names(index)?.iter().filter_map(|name| segment_number(name)));
+            BTreeSet::from_iter(found.iter().flat_map(|name| names::segment_number(name)));
         if numbers.is_empty() {
             return Err(Error::NotAnIndex {
                 path: index.to_owned(),
                 reason: "it has no segment files; give the folder that `turnaj index` made",
             });
         }
-        let settings = Settings::new(&Options::default());
-        let analyzer = settings.analyzer(None)?;
         let (mut segments, mut lost) = (Vec::new(), Vec::new());
         for number in numbers {
-            match open(index, number, &analyzer) {
-                Ok(live) => segments.push(live),
+            match claimed_entry(index, number) {
+                Ok(entry) => segments.push((entry, Pinned::default())),
                 Err(error) => lost.push(Lost {
                     name: format!("the files of segment {number}"),
                     error,
                 }),
             }
         }
-        let snapshot = Snapshot {
+        let vault = Vault {
             folder: index.to_owned(),
             generation: 0,
-            settings,
-            analyzer,
-            segments,
+            analyzer: Settings::new(&Options::default()).analyzer(None)?,
+            lacks_tokenizer: true,
             manifest_damage: None,
+            segments,
         };
-        let mut latest = BTreeMap::new();
-        for mut parts in snapshot.files(&mut lost) {
-            // Only consecutive numbers show that no part is missing from the middle of a file.
-            let numbers = parts
-                .iter()
-                .map(|part| snapshot.segments[part.0].entry.number);
-            let consecutive = numbers.is_sorted_by(|a, b| a + 1 == *b);
-            parts[0].1.opens &= consecutive;
-            latest.insert(parts[0].1.name.clone(), parts);
-        }
-        let mut files = Vec::from_iter(latest.into_values());
-        files.sort_by_key(|parts| (parts[0].0, parts[0].1.entries.start));
-        snapshot.restore_files(&files, lost, folder.as_ref(), overwrite)
+        let mut list = vault.list()?;
+        list.files = latest(&vault, list.files);
+        let mut restored = vault.restore(list, folder.as_ref(), overwrite)?;
+        restored.lost.splice(..0, lost);
+        Ok(restored)
     }
 }

@@ -14,6 +14,12 @@ use crate::store::dictionary::{Dictionary, DictionaryWriter};
 /// So many digits always fit 64 bits.
 const MAX_DIGITS: usize = 18;
 
+/// The prefix of a document that was replaced within its own segment. UTF-8 never has this byte.
+const RETIRED: u8 = 0xfe;
+
+/// The memory that a run takes in the writer, besides its key.
+const RUN_MEMORY: usize = 96;
+
 /// Writes the key of `id` over `key`.
 fn encode(id: &str, key: &mut Vec<u8>) {
     let digits = id
@@ -30,10 +36,15 @@ fn encode(id: &str, key: &mut Vec<u8>) {
     key.clear();
     key.extend_from_slice(prefix.as_bytes());
     if let Ok(number) = number.parse::<u64>() {
-        let skipped = number.leading_zeros() as usize / 8;
-        key.extend([0xff, 8 - skipped as u8]);
-        key.extend_from_slice(&number.to_be_bytes()[skipped..]);
+        push_number(number, key);
     }
+}
+
+/// Appends the part of a key that follows the prefix.
+fn push_number(number: u64, key: &mut Vec<u8>) {
+    let skipped = number.leading_zeros() as usize / 8;
+    key.extend([0xff, 8 - skipped as u8]);
+    key.extend_from_slice(&number.to_be_bytes()[skipped..]);
 }
 
 fn decode(key: &[u8]) -> (&[u8], Option<u64>) {
@@ -93,11 +104,48 @@ impl IdsWriter {
             }
             _ => {
                 self.runs.insert(self.key[..].into(), (self.documents, 1));
-                self.memory += 2 * self.key.len() + 96;
+                self.memory += 2 * self.key.len() + RUN_MEMORY;
             }
         }
         self.documents += 1;
         Ok(())
+    }
+
+    /// The document that has `id`.
+    pub fn find(&mut self, id: &str) -> Option<u32> {
+        let (_, (first, _), distance) = self.run_of(id)?;
+        Some(first + distance)
+    }
+
+    /// The key and the extent of the run that holds `id`, and how far into it that lies.
+    fn run_of(&mut self, id: &str) -> Option<(&[u8], (u32, u32), u32)> {
+        encode(id, &mut self.key);
+        let up_to = (Bound::Unbounded, Bound::Included(&self.key[..]));
+        let (key, &run) = self.runs.range::<[u8], _>(up_to).next_back()?;
+        let distance = distance(key, &self.key).filter(|&distance| distance < run.1)?;
+        Some((key, run, distance))
+    }
+
+    /// Frees `id` for a later document. The deleted one that had it gets a key that no id has.
+    pub fn retire(&mut self, id: &str) {
+        let Some((key, (first, len), distance)) = self.run_of(id) else {
+            return;
+        };
+        let (key, doc): (Box<[u8]>, _) = (key.into(), first + distance);
+        if let ((prefix, Some(number)), true) = (decode(&key), distance + 1 < len) {
+            let mut rest = prefix.to_vec();
+            push_number(number + u64::from(distance) + 1, &mut rest);
+            self.runs.insert(rest.into(), (doc + 1, len - distance - 1));
+        }
+        if distance == 0 {
+            self.runs.remove(&key);
+        } else {
+            self.runs.insert(key, (first, distance));
+        }
+        let mut retired = vec![RETIRED];
+        push_number(doc.into(), &mut retired);
+        self.runs.insert(retired.into(), (doc, 1));
+        self.memory += 2 * RUN_MEMORY;
     }
 
     /// Appends the keys, each key's run, and each run's key and first document.

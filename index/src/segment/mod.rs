@@ -3,6 +3,7 @@
 //! The archive file alone restores the sources, and the other two can be rebuilt from it. Each
 //! part opens on its own, so damage to one leaves the others usable.
 
+mod check;
 pub(crate) mod forms;
 pub(crate) mod ids;
 pub mod keys;

@@ -5,25 +5,38 @@ use std::io::ErrorKind::{InvalidInput, Unsupported};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::audience::Audience;
 use crate::{Error, Result};
 
 /// Called with the verb of each operation before it is done; its error becomes the operation's.
-pub type Fault = Arc<dyn Fn(&'static str) -> io::Result<()> + Send + Sync>;
+pub type Injector = Arc<dyn Fn(&'static str) -> io::Result<()> + Send + Sync>;
+
+/// Called with the verb and the path of each operation after it is done.
+pub type Observer = Arc<dyn Fn(&'static str, &Path) + Send + Sync>;
 
 /// An index folder, for writing.
 #[derive(Clone)]
 pub struct Disk {
     pub folder: PathBuf,
-    pub fault: Option<Fault>,
+    pub injector: Option<Injector>,
+    pub observer: Option<Observer>,
+    /// See [`Options::stop`](crate::Options::stop).
+    pub stop: Option<Arc<AtomicBool>>,
+    /// Who may read new files. Clones share it.
+    audience: Arc<Mutex<Audience>>,
 }
 
 impl Disk {
     pub fn new(folder: impl Into<PathBuf>) -> Disk {
         Disk {
             folder: folder.into(),
-            fault: None,
+            injector: None,
+            observer: None,
+            stop: None,
+            audience: Arc::new(Mutex::new(Audience::Everyone)),
         }
     }
 
@@ -34,16 +47,47 @@ impl Disk {
         path: &Path,
         operation: impl FnOnce() -> io::Result<T>,
     ) -> Result<T> {
-        let allowed = self.fault.as_ref().map_or(Ok(()), |fault| fault(action));
-        allowed
-            .and_then(|()| operation())
-            .map_err(Error::io(action, path))
+        if let Some(injector) = &self.injector {
+            injector(action).map_err(Error::io(action, path))?;
+        }
+        let value = operation().map_err(Error::io(action, path))?;
+        if let Some(observer) = &self.observer {
+            observer(action, path);
+        }
+        Ok(value)
+    }
+
+    /// Fails once the writer has been asked to stop.
+    #[inline]
+    pub fn go_on(&self) -> Result<()> {
+        if self.stop.as_ref().is_some_and(|stop| stop.load(Relaxed)) {
+            return Err(Error::Interrupted {
+                path: self.folder.clone(),
+            });
+        }
+        Ok(())
+    }
+
+    /// Who may read new files.
+    pub fn audience(&self) -> Audience {
+        *self.audience.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Keeps new files from all but `audience`, and tells whether that is fewer than before.
+    pub fn narrow(&self, audience: Audience) -> bool {
+        let mut own = self.audience.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_fewer = audience < *own;
+        *own = audience.min(*own);
+        is_fewer
     }
 
     /// Creates a file that must not exist yet.
     pub fn create(&self, name: &str) -> Result<Output> {
         let path = self.folder.join(name);
-        let file = self.attempt("create", &path, || File::create_new(&path))?;
+        let audience = self.audience();
+        let file = self.attempt("create", &path, || {
+            audience.new_file().write(true).create_new(true).open(&path)
+        })?;
         Ok(Output {
             disk: self.clone(),
             path,
@@ -93,6 +137,15 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
     }
 }
 
+/// Creates `folder` and those above it that are missing, durably.
+pub fn create_folder(folder: &Path) -> io::Result<()> {
+    let is_new = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
+    let new = Vec::from_iter(folder.ancestors().take_while(is_new));
+    fs::create_dir_all(folder)?;
+    new.iter()
+        .try_for_each(|folder| sync_folder(&folder.join("..")))
+}
+
 /// A file being written.
 pub struct Output {
     disk: Disk,
@@ -102,6 +155,7 @@ pub struct Output {
 
 impl Output {
     pub fn write_at(&self, offset: u64, bytes: &[u8]) -> Result<()> {
+        self.disk.go_on()?;
         self.disk.attempt("write to", &self.path, || {
             (&self.file).seek(SeekFrom::Start(offset))?;
             (&self.file).write_all(bytes)

@@ -4,6 +4,8 @@
 //! copied with their file, so a new optional section needs no new version of the format.
 
 mod frame;
+mod inspect;
+mod mend;
 mod parity;
 #[cfg(test)]
 mod tests;
@@ -21,6 +23,7 @@ use super::section::{Bytes, Image, Section};
 use super::{Checked, FORMAT_VERSION, varint};
 use crate::{Damage, Error, Result};
 use frame::Frame;
+pub use inspect::{Inspected, Inspector, Pinned, claimed_stamp};
 pub use v1::{FileWriter, Kind};
 pub use write::SectionWriter;
 
@@ -98,15 +101,6 @@ fn claimed_version(bytes: &[u8]) -> u32 {
     version.map_or(0, |version| u32::from_le_bytes(*version))
 }
 
-/// The stamp that the archive of segment `number` claims, for when no manifest tells it.
-pub fn claimed_stamp(folder: &Path, number: u64) -> Result<u32> {
-    let image = map(folder.join(FileKind::Archive.name(number)))?;
-    match claimed_version(&image.bytes) {
-        1 => Ok(v1::ARCHIVE.claimed_stamp(&image.bytes).unwrap_or(0)),
-        _ => Ok(Frame::read(&image, 0)?.stamp()),
-    }
-}
-
 impl SegmentFile {
     /// Maps a file of segment `number`, which [`SectionWriter::finish`] gave `stamp`.
     pub fn open(folder: &Path, kind: FileKind, number: u64, stamp: u32) -> Result<SegmentFile> {
@@ -126,7 +120,7 @@ impl SegmentFile {
             (1, FileKind::Postings) => return Ok(v1::POSTINGS.parse(image, stamp)?),
             _ => {}
         }
-        let frame = Frame::read(&image, 0)?;
+        let frame = Frame::read(&image.bytes, &image.path, 0)?;
         if frame.stamp() != stamp && !cfg!(fuzzing) {
             let what = "the file belongs to another segment or index";
             return Err(image.damage(0, what).into());
@@ -147,6 +141,11 @@ impl SegmentFile {
             sections: sections_of(&body)?,
             parity_bytes: frame.parity_bytes() as u64,
         })
+    }
+
+    /// All its bytes, unverified.
+    pub fn bytes(&self) -> &[u8] {
+        &self.image.bytes
     }
 
     /// The version of the format.
@@ -246,6 +245,23 @@ impl SegmentFiles {
             postings: open(FileKind::Postings, 1)?,
             forms: stamps.get(2).map(open_forms).transpose()?,
         })
+    }
+
+    /// Maps the archive alone, which is all that a writer reads.
+    pub fn open_archive(folder: &Path, number: u64, stamps: &[u32]) -> Result<SegmentFiles> {
+        let stamp = stamps.first().copied().unwrap_or_default();
+        let archive = contained(SegmentFile::open(folder, FileKind::Archive, number, stamp))?;
+        Ok(SegmentFiles::of_archive(archive, folder, number))
+    }
+
+    /// Segment `number` without its derived files.
+    pub fn of_archive(archive: Checked<SegmentFile>, folder: &Path, number: u64) -> SegmentFiles {
+        let path = folder.join(FileKind::Postings.name(number));
+        SegmentFiles {
+            archive,
+            postings: Err(Damage::new(&path, 0, "the file was not opened")),
+            forms: None,
+        }
     }
 
     fn all(&self) -> impl Iterator<Item = &Checked<SegmentFile>> {

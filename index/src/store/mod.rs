@@ -1,11 +1,14 @@
 //! The containers that segments are made of.
 
+pub mod audience;
+pub mod careful;
 pub mod column;
 pub mod dictionary;
 pub mod disk;
 #[allow(dead_code, unused_imports)]
 pub mod file;
 pub mod interner;
+pub mod names;
 pub mod section;
 pub mod table;
 pub mod varint;

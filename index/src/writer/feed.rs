@@ -1,133 +1,104 @@
-//! Moves pieces through batches and workers into segments.
+//! Moves pieces through batches and workers into segments, and finds them on the way.
 
-use std::io::Read;
+use std::collections::{HashSet, VecDeque};
 use std::sync::Arc;
 
-use super::{LISTED, Writer};
-use crate::build::{Analysed, Id, Origin, Role, SegmentBuilder};
-use crate::manifest::SegmentEntry;
-use crate::restore::is_safe_name;
-use crate::snapshot::{self, LiveSegment};
-use crate::{Error, Place, Result};
-use turnaj_sources::{Piece, ReadError, Splitter};
+use super::claims::Claims;
+use super::segments::Segments;
+use super::summary::Report;
+use super::unfinished::Unfinished;
+use super::workshop::Workshop;
+use crate::build::{Analysed, Batch, Origin, Recipe, Role};
+use crate::manifest::{Manifest, SegmentEntry};
+use crate::segment::sources::SourceKind;
+use crate::store::audience::Audience;
+use crate::workers::Pending;
+use crate::{LiveSegment, Result, Settings};
 
-impl Writer {
-    /// Reads one file in place of any of its name; `replaces` tells that one is already dropped.
-    pub(super) fn add_source(
-        &mut self,
-        origin: Origin,
-        content: Box<dyn Read + Send>,
-        replaces: bool,
-    ) -> Result<()> {
-        let refuse = |problem: &str| Error::Input {
-            place: Place::new(&origin.shown, None),
-            problem: problem.to_owned(),
-        };
-        if !is_safe_name(&origin.name) {
-            let problem = "a file's name must be a relative path without `.` or `..`; rename it";
-            return self.tolerate(refuse(problem));
+/// A batch with a worker.
+struct InFlight {
+    analysed: Pending<Analysed>,
+    weight: usize,
+}
+
+/// How much there is of a file.
+#[derive(Default)]
+pub struct Extent {
+    /// Those that have not been deleted.
+    pub documents: u64,
+    pub bytes: u64,
+}
+
+/// Pieces go from the batch to the workers, on to the unfinished segment, and into `segments`.
+pub struct Feed {
+    pub recipe: Recipe,
+    pub report: Report,
+    pub segments: Segments,
+    batch: Batch,
+    in_flight: VecDeque<InFlight>,
+    /// The files that may have pieces in the batch or with a worker.
+    queued: HashSet<String>,
+    unfinished: Option<Unfinished>,
+    /// The last to be dropped: it removes leftovers, which Windows refuses while they are mapped.
+    pub workshop: Arc<Workshop>,
+}
+
+impl Feed {
+    pub fn new(workshop: Arc<Workshop>, recipe: Recipe, report: Report) -> Feed {
+        Feed {
+            recipe,
+            report,
+            segments: Segments::default(),
+            batch: Batch::default(),
+            in_flight: VecDeque::new(),
+            queued: HashSet::new(),
+            unfinished: None,
+            workshop,
         }
-        let mut splitter = match Splitter::open(
-            &origin.name,
-            content,
-            &self.read_options,
-            self.budget.document,
-        ) {
-            Ok(Some(splitter)) => splitter,
-            Ok(None) if replaces => return Err(refuse("it changed while it was read; try again")),
-            Ok(None) => {
-                self.skip(origin.shown);
-                return Ok(());
-            }
-            Err(error) => return self.reject(&origin, &error, replaces),
-        };
-        let replaces = self.drop_source(&origin.name)? || replaces;
-        let origin = Arc::new(origin);
-        let mut opens = true;
-        let complete = loop {
-            self.make_room()?;
-            let role = match splitter.next(&mut self.batch.bytes) {
-                Ok(None) => break true,
-                Ok(Some(Piece::Gap)) => Role::Gap,
-                Ok(Some(Piece::Whole { context })) => Role::Document {
-                    context,
-                    id: Id::File,
-                    line: None,
-                },
-                Ok(Some(Piece::Record {
-                    context,
-                    number,
-                    line,
-                })) => Role::Document {
-                    context,
-                    id: Id::Record(number),
-                    line: Some(line),
-                },
-                Err(error) => {
-                    self.reject(&origin, &error, replaces && error.is_io())?;
-                    if error.is_io() {
-                        break false;
-                    }
-                    continue;
-                }
-            };
-            self.batch.push(&origin, role, std::mem::take(&mut opens));
-        };
-        self.close(&origin, opens);
-        if complete {
-            *if replaces {
-                &mut self.summary.replaced
-            } else {
-                &mut self.summary.added
-            } += 1;
-        } else {
-            // Half a file must not pass for the whole.
-            self.flush()?;
-            let (documents, bytes) = self.extent(&origin.name)?;
-            self.summary.documents -= documents;
-            self.summary.bytes -= bytes;
-            self.drop_source(&origin.name)?;
-        }
-        Ok(())
     }
 
-    /// An error that `costs_old_version` is never skipped: the index would keep neither.
-    fn reject(
-        &mut self,
-        origin: &Origin,
-        error: &ReadError,
-        costs_old_version: bool,
-    ) -> Result<()> {
-        if !self.options.skip_errors {
-            // An earlier document may be bad too, and the first error is the one to report.
-            self.drain()?;
+    /// An empty feed into the same folder, with a report of its own that skips no error.
+    pub fn sibling(&self) -> Feed {
+        Feed::new(
+            self.workshop.clone(),
+            self.recipe.clone(),
+            Report::new(false),
+        )
+    }
+
+    /// Warns of something about the index as a whole.
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        let index = self.workshop.path().display().to_string();
+        self.report.warn(warning, &index);
+    }
+
+    /// Closes the index to all but `audience`. Not every disk has permissions.
+    pub fn confine(&mut self, audience: Audience) {
+        if let Err(error) = self.workshop.folder.confine(audience) {
+            self.warn(format!(
+                "more people can read the index than its sources: {error}"
+            ));
         }
-        let error = Error::input(&origin.shown, 1, error);
-        if costs_old_version {
-            Err(error)
-        } else {
-            self.tolerate(error)
+    }
+
+    /// The batch that takes the next piece.
+    pub fn batch_with_room(&mut self) -> Result<&mut Batch> {
+        self.workshop.disk().go_on()?;
+        if self.batch.weight() >= self.workshop.budget.batch {
+            self.dispatch()?;
         }
+        Ok(&mut self.batch)
     }
 
     /// Marks the end of a file, which `opens` too if it has had no piece.
-    pub(super) fn close(&mut self, origin: &Arc<Origin>, opens: bool) {
+    pub fn close(&mut self, origin: &Arc<Origin>, opens: bool) {
         if opens || self.batch.pieces.is_empty() {
             self.batch.push(origin, Role::Gap, opens);
         }
         if let Some(last) = self.batch.pieces.last_mut() {
             last.closes = true;
         }
-        self.unflushed.insert(origin.name.clone());
-    }
-
-    /// Hands the batch to a worker if it is full.
-    pub(super) fn make_room(&mut self) -> Result<()> {
-        if self.batch.weight() >= self.budget.batch {
-            self.dispatch()
-        } else {
-            Ok(())
-        }
+        self.queued.insert(origin.name.clone());
     }
 
     fn dispatch(&mut self) -> Result<()> {
@@ -136,35 +107,44 @@ impl Writer {
             && !settings.custom_tokenizer
             && let Some(lang) = self.batch.detect_language()
         {
+            // Earlier batches had no letters, and a segment is built by one analyzer.
+            self.take_all()?;
+            self.finish_segment(false)?;
             Arc::make_mut(&mut self.recipe.settings).lang = Some(lang);
             self.recipe.analyzer = self.recipe.settings.analyzer(None)?;
         }
         let (batch, recipe) = (std::mem::take(&mut self.batch), self.recipe.clone());
         let weight = batch.weight();
-        while !self.in_flight.is_empty()
-            && self
-                .in_flight
-                .iter()
-                .map(|earlier| earlier.1)
-                .sum::<usize>()
-                + weight
-                > self.budget.in_flight
+        let room = self.workshop.budget.in_flight.saturating_sub(weight);
+        while self
+            .in_flight
+            .iter()
+            .map(|earlier| earlier.weight)
+            .sum::<usize>()
+            > room
         {
             self.take_one()?;
         }
-        self.in_flight
-            .push_back((self.workers.spawn(move || batch.analyse(&recipe)), weight));
-        if self.in_flight.len() > self.workers.threads() {
+        let workers = &self.workshop.workers;
+        let analysed = workers.spawn(move || batch.analyse(&recipe));
+        self.in_flight.push_back(InFlight { analysed, weight });
+        if self.in_flight.len() > workers.threads() {
             self.take_one()?;
         }
         Ok(())
     }
 
-    /// Waits until every piece so far is in the segment being built.
-    pub(super) fn drain(&mut self) -> Result<()> {
+    /// Waits until every piece so far is in a segment, finished or not.
+    pub fn drain(&mut self) -> Result<()> {
         if !self.batch.pieces.is_empty() {
             self.dispatch()?;
         }
+        self.take_all()?;
+        self.queued.clear();
+        Ok(())
+    }
+
+    fn take_all(&mut self) -> Result<()> {
         while !self.in_flight.is_empty() {
             self.take_one()?;
         }
@@ -172,112 +152,156 @@ impl Writer {
     }
 
     /// Puts every piece so far into finished segments.
-    pub(super) fn flush(&mut self) -> Result<()> {
+    pub fn flush(&mut self) -> Result<()> {
         self.drain()?;
-        self.unflushed.clear();
-        self.end_segment(false)
+        self.finish_segment(false)
     }
 
+    /// Moves the oldest batch in flight into the unfinished segment.
     fn take_one(&mut self) -> Result<()> {
-        let Some((pending, _)) = self.in_flight.pop_front() else {
+        let Some(oldest) = self.in_flight.pop_front() else {
             return Ok(());
         };
-        let mut analysed = pending.wait();
+        let mut analysed = oldest.analysed.wait();
         for error in analysed.errors.drain(..) {
-            self.tolerate(error)?;
+            self.report.tolerate(error)?;
         }
-        let is_full = |builder: &SegmentBuilder| {
-            builder.memory() > self.budget.tables || builder.bytes() >= self.budget.segment
-        };
-        if self.builder.as_ref().is_some_and(is_full) {
-            self.end_segment(true)?;
+        let is_full = |unfinished: &Unfinished| unfinished.is_full(&self.workshop);
+        if self.unfinished.as_ref().is_some_and(is_full) {
+            self.finish_segment(true)?;
         }
-        let mut builder = match self.builder.take() {
-            Some(builder) => builder,
-            None => SegmentBuilder::new(&self.folder.disk, &self.recipe)?,
+        let unfinished = match &mut self.unfinished {
+            Some(unfinished) => unfinished,
+            none => none.insert(Unfinished::new(&self.workshop, &self.recipe)?),
         };
-        let first = builder.claimed();
-        let duplicates = self.claim_ids(&mut builder, &analysed)?;
-        if !duplicates.is_empty() {
+        let first_doc = unfinished.claimed();
+        let settled = Claims::settle(&mut self.segments, unfinished, &analysed, &mut self.report)?;
+        if !settled.refused.is_empty() {
             let mut batch = analysed.batch;
-            duplicates
-                .into_iter()
-                .for_each(|piece| batch.pieces[piece].role = Role::Gap);
+            for piece in settled.refused {
+                batch.pieces[piece].role = Role::Gap;
+            }
             analysed = batch.analyse(&self.recipe);
         }
-        if !self.merging {
-            let summary = &mut self.summary;
-            summary.documents += (builder.claimed() - first) as u64;
-            summary.bytes += analysed.batch.bytes.len() as u64;
-            let room = LISTED.saturating_sub(summary.warnings.len());
-            for (warning, place) in std::mem::take(&mut analysed.warnings)
-                .into_iter()
-                .take(room)
-            {
-                summary.warnings.entry(warning).or_insert(place);
-            }
+        self.report.summary.documents += u64::from(unfinished.claimed() - first_doc);
+        self.report.summary.bytes += analysed.batch.bytes.len() as u64;
+        for (warning, place) in std::mem::take(&mut analysed.warnings) {
+            self.report.warn_at(warning, place);
         }
-        self.builder.insert(builder).push(analysed)
+        unfinished.push(analysed)?;
+
+        let mut emptied = settled.emptied_files;
+        let replaced = settled.replaced_here.into_iter();
+        let named_alike = replaced.filter(|(doc, id)| unfinished.file_of(*doc) == id);
+        emptied.extend(named_alike.map(|(_, id)| id));
+        emptied.iter().try_for_each(|name| self.drop_if_empty(name))
     }
 
-    /// Returns the pieces whose ids were taken, if such errors are to be skipped.
-    fn claim_ids(
-        &mut self,
-        builder: &mut SegmentBuilder,
-        analysed: &Analysed,
-    ) -> Result<Vec<usize>> {
-        let pieces = &analysed.batch.pieces;
-        let (first_doc, mut accepted, mut duplicates) =
-            (builder.claimed(), Vec::<usize>::new(), Vec::new());
-        for (piece, id) in analysed.ids() {
-            let first = match snapshot::find(&self.segments, id)? {
-                Some(address) => format!(
-                    "{} in the index",
-                    snapshot::source_of(&self.segments, address)?.name
-                ),
-                None => match builder.claim(id) {
-                    Ok(()) => {
-                        accepted.push(piece);
-                        continue;
-                    }
-                    Err(doc) if doc >= first_doc => pieces[accepted[(doc - first_doc) as usize]]
-                        .place()
-                        .to_string(),
-                    Err(doc) => builder.file_of(doc).unwrap_or_default().to_owned(),
-                },
-            };
-            self.tolerate(Error::DuplicateId {
-                id: id.to_owned(),
-                first,
-                second: pieces[piece].place().to_string(),
-            })?;
-            duplicates.push(piece);
-        }
-        Ok(duplicates)
-    }
-
-    fn end_segment(&mut self, full: bool) -> Result<()> {
-        let Some(builder) = self.builder.take() else {
+    /// Writes the unfinished segment, which is `full` if it is cut at the memory limit.
+    fn finish_segment(&mut self, full: bool) -> Result<()> {
+        let Some(unfinished) = self.unfinished.take() else {
             return Ok(());
         };
-        let number = self.take_number();
-        let entry = builder.finish(&self.folder.disk, number, &self.recipe, &self.workers)?;
-        self.append_segment(SegmentEntry { full, ..entry })
+        let entry = unfinished.finish(&self.workshop, &self.recipe)?;
+        self.append(SegmentEntry { full, ..entry })
     }
 
-    pub(super) fn take_number(&mut self) -> u64 {
-        let number = self.folder.free_number(self.next_segment);
-        self.next_segment = number + 1;
-        number
+    /// Takes in a segment that has been written to the folder.
+    pub fn append(&mut self, entry: SegmentEntry) -> Result<()> {
+        self.segments
+            .append(self.workshop.path(), entry, &self.recipe.analyzer)
     }
 
-    pub(super) fn append_segment(&mut self, entry: SegmentEntry) -> Result<()> {
-        self.segments.push(LiveSegment::open(
-            &self.folder.disk.folder,
-            entry,
-            &self.recipe.analyzer,
-        )?);
-        self.changed = true;
+    /// Makes the finished segments the index, as its commit number `generation`.
+    pub fn publish(&mut self, generation: u64) -> Result<()> {
+        let manifest = Manifest {
+            generation,
+            next_segment: self.workshop.next_segment(),
+            settings: Settings::clone(&self.recipe.settings),
+            segments: self
+                .segments
+                .list
+                .iter()
+                .map(LiveSegment::to_entry)
+                .collect(),
+        };
+        manifest.write(self.workshop.disk())?;
+        self.segments.changed = false;
+        // The commit stands; files that cannot be removed now are swept later.
+        let _ = self.workshop.folder.sweep();
         Ok(())
+    }
+
+    /// The kind of the file called `name`, if there is one.
+    pub fn kind_of(&self, name: &str) -> Result<Option<SourceKind>> {
+        let mut unfinished = self.unfinished.iter().flat_map(|last| last.parts(name));
+        if let Some(part) = unfinished.next() {
+            return Ok(Some(part.kind));
+        }
+        let finished = self.segments.parts(name)?.first().map(|part| part.1.kind);
+        Ok(finished.or(self.queued.contains(name).then_some(SourceKind::Read)))
+    }
+
+    pub fn has_file(&self, name: &str) -> Result<bool> {
+        Ok(self.kind_of(name)?.is_some())
+    }
+
+    /// What segments have of the file called `name`, finished or not.
+    pub fn extent(&self, name: &str) -> Result<Extent> {
+        let mut extent = Extent::default();
+        for (live, part) in self.segments.parts(name)? {
+            extent.documents += live.count_live(part.docs);
+            extent.bytes += part.size;
+        }
+        if let Some(unfinished) = &self.unfinished {
+            for part in unfinished.parts(name) {
+                extent.documents += unfinished.count_live(part);
+                extent.bytes += part.size;
+            }
+        }
+        Ok(extent)
+    }
+
+    /// Deletes the document with `id`, and tells whether there was one. If its file is named like
+    /// it and has no other, that goes too.
+    pub fn delete_document(&mut self, id: &str) -> Result<bool> {
+        self.drain()?;
+        let in_unfinished = self.unfinished.as_mut().and_then(|unfinished| {
+            let doc = unfinished.delete(id)?;
+            Some(unfinished.file_of(doc).to_owned())
+        });
+        let file = match in_unfinished {
+            Some(file) => Some(file),
+            None => self.segments.delete(id)?,
+        };
+        let Some(file) = file else {
+            return Ok(false);
+        };
+        self.report.summary.deleted += 1;
+        if file == id {
+            self.drop_if_empty(id)?;
+        }
+        Ok(true)
+    }
+
+    fn drop_if_empty(&mut self, name: &str) -> Result<()> {
+        if self.extent(name)?.documents == 0 && self.drop_parts(name)? {
+            self.report.summary.removed += 1;
+        }
+        Ok(())
+    }
+
+    /// Drops the file called `name`, and tells whether there was one.
+    pub fn drop_file(&mut self, name: &str) -> Result<bool> {
+        if self.queued.contains(name) {
+            self.drain()?;
+        }
+        self.drop_parts(name)
+    }
+
+    fn drop_parts(&mut self, name: &str) -> Result<bool> {
+        let unfinished = self.unfinished.as_mut();
+        let was_unfinished = unfinished.is_some_and(|unfinished| unfinished.drop_file(name));
+        Ok(self.segments.drop_file(name)? || was_unfinished)
     }
 }

@@ -1,16 +1,21 @@
 //! The index folder as a writer holds it: created, locked and swept of leftovers.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File, Metadata, TryLockError};
 use std::io::Read;
 use std::path::Path;
 
 use crate::manifest::{self, Manifest};
-use crate::store::disk::{Disk, sync_folder};
+use crate::store::audience::Audience;
+use crate::store::disk::{Disk, create_folder};
 use crate::store::file::{MAGIC, file_names};
-use crate::{Error, Result};
+use crate::store::names::{self, lost_manifest, segment_number};
+use crate::{Error, Options, Result};
 
 const LOCK: &str = "lock.turnaj";
+
+/// A mended archive file, until it is renamed.
+pub const MENDED_NAME: &str = "mended.turnaj.new";
 
 /// Holds the lock. Dropping it removes whatever the manifest on disk does not list.
 pub struct Folder {
@@ -18,14 +23,8 @@ pub struct Folder {
     /// Whether this writer made the folder.
     created: bool,
     lock: File,
-}
-
-pub(crate) fn names(folder: &Path) -> Result<Vec<String>> {
-    let entries = fs::read_dir(folder).map_err(Error::io("list", folder))?;
-    let names: std::io::Result<_> = entries
-        .map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()))
-        .collect();
-    names.map_err(Error::io("list", folder))
+    /// Of the lock, whose group the other files have too.
+    ownership: Metadata,
 }
 
 /// Whether `folder` is an index, or about to be one.
@@ -33,30 +32,18 @@ pub fn is_index(folder: &Path) -> bool {
     folder.join(manifest::NAME).is_file()
 }
 
-/// The segment that has a file called `name`.
-pub(crate) fn segment_number(name: &str) -> Option<u64> {
-    let number = name.strip_prefix("segment-")?.split('.').next()?;
-    let number = number.parse().ok()?;
-    file_names(number)
-        .iter()
-        .any(|own| own == name)
-        .then_some(number)
-}
-
 /// Whether a file that the manifest does not list was written by turnaj: it has one of our
 /// names, and as much of our magic number as it has bytes. A power cut may leave zeros there.
 fn is_leftover(folder: &Path, name: &str) -> bool {
-    let named = name == manifest::NEXT_NAME || segment_number(name).is_some();
+    let is_ours =
+        [manifest::NEXT_NAME, MENDED_NAME].contains(&name) || segment_number(name).is_some();
     let (path, mut start) = (folder.join(name), Vec::new());
-    named
-        && path
-            .symlink_metadata()
-            .is_ok_and(|metadata| metadata.is_file())
-        && File::open(&path)
-            .and_then(|file| file.take(MAGIC.len() as u64).read_to_end(&mut start))
-            .is_ok()
-        && (MAGIC.starts_with(&start)
-            || (name == manifest::NEXT_NAME && start.iter().all(|&byte| byte == 0)))
+    if !is_ours || !path.symlink_metadata().is_ok_and(|found| found.is_file()) {
+        return false;
+    }
+    let read =
+        File::open(&path).and_then(|file| file.take(MAGIC.len() as u64).read_to_end(&mut start));
+    read.is_ok() && (MAGIC.starts_with(&start) || start.iter().all(|&byte| byte == 0))
 }
 
 /// Whether a writer may have made this file before its first manifest.
@@ -70,37 +57,29 @@ fn is_beginning(folder: &Path, name: &str) -> bool {
     (name == LOCK && is_empty()) || (name == manifest::NEXT_NAME && is_leftover(folder, name))
 }
 
-/// What to say of a folder without a manifest, if it has segments.
-pub(crate) fn lost_manifest(folder: &Path) -> Option<&'static str> {
-    let names = names(folder).ok()?;
-    names.iter().find_map(|name| segment_number(name))?;
-    Some("its manifest.turnaj is missing; `turnaj restore --salvage` recovers the sources")
-}
-
 impl Folder {
-    /// Locks the folder of `disk`, which must be an index, empty or absent.
-    pub fn lock(disk: Disk) -> Result<Folder> {
-        let path = &disk.folder;
+    /// Locks the folder at `path`, which must be an index, empty or absent.
+    pub fn lock(path: &Path, options: &Options) -> Result<Folder> {
+        let mut disk = Disk::new(path);
+        disk.injector = options.fault.clone();
+        disk.observer = options.observer.clone();
+        disk.stop = options.stop.clone();
         let refuse = |reason| {
             Err(Error::NotAnIndex {
-                path: path.clone(),
+                path: path.to_owned(),
                 reason,
             })
         };
         let created = !path.exists();
         if created {
-            disk.attempt("create", path, || {
-                let is_new = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
-                let new = Vec::from_iter(path.ancestors().take_while(is_new));
-                fs::create_dir_all(path)?;
-                new.iter()
-                    .try_for_each(|folder| sync_folder(&folder.join("..")))
-            })?;
+            disk.attempt("create", path, || create_folder(path))?;
         } else if !path.is_dir() {
             return refuse(
                 "it is a file; the index comes first on the command line, and is a folder",
             );
-        } else if !names(path)?.iter().all(|name| is_beginning(path, name))
+        } else if !names::list(path)?
+            .iter()
+            .all(|name| is_beginning(path, name))
             && Manifest::read(path)?.is_none()
         {
             return refuse(lost_manifest(path).unwrap_or(
@@ -108,19 +87,30 @@ impl Folder {
             ));
         }
         let lock_path = path.join(LOCK);
-        let lock = File::options()
-            .append(true)
+        if let Ok(manifest) = path.join(manifest::NAME).metadata() {
+            // An index remembers who may read it in the permissions of its manifest.
+            disk.narrow(Audience::of(&manifest, &manifest));
+        }
+        // Windows cannot lock a file that is open for appending only.
+        let lock = disk
+            .audience()
+            .new_file()
+            .read(true)
+            .write(true)
             .create(true)
             .open(&lock_path)
             .map_err(Error::io("create", &lock_path))?;
         match lock.try_lock() {
             Ok(()) if is_at(&lock, &lock_path) => {}
             Ok(()) | Err(TryLockError::WouldBlock) => {
-                return Err(Error::Locked { path: path.clone() });
+                return Err(Error::Locked {
+                    path: path.to_owned(),
+                });
             }
             Err(TryLockError::Error(cause)) => return Err(Error::io("lock", &lock_path)(cause)),
         }
         let folder = Folder {
+            ownership: lock.metadata().map_err(Error::io("read", &lock_path))?,
             disk,
             created,
             lock,
@@ -147,7 +137,7 @@ impl Folder {
             }
         };
         let leftovers = Vec::from_iter(
-            names(folder)?
+            names::list(folder)?
                 .into_iter()
                 .filter(|name| unlisted(name) && is_leftover(folder, name)),
         );
@@ -155,10 +145,35 @@ impl Folder {
             // The manifest that no longer lists them must be durable before they go.
             self.disk.sync()?;
         }
-        leftovers
-            .iter()
-            .try_for_each(|name| self.disk.remove(name))?;
+        for name in leftovers {
+            let removed = self.disk.remove(&name);
+            // Windows keeps a segment that a reader has mapped. A later writer removes it.
+            if segment_number(&name).is_none() {
+                removed?;
+            }
+        }
         Ok(manifest.is_some_and(|manifest| manifest.generation > 0))
+    }
+
+    /// Who may read the file or enter the folder that has `metadata`.
+    pub fn audience_of(&self, metadata: &Metadata) -> Audience {
+        Audience::of(metadata, &self.ownership)
+    }
+
+    /// Closes the folder and its files, present and future, to all but `audience`.
+    pub fn confine(&self, audience: Audience) -> Result<()> {
+        if !self.disk.narrow(audience) {
+            return Ok(());
+        }
+        let folder = &self.disk.folder;
+        let confine = |path: &Path| audience.confine(path).map_err(Error::io("restrict", path));
+        confine(folder)?;
+        for name in names::list(folder)? {
+            if [manifest::NAME, LOCK].contains(&&*name) || segment_number(&name).is_some() {
+                confine(&folder.join(name))?;
+            }
+        }
+        Ok(())
     }
 
     /// A number from `least` up that no file of the folder has.
@@ -176,9 +191,9 @@ impl Folder {
 /// Whether `file` is still the one at `path`: a first build that fails removes its lock.
 fn is_at(file: &File, path: &Path) -> bool {
     #[cfg(unix)]
-    let identity = |metadata: fs::Metadata| std::os::unix::fs::MetadataExt::ino(&metadata);
+    let identity = |metadata: Metadata| std::os::unix::fs::MetadataExt::ino(&metadata);
     #[cfg(not(unix))]
-    let identity = |_: fs::Metadata| ();
+    let identity = |_: Metadata| ();
     file.metadata().ok().map(identity) == path.metadata().ok().map(identity)
 }
 

@@ -1,91 +1,106 @@
 //! Changes an index: adds, replaces and deletes, then commits all of it or nothing.
+//!
+//! [`Writer`] only directs. Files come through `update` and `intake`, and single documents through
+//! `documents`; `feed` batches their pieces into segments; `merge` feeds old segments to a feed of
+//! its own.
 
+mod absorb;
 mod budget;
+mod claims;
+mod documents;
+mod drop_damaged;
+mod exclude;
 mod feed;
-pub(crate) mod folder;
+mod folder;
+mod intake;
+mod listing;
 mod merge;
-mod paths;
 mod repair;
+mod replay;
+mod segments;
+mod summary;
+mod unfinished;
+mod update;
+mod walk;
+mod workshop;
 
-use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+use turnaj_sources::decompressed;
+
 use budget::Budget;
+use documents::Documents;
+use feed::Feed;
 use folder::Folder;
-pub use paths::Progress;
+use intake::Intake;
+use listing::Exclusion;
+use merge::Merger;
+pub use repair::Repaired;
+use summary::Report;
+pub use summary::Summary;
+pub use update::Progress;
+use update::Update;
+use walk::Unreadable;
+use workshop::Workshop;
 
-use crate::build::{Analysed, Batch, Origin, Recipe, SegmentBuilder};
-use crate::manifest::Manifest;
-use crate::snapshot::{self, LiveSegment};
-use crate::store::disk::Disk;
-use crate::workers::{Pending, Workers};
-use crate::{Address, Error, Options, Place, Result, Settings};
-use turnaj_sources::ReadOptions;
-
-/// At most this many skipped files, errors and warnings are kept for a summary.
-const LISTED: usize = 10_000;
-
-/// What a commit did.
-#[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct Summary {
-    /// Documents added.
-    pub documents: u64,
-    /// Files added that the index did not have.
-    pub added: u64,
-    /// Files that replaced one of the same name.
-    pub replaced: u64,
-    /// Files that the index already had as they are.
-    pub unchanged: u64,
-    /// Files dropped because they were deleted by name, or gone.
-    pub removed: u64,
-    /// Documents deleted by id.
-    pub deleted: u64,
-    /// The bytes of the files added and replaced.
-    pub bytes: u64,
-    /// Binary and special files, and folders of indexes and version control: not archived.
-    pub skipped: u64,
-    /// The first 10,000 of those.
-    pub skipped_paths: Vec<String>,
-    /// Bad documents and unreadable files that [`Options::skip_errors`] went past, and what
-    /// [`Writer::repair`] gave up.
-    pub failed: u64,
-    /// The first 10,000 of those.
-    pub errors: Vec<Error>,
-    /// Oddities of the sources that were no errors, each with the first place that showed it.
-    pub warnings: BTreeMap<String, Place>,
-}
+use crate::analysis::Analyzer;
+use crate::build::Recipe;
+use crate::manifest::{self, Manifest, SegmentEntry};
+use crate::{Error, Options, Result, Settings, Snapshot};
 
 /// The one writer of an index. Nothing that it does shows until [`commit`](Self::commit).
 ///
-/// After an error other than an unknown id, it refuses further work and the index stays as it
-/// was at the last commit. A commit that fails only at its very last sync has taken effect.
+/// After an error other than an unknown id or a refused document, it refuses further work and the
+/// index stays as it was at the last commit. A commit that fails only at its very last sync has
+/// taken effect.
 pub struct Writer {
-    options: Options,
-    read_options: ReadOptions,
-    budget: Budget,
-    workers: Workers,
-    recipe: Recipe,
+    tokenizer: Option<Analyzer>,
+    exclusions: Vec<Exclusion>,
+    intake: Intake,
+    documents: Documents,
+    /// Of the last commit.
     generation: u64,
-    next_segment: u64,
-    /// Committed segments and finished new ones.
-    segments: Vec<LiveSegment>,
-
-    batch: Batch,
-    /// Each with its weight.
-    in_flight: VecDeque<(Pending<Analysed>, usize)>,
-    builder: Option<SegmentBuilder>,
-    /// The files that have pieces outside `segments`.
-    unflushed: HashSet<String>,
-    /// Whether the pieces come from the archive, not from the user.
-    merging: bool,
-
-    summary: Summary,
-    changed: bool,
     failed: bool,
-    folder: Folder,
+    feed: Feed,
+}
+
+/// A locked index whose segments are still to be opened.
+struct Opening {
+    feed: Feed,
+    generation: u64,
+    entries: Vec<SegmentEntry>,
+    /// Whether a commit is due even if nothing else changes.
+    is_outdated: bool,
+}
+
+/// Locks the index at `path`, or starts one that has `settings`.
+fn open_feed(path: &Path, options: &Options, settings: Settings) -> Result<Opening> {
+    let budget = Budget::new(options)?;
+    let folder = Folder::lock(path, options)?;
+    let committed = Manifest::read(path)?.filter(|found| found.0.generation > 0);
+    let is_sound = matches!(committed, Some((_, None)));
+    let mut manifest = committed.map_or(Manifest::unfinished(settings), |found| found.0);
+    let parity = manifest.settings.parity;
+    manifest.settings.admit(options, path)?;
+    let analyzer = manifest.settings.analyzer(options.tokenizer.as_ref())?;
+    if manifest.generation == 0 {
+        // Marks the folder as ours, so that what a crash leaves here may be swept.
+        manifest.write(&folder.disk)?;
+    }
+    let is_outdated = !is_sound || parity != manifest.settings.parity;
+    let recipe = Recipe {
+        settings: Arc::new(manifest.settings),
+        analyzer,
+    };
+    let workshop = Workshop::new(folder, budget, manifest.next_segment)?;
+    Ok(Opening {
+        feed: Feed::new(Arc::new(workshop), recipe, Report::new(options.skip_errors)),
+        generation: manifest.generation,
+        entries: manifest.segments,
+        is_outdated,
+    })
 }
 
 impl Writer {
@@ -100,72 +115,27 @@ impl Writer {
         model: impl AsRef<Path>,
         options: &Options,
     ) -> Result<Writer> {
-        Writer::open_with(
-            folder.as_ref(),
-            options,
-            snapshot::committed(model.as_ref())?.0.settings,
-        )
+        let settings = manifest::committed(model.as_ref())?.0.settings;
+        Writer::open_with(folder.as_ref(), options, settings)
     }
 
     fn open_with(path: &Path, options: &Options, settings: Settings) -> Result<Writer> {
-        let budget = Budget::new(options)?;
-        let folder = Folder::lock(Disk {
-            fault: options.fault.clone(),
-            ..Disk::new(path)
-        })?;
-        let (mut manifest, mend) = match Manifest::read(path)? {
-            Some((manifest, damage)) if manifest.generation > 0 => (manifest, damage.is_some()),
-            _ => (
-                Manifest {
-                    generation: 0,
-                    next_segment: 1,
-                    settings,
-                    segments: Vec::new(),
-                },
-                true,
-            ),
-        };
-        manifest.settings.admit(options, path)?;
-        let analyzer = manifest.settings.analyzer(options.tokenizer.as_ref())?;
-        let read_options = manifest.settings.read_options(options);
-        read_options.validate().map_err(|error| Error::Setting {
-            setting: "options",
-            problem: error.to_string(),
-        })?;
-        if manifest.generation == 0 {
-            // Marks the folder as ours, so that what a crash leaves here may be swept.
-            manifest.write(&folder.disk)?;
+        let exclusions = options.exclude.iter().map(|text| Exclusion::new(text));
+        let exclusions = exclusions.collect::<Result<_>>()?;
+        let opening = open_feed(path, options, settings)?;
+        let mut feed = opening.feed;
+        for entry in opening.entries {
+            feed.append(entry)?;
         }
-        let Manifest {
-            generation,
-            next_segment,
-            settings,
-            segments,
-        } = manifest;
+        feed.segments.changed = opening.is_outdated;
         Ok(Writer {
-            options: options.clone(),
-            read_options,
-            workers: Workers::new(budget.threads)?,
-            budget,
-            generation,
-            next_segment,
-            segments: segments
-                .into_iter()
-                .map(|entry| LiveSegment::open(path, entry, &analyzer))
-                .collect::<Result<_>>()?,
-            recipe: Recipe {
-                settings: Arc::new(settings),
-                analyzer,
-            },
-            batch: Batch::default(),
-            in_flight: VecDeque::new(),
-            builder: None,
-            unflushed: HashSet::new(),
-            merging: false,
-            summary: Summary::default(),
-            changed: mend,
+            tokenizer: options.tokenizer.clone(),
+            exclusions,
+            intake: Intake::new(feed.recipe.settings.read_options(options), options)?,
+            documents: Documents::new(),
+            generation: opening.generation,
             failed: false,
-            folder,
+            feed,
         })
     }
 
@@ -173,26 +143,88 @@ impl Writer {
     /// `/` between its parts; its ending tells the format and any compression.
     pub fn add(&mut self, name: &str, content: impl Read + Send + 'static) -> Result<()> {
         self.guarded(|writer| {
-            let opened = turnaj_sources::decompressed(name, Box::new(content));
-            let (inner, content) = opened.map_err(|error| Error::input(name, 1, &error))?;
-            let origin = Origin {
-                name: inner,
-                shown: name.to_owned(),
-                root: 0,
-                reading: writer.reading(),
-            };
-            writer.add_source(origin, content, false)
+            let Writer {
+                feed,
+                documents,
+                intake,
+                ..
+            } = writer;
+            documents.pass_on(feed)?;
+            if documents.may_be_in(name) {
+                documents.settle(feed)?;
+            }
+            intake.add(feed, intake.stream_called(name), Box::new(content))
+        })
+    }
+
+    /// Like [`add`](Self::add), for a pipe: compression is also known by its first bytes. Without
+    /// a `name`, it takes the first free one of `stdin`, `stdin-2`, … Returns the name that it got.
+    pub fn add_piped(
+        &mut self,
+        name: Option<&str>,
+        content: impl Read + Send + 'static,
+    ) -> Result<String> {
+        let unpack = |name: &str, content| {
+            decompressed(name, content).map_err(|error| Error::input("standard input", 1, &error))
+        };
+        let (mut inner, mut content) = unpack(name.unwrap_or("-"), Box::new(content))?;
+        if name.is_none() {
+            // What was piped in before has no other copy, so it is never replaced unasked.
+            inner = "stdin".to_owned();
+            let mut number = 1;
+            while self.has_file(&inner)? {
+                number += 1;
+                inner = format!("stdin-{number}");
+            }
+        } else if name == Some(&inner) {
+            content = unpack("-", content)?.1;
+        }
+        self.add(&inner, content)?;
+        Ok(inner)
+    }
+
+    /// Adds one document, in place of any that has `id`. The name of a field may repeat.
+    ///
+    /// Such documents are the lines of a file called `added-documents.jsonl`, which `restore`
+    /// writes like any other. An id must not be empty or have spaces at its ends, and no field can
+    /// be called `id` or `text`; a document that is refused for that leaves the writer usable.
+    pub fn add_document(&mut self, id: &str, text: &str, fields: &[(&str, &str)]) -> Result<()> {
+        self.guarded(|writer| {
+            let Writer {
+                feed, documents, ..
+            } = writer;
+            feed.workshop.disk().go_on()?;
+            documents.name_file(feed)?;
+            if documents.weight() >= feed.workshop.budget.batch {
+                documents.pass_on(feed)?;
+            }
+            Ok(())
+        })?;
+        let limit = self.feed.workshop.budget.document;
+        self.documents.add(id, text, fields, limit)
+    }
+
+    /// Adds the new files among `paths`, replaces the changed ones and skips the rest.
+    ///
+    /// A file in a folder is named by its path below that folder, any other by its bare name.
+    /// With `sync`, files that came from one of these folders and are gone from it, or are now
+    /// excluded, are dropped.
+    pub fn update(
+        &mut self,
+        paths: &[impl AsRef<Path>],
+        sync: bool,
+        progress: Option<Arc<dyn Progress>>,
+    ) -> Result<()> {
+        let paths = Vec::from_iter(paths.iter().map(AsRef::as_ref));
+        self.flushed(|writer| {
+            let update = Update::new(&mut writer.feed, &writer.intake);
+            update.run(&paths, &mut writer.exclusions, sync, progress)
         })
     }
 
     /// Whether the index has a file called `name`, counting this writer's changes.
     pub fn has_file(&self, name: &str) -> Result<bool> {
-        for live in &self.segments {
-            if live.source(name)?.is_some() {
-                return Ok(true);
-            }
-        }
-        Ok(self.unflushed.contains(name))
+        Ok(self.documents.are_in(name) || self.feed.has_file(name)?)
     }
 
     /// Deletes the document with `id`, or else the file of that name with all its documents.
@@ -201,144 +233,102 @@ impl Writer {
     /// whole file takes the file along.
     pub fn delete(&mut self, id: &str) -> Result<()> {
         let found = self.guarded(|writer| {
-            writer.flush()?;
-            if let Some(address) = snapshot::find(&writer.segments, id)? {
-                return writer.delete_at(address, id).map(|()| true);
+            let Writer {
+                feed, documents, ..
+            } = writer;
+            // An older version may have gone further already.
+            let was_waiting = documents.remove(id);
+            if feed.delete_document(id)? || was_waiting {
+                return Ok(true);
             }
-            let dropped = writer.drop_source(id)?;
-            writer.summary.removed += dropped as u64;
+            if documents.are_in(id) {
+                documents.settle(feed)?;
+            }
+            let dropped = feed.drop_file(id)?;
+            feed.report.summary.removed += u64::from(dropped);
             Ok(dropped)
         })?;
-        let path = self.folder.disk.folder.clone();
-        found.then_some(()).ok_or_else(|| Error::NoSuchDocument {
-            path,
+        if found {
+            return Ok(());
+        }
+        Err(Error::NoSuchDocument {
+            path: self.feed.workshop.path().to_owned(),
             id: id.to_owned(),
+        })
+    }
+
+    /// Merges all segments into as few as the memory allows, in the present format, and frees
+    /// what was deleted.
+    ///
+    /// It reads only the archive, with the help of its parity, so it also mends the other files.
+    pub fn compact(&mut self) -> Result<()> {
+        self.flushed(|writer| Merger::new(&mut writer.feed, Unreadable::Fails).merge_all())
+    }
+
+    /// Like [`compact`](Self::compact), but gives up the documents and the bytes between them
+    /// that damage has made unreadable, so that the other records of their files are saved.
+    /// [`Repaired::repair`] is the repair that gives nothing up.
+    ///
+    /// Each loss is in the commit's [`Summary::errors`]. It still fails if a segment cannot be
+    /// opened or its list of files is damaged.
+    pub fn repair(&mut self) -> Result<()> {
+        self.flushed(|writer| drop_damaged::drop_damaged(&mut writer.feed))
+    }
+
+    /// Adds every file of the index in `other`, which is only read.
+    ///
+    /// Its segments are copied if they are sound and analysed as this index's are; else their
+    /// sources are indexed again. A file name or an id that both indexes have is an error.
+    pub fn absorb(&mut self, other: impl AsRef<Path>) -> Result<()> {
+        self.flushed(|writer| {
+            let tokenizer = writer.tokenizer.as_ref();
+            let other = Snapshot::open(other.as_ref(), tokenizer)?;
+            absorb::absorb(&mut writer.feed, &other, tokenizer)
         })
     }
 
     /// Makes every change so far visible and durable, all at once.
     pub fn commit(&mut self) -> Result<Summary> {
-        self.guarded(|writer| {
-            writer.flush()?;
-            if writer.changed {
-                writer.segments.retain(|live| live.live_files() > 0);
-                writer.merge_by_policy()?;
+        self.flushed(|writer| {
+            let feed = &mut writer.feed;
+            if feed.segments.changed {
+                feed.segments.list.retain(|live| live.live_files() > 0);
+                Merger::new(feed, Unreadable::Fails).merge_by_policy()?;
                 writer.generation += 1;
-                let manifest = Manifest {
-                    generation: writer.generation,
-                    next_segment: writer.next_segment,
-                    settings: Settings::clone(&writer.recipe.settings),
-                    segments: writer.segments.iter().map(LiveSegment::to_entry).collect(),
-                };
-                manifest.write(&writer.folder.disk)?;
-                writer.changed = false;
-                // The commit stands; files that cannot be removed now are swept later.
-                let _ = writer.folder.sweep();
+                feed.publish(writer.generation)?;
             }
-            Ok(std::mem::take(&mut writer.summary))
+            Ok(feed.report.take())
         })
     }
 
     /// What the next commit would report, once everything added has been read.
     pub fn summary(&mut self) -> Result<&Summary> {
-        self.guarded(Writer::drain)?;
-        Ok(&self.summary)
+        self.guarded(|writer| {
+            writer.documents.settle(&mut writer.feed)?;
+            writer.feed.drain()
+        })?;
+        Ok(&self.feed.report.summary)
+    }
+
+    /// Runs `operation` once everything added so far is in finished segments.
+    fn flushed<T>(&mut self, operation: impl FnOnce(&mut Writer) -> Result<T>) -> Result<T> {
+        self.guarded(|writer| {
+            writer.documents.settle(&mut writer.feed)?;
+            writer.feed.flush()?;
+            operation(writer)
+        })
     }
 
     /// Runs `operation` unless an earlier one has failed halfway.
     fn guarded<T>(&mut self, operation: impl FnOnce(&mut Writer) -> Result<T>) -> Result<T> {
-        if std::mem::replace(&mut self.failed, true) {
+        if self.failed {
             return Err(Error::Abandoned {
-                path: self.folder.disk.folder.clone(),
+                path: self.feed.workshop.path().to_owned(),
             });
         }
+        self.failed = true;
         let value = operation(self)?;
         self.failed = false;
         Ok(value)
-    }
-
-    /// Deletes the document with `id` at `address`, and its file if that has no other document
-    /// and is named like it.
-    fn delete_at(&mut self, address: Address, id: &str) -> Result<()> {
-        self.segments[address.segment as usize].delete(address.doc..address.doc + 1);
-        self.summary.deleted += 1;
-        self.changed = true;
-        if snapshot::source_of(&self.segments, address)?.name == id && self.extent(id)?.0 == 0 {
-            self.summary.removed += self.drop_source(id)? as u64;
-        }
-        Ok(())
-    }
-
-    /// The live documents and the bytes of the file called `name`, in finished segments.
-    fn extent(&self, name: &str) -> Result<(u64, u64)> {
-        let (mut documents, mut bytes) = (0, 0);
-        for live in &self.segments {
-            if let Some((_, part)) = live.source(name)? {
-                documents += part.docs.filter(|&doc| live.is_live(doc)).count() as u64;
-                bytes += part.size;
-            }
-        }
-        Ok((documents, bytes))
-    }
-
-    /// Drops every part of the file called `name`, and tells whether there was any.
-    fn drop_source(&mut self, name: &str) -> Result<bool> {
-        if self.unflushed.contains(name) {
-            self.flush()?;
-        }
-        let mut dropped = false;
-        for live in &mut self.segments {
-            if let Some((index, source)) = live.source(name)? {
-                live.entry.dropped.insert(index);
-                live.delete(source.docs);
-                dropped = true;
-            }
-        }
-        self.changed |= dropped;
-        Ok(dropped)
-    }
-
-    /// Stands for this writer's format and encoding; zero if it detects both.
-    fn reading(&self) -> u64 {
-        let format = self.options.format.map(|format| format.to_string());
-        match (format, &self.options.encoding) {
-            (None, None) => 0,
-            (format, encoding) => {
-                let both = format!(
-                    "{} {}",
-                    format.unwrap_or_default(),
-                    encoding.as_deref().unwrap_or_default()
-                );
-                crc32fast::hash(both.as_bytes()) as u64 + 1
-            }
-        }
-    }
-
-    /// Lists `error` if errors are to be skipped, and else returns it.
-    fn tolerate(&mut self, error: Error) -> Result<()> {
-        if !self.options.skip_errors || self.merging {
-            return Err(error);
-        }
-        self.list_error(error);
-        Ok(())
-    }
-
-    fn list_error(&mut self, error: Error) {
-        self.summary.failed += 1;
-        if self.summary.errors.len() < LISTED {
-            self.summary.errors.push(error);
-        }
-    }
-
-    fn warn(&mut self, warning: impl Into<String>, file: &str) {
-        let warning = self.summary.warnings.entry(warning.into());
-        warning.or_insert_with(|| Place::new(file, None));
-    }
-
-    fn skip(&mut self, path: String) {
-        self.summary.skipped += 1;
-        if self.summary.skipped_paths.len() < LISTED {
-            self.summary.skipped_paths.push(path);
-        }
     }
 }

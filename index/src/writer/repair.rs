@@ -1,114 +1,119 @@
-//! Gives up what a damaged archive cannot give back, and keeps the rest.
+//! Mends an index from its parity, and rebuilds what is derived. It gives nothing up.
 
-use super::Writer;
-use crate::segment::{Catalogue, DocumentReader, Source};
-use crate::{Address, Damage, Error, Place, Result};
+use std::path::{Path, PathBuf};
 
-/// What a walk does about an entry that it cannot decode.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Unreadable {
-    Fails,
-    IsPassedOver,
+use super::feed::Feed;
+use super::folder::MENDED_NAME;
+use super::merge::Merger;
+use super::walk::Unreadable;
+use super::{Opening, open_feed};
+use crate::manifest;
+use crate::store::file::{FileKind, Pinned, SegmentFile};
+use crate::vault::{Loaded, Vault};
+use crate::{Error, LiveSegment, Options, Result};
+
+/// What a repair did, and what it had to leave.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Repaired {
+    /// The files that were written again as they once were, from their parity or second copy.
+    pub mended: Vec<PathBuf>,
+    /// The number of segments that were indexed again from their archive.
+    pub rebuilt: u64,
+    /// What is still wrong, as a check would find it. Those segments have not been touched.
+    pub remaining: Vec<Error>,
 }
 
-/// Calls `visit` with the entries of `source`, and returns those passed over: each one's
-/// document, if it is one, and what was wrong.
-pub(super) fn walk<'a>(
-    catalogue: &Catalogue,
-    reader: &mut DocumentReader<'a>,
-    source: &Source,
-    unreadable: Unreadable,
-    mut visit: impl FnMut(&mut DocumentReader<'a>, &[u8], Option<u32>) -> Result<()>,
-) -> Result<Vec<(Option<u32>, Damage)>> {
-    let (mut passed, mut rest) = (Vec::new(), source.clone());
-    loop {
-        let mut visiting = false;
-        let outcome = reader.entries(&rest.clone(), |reader, bytes, doc| {
-            visiting = true;
-            visit(reader, bytes, doc)?;
-            visiting = false;
-            rest.entries.start += 1;
-            rest.docs.start += doc.is_some() as u32;
-            Ok(())
-        });
-        let damage = match outcome {
-            Err(Error::Damaged(damage)) if unreadable == Unreadable::IsPassedOver && !visiting => {
-                damage
-            }
-            outcome => {
-                return outcome
-                    .map(|()| passed)
-                    .map_err(|error| error.affecting(&source.name));
-            }
-        };
-        if rest.entries.is_empty() {
-            // Only the file's hash has failed, as it must if something was passed over.
-            return match passed.is_empty() {
-                true => Err(Error::from(damage).affecting(&source.name)),
-                false => Ok(passed),
-            };
-        }
-        let is_document =
-            !rest.docs.is_empty() && catalogue.entry(rest.docs.start)? == rest.entries.start;
-        passed.push((is_document.then_some(rest.docs.start), damage));
-        rest.entries.start += 1;
-        rest.docs.start += is_document as u32;
-    }
-}
-
-impl Writer {
-    /// Like [`compact`](Self::compact), but gives up the documents and the bytes between them
-    /// that damage has made unreadable, so that the other records of their files are saved.
+impl Repaired {
+    /// Repairs the index in `folder` as far as that loses nothing. A sound index is not changed.
     ///
-    /// Each loss is in the commit's [`Summary::errors`](crate::Summary::errors). It still fails
-    /// if a segment cannot be opened or its list of files is damaged.
-    pub fn repair(&mut self) -> Result<()> {
-        self.guarded(|writer| {
-            writer.flush()?;
-            for index in 0..writer.segments.len() {
-                writer.give_up_unreadable(index)?;
-            }
-            writer.merge(0..writer.segments.len(), Unreadable::IsPassedOver)
-        })
+    /// A crash leaves each file as it was or mended. An index with a custom tokenizer needs that
+    /// in `options` only for rebuilding.
+    pub fn repair(folder: impl AsRef<Path>, options: &Options) -> Result<Repaired> {
+        let folder = folder.as_ref();
+        // A writer would start an index where there is none.
+        let settings = manifest::committed(folder)?.0.settings;
+        let lacks_tokenizer = settings.custom_tokenizer && options.tokenizer.is_none();
+        let mut options = options.clone();
+        if lacks_tokenizer {
+            options.tokenizer = Some(settings.analyzer_or_stand_in()?);
+        }
+        let Opening { feed, .. } = open_feed(folder, &options, settings)?;
+        let repair = Repair {
+            vault: Vault::open(folder)?,
+            can_rebuild: !lacks_tokenizer,
+            repaired: Repaired::default(),
+            feed,
+        };
+        repair.run()
+    }
+}
+
+struct Repair {
+    vault: Vault,
+    can_rebuild: bool,
+    repaired: Repaired,
+    /// Collects the segments of the next commit.
+    feed: Feed,
+}
+
+impl Repair {
+    fn run(mut self) -> Result<Repaired> {
+        // Nobody else removes files under the lock, and Windows cannot replace a mapped one.
+        for (_, pinned) in &mut self.vault.segments {
+            *pinned = Pinned::default();
+        }
+        let mut is_sound = true;
+        for segment in 0..self.vault.segments.len() {
+            is_sound &= self.repair_segment(self.vault.load(segment)?)?;
+        }
+        if self.vault.manifest_damage.is_some() {
+            self.repaired
+                .mended
+                .push(self.vault.folder.join(manifest::NAME));
+            self.feed.segments.changed = true;
+        }
+        if self.feed.segments.changed {
+            self.feed.publish(self.vault.generation + 1)?;
+        }
+        if !is_sound {
+            self.repaired.remaining = Vault::open(&self.vault.folder)?.check()?.findings;
+        }
+        Ok(self.repaired)
     }
 
-    fn give_up_unreadable(&mut self, index: usize) -> Result<()> {
-        let live = self.segments[index].clone();
-        if live.live_files() == 0 || live.archive_is_sound() {
-            return Ok(());
+    /// Tells whether the segment is sound now.
+    fn repair_segment(&mut self, loaded: Loaded) -> Result<bool> {
+        let diagnosis = self.feed.workshop.workers.install(|| loaded.diagnose());
+        let Loaded { live, archive, .. } = loaded;
+        let is_readable = diagnosis.losses.is_empty();
+        if diagnosis.needs_rebuilding && is_readable && self.can_rebuild {
+            let rebuilt = Merger::new(&mut self.feed, Unreadable::Fails).rewrite([Ok(live)])?;
+            self.feed.segments.list.extend(rebuilt);
+            self.feed.segments.changed = true;
+            self.repaired.rebuilt += 1;
+            return Ok(true);
         }
-        let (catalogue, mut reader) = (live.segment.catalogue()?, live.segment.reader()?);
-        for source in live.sources()? {
-            let source = source?;
-            let lossy = Unreadable::IsPassedOver;
-            let (mut between, mut read) = (None, 0);
-            let lost = |what: &str, damage: Damage| Error::Input {
-                place: Place::new(&source.name, None),
-                problem: format!("gave up {what} ({})", damage.problem()),
-            };
-            let passed = walk(catalogue, &mut reader, &source, lossy, |_, bytes, _| {
-                read += bytes.len() as u64;
-                Ok(())
-            })?;
-            for (doc, damage) in passed {
-                match doc {
-                    None => between = Some(damage),
-                    Some(doc) if live.is_live(doc) => {
-                        let (id, segment) = (catalogue.id(doc)?, index as u32);
-                        self.list_error(lost(&format!("the document \"{id}\""), damage));
-                        self.delete_at(Address { segment, doc }, &id)?;
-                    }
-                    Some(_) => {}
-                }
-            }
-            // A file may end in an empty entry, which is no loss.
-            if let Some(damage) = between
-                && read < source.size
-                && self.has_file(&source.name)?
-            {
-                self.list_error(lost("some bytes outside its documents", damage));
-            }
+        if let Ok(file) = &archive.file
+            && archive.is_whole
+            && !archive.flaws.is_empty()
+        {
+            self.replace_archive(file, live.entry.number)?;
         }
+        let unread = LiveSegment::unread(&self.vault.folder, live.to_entry(), &self.vault.analyzer);
+        self.feed.segments.list.push(unread);
+        Ok(is_readable && !diagnosis.needs_rebuilding)
+    }
+
+    /// The mended file has the stamp of the damaged one, so the manifest need not change.
+    fn replace_archive(&mut self, mended: &SegmentFile, number: u64) -> Result<()> {
+        let (disk, name) = (self.feed.workshop.disk(), FileKind::Archive.name(number));
+        let output = disk.create(MENDED_NAME)?;
+        output.write_at(0, mended.bytes())?;
+        output.sync()?;
+        disk.rename(MENDED_NAME, &name)?;
+        disk.sync()?;
+        self.repaired.mended.push(disk.folder.join(name));
         Ok(())
     }
 }

@@ -10,13 +10,14 @@
 //! tell which pages are lost, so parity cannot cover them: they stand twice.
 
 use std::ops::Range;
+use std::path::Path;
 
 use turnaj_codecs::packing::word_at;
 
 use super::{FileKind, MAGIC, VERSION_AT};
-use crate::store::section::{Image, PAGE};
+use crate::store::section::PAGE;
 use crate::store::{FORMAT_VERSION, checksum_holds};
-use crate::{Error, Result};
+use crate::{Damage, Error, Result};
 
 /// The length of the header.
 pub const HEADER: usize = 32;
@@ -60,26 +61,26 @@ impl Frame {
         frame
     }
 
-    /// The header that lies `at` this offset of `image`.
-    pub fn read(image: &Image, at: usize) -> Result<Frame> {
-        let Some(header) = image.bytes.get(at..at + HEADER) else {
-            let what = "the file ends inside its header";
-            return Err(image.damage(image.bytes.len(), what).into());
+    /// The header that lies `at` this offset of `bytes`, which are the file at `path`.
+    pub fn read(bytes: &[u8], path: &Path, at: usize) -> Result<Frame> {
+        let damage = |at: usize, what: &str| Err(Damage::new(path, at as u64, what).into());
+        let Some(header) = bytes.get(at..at + HEADER) else {
+            return damage(bytes.len(), "the file ends inside its header");
         };
         let word = |at: usize| word_at(header, at) as u32;
         if !header.starts_with(MAGIC) || !checksum_holds(&header[..HEADER - 4], word(HEADER - 4)) {
-            return Err(image.damage(at, "the header fails its checksum").into());
+            return damage(at, "the header fails its checksum");
         }
         if word(VERSION_AT) > FORMAT_VERSION {
             return Err(Error::NewerFormat {
-                path: image.path.clone(),
+                path: path.to_owned(),
                 found: word(VERSION_AT),
                 supported: FORMAT_VERSION,
             });
         }
         let (body_len, parity_per_group) = (word_at(header, 12), word(20) as usize);
         if !(1..=MAX_BODY).contains(&body_len) || parity_per_group > GROUP_PAGES {
-            return Err(image.damage(at, "the header is malformed").into());
+            return damage(at, "the header is malformed");
         }
         Ok(Frame {
             tag: [header[6], header[7]],
@@ -151,6 +152,11 @@ impl Frame {
         HEADER..HEADER + 4 * self.pages()
     }
 
+    /// Where a file with parity has them again.
+    pub fn second_table(&self) -> Range<usize> {
+        self.body().end..self.body().end + self.table().len()
+    }
+
     /// Where the checksum of the body's first page lies.
     pub fn body_checksums(&self) -> usize {
         HEADER + 4 * self.parity_pages()
@@ -163,7 +169,7 @@ impl Frame {
 
     pub fn file_len(&self) -> usize {
         if self.has_parity() {
-            self.body().end + self.table().len() + HEADER
+            self.second_table().end + HEADER
         } else {
             self.body().end
         }
