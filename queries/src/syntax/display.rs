@@ -3,12 +3,14 @@
 use std::fmt::{self, Display, Formatter, Write};
 use std::ops::Bound;
 
-use super::{PatternSpec, Query};
+use super::{PatternSpec, PhrasePart, Query};
 
 impl Display for Query {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if let Self::Text { field, .. } | Self::Pattern { field, .. } | Self::Range { field, .. } =
-            self
+        if let Self::Text { field, .. }
+        | Self::Phrase { field, .. }
+        | Self::Pattern { field, .. }
+        | Self::Range { field, .. } = self
             && let Some(field) = field
         {
             write!(f, "{field}:")?;
@@ -28,11 +30,14 @@ impl Display for Query {
                 } else {
                     write_word(f, text)?;
                 }
-                if *slop > 0 {
-                    write!(f, "~{slop}")
-                } else {
-                    Ok(())
-                }
+                write_slop(f, *slop)
+            }
+            Self::Phrase {
+                parts, exact, slop, ..
+            } => {
+                f.write_str(if *exact { "=" } else { "" })?;
+                write_parts(f, parts)?;
+                write_slop(f, *slop)
             }
             Self::Pattern { pattern, .. } => pattern.fmt(f),
             Self::Range { low, high, .. } => {
@@ -116,8 +121,33 @@ fn write_escaped(
 
 fn write_quoted(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
     f.write_char('"')?;
-    write_escaped(f, text, |_, c| c == '"')?;
+    write_in_quotes(f, text)?;
     f.write_char('"')
+}
+
+fn write_in_quotes(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
+    write_escaped(f, text, |_, c| matches!(c, '"' | '*' | '?'))
+}
+
+fn write_parts(f: &mut Formatter<'_>, parts: &[PhrasePart]) -> fmt::Result {
+    f.write_char('"')?;
+    for (index, part) in parts.iter().enumerate() {
+        if index > 0 {
+            f.write_char(' ')?;
+        }
+        match part {
+            PhrasePart::Text(text) => write_in_quotes(f, text)?,
+            PhrasePart::Wildcard(wildcard) => f.write_str(wildcard)?,
+        }
+    }
+    f.write_char('"')
+}
+
+fn write_slop(f: &mut Formatter<'_>, slop: u32) -> fmt::Result {
+    match slop {
+        0 => Ok(()),
+        _ => write!(f, "~{slop}"),
+    }
 }
 
 fn write_word(f: &mut Formatter<'_>, text: &str) -> fmt::Result {

@@ -6,7 +6,7 @@
 use std::ops::Bound;
 
 use super::parser::Scope;
-use super::{PatternSpec, Query};
+use super::{PatternSpec, PhrasePart, Query};
 
 /// Reads the leaf at the start of `input`, which is not at the end of a clause.
 ///
@@ -114,7 +114,51 @@ fn in_quotes(input: &str) -> Option<(&str, &str)> {
 fn phrase<'a>(input: &'a str, scope: Scope<'_>) -> Option<(Query, &'a str)> {
     let (inside, rest) = in_quotes(input)?;
     let (slop, rest) = tilde(rest).unwrap_or((None, rest));
-    Some((quoted_text(inside, scope, slop.or(Some(0))), rest))
+    let slop = slop.unwrap_or(0);
+    if !inside
+        .split_whitespace()
+        .any(|word| wildcard_in_phrase(word).is_some())
+    {
+        return Some((quoted_text(inside, scope, Some(slop)), rest));
+    }
+    let part = |word: &str| match wildcard_in_phrase(word) {
+        Some(wildcard) => PhrasePart::Wildcard(wildcard.to_owned()),
+        None => PhrasePart::Text(unescape(word)),
+    };
+    let parts = Vec::from_iter(inside.split_whitespace().map(part));
+    let query = match &parts[..] {
+        [PhrasePart::Wildcard(only)] => pattern(PatternSpec::Wildcard(only.clone()), scope),
+        _ => Query::Phrase {
+            field: scope.field.map(str::to_owned),
+            parts,
+            exact: scope.exact,
+            slop,
+        },
+    };
+    Some((query, rest))
+}
+
+/// The wildcard that a word of a phrase is, less the punctuation of a sentence after it. A star
+/// with no letter beside it is punctuation too.
+fn wildcard_in_phrase(word: &str) -> Option<&str> {
+    let word = word.trim_end_matches([',', ';', ':', '.', '!', '?']);
+    (is_wildcard(word) && word.contains(char::is_alphanumeric)).then_some(word)
+}
+
+/// Whether `input`, which follows a name and a colon, can only be meant as a range.
+pub(super) fn starts_with_range(input: &str) -> bool {
+    let scope = Scope {
+        field: Some(""),
+        exact: false,
+    };
+    if input.starts_with(['[', '{']) {
+        return range(input, scope).is_some();
+    }
+    // `note:<b>` and `arrow:>here` are pasted text, but `year:>1850` is not.
+    let operand = input.strip_prefix(['<', '>']);
+    let operand = operand.map(|operand| operand.strip_prefix('=').unwrap_or(operand));
+    operand.is_some_and(|operand| operand.starts_with(|c: char| c.is_ascii_digit()))
+        && comparison(input, scope).is_some()
 }
 
 /// `/…/`. No term holds a space, so `a / b / c` is text, as is the path `/usr/bin`.

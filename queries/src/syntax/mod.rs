@@ -46,6 +46,17 @@ pub enum Query {
         /// The distance that `"a b"~3` allows.
         slop: u32,
     },
+    /// A phrase with a wildcard among its words: `"zlatá pra*"`.
+    Phrase {
+        /// Where to search.
+        field: Option<String>,
+        /// What follows what.
+        parts: Vec<PhrasePart>,
+        /// Whether `=` asked for the forms of the text alone.
+        exact: bool,
+        /// The distance that `"a b*"~3` allows.
+        slop: u32,
+    },
     /// The terms that fit a pattern.
     Pattern {
         /// Where to search.
@@ -55,7 +66,7 @@ pub enum Query {
     },
     /// The field values between two bounds: `[a TO b]`, `{a TO *}`, `field:>=a`.
     Range {
-        /// Whose values to compare.
+        /// Whose values to compare. It may be a field that the index lacks.
         field: Option<String>,
         /// The lower bound.
         low: Bound<String>,
@@ -78,6 +89,15 @@ pub enum Query {
         /// Finite and not negative.
         factor: f32,
     },
+}
+
+/// A stretch of a [`Query::Phrase`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum PhrasePart {
+    /// Text that is not yet analysed. It may hold any number of tokens.
+    Text(String),
+    /// One word, written as a [`PatternSpec::Wildcard`].
+    Wildcard(String),
 }
 
 /// A pattern over terms, as typed.
@@ -126,7 +146,8 @@ pub enum SyntaxError {
     },
 }
 
-/// Parses a query. `is_field` is asked about each lower-cased `name:`; a name it denies is text.
+/// Parses a query. `is_field` is asked about each lower-cased `name:`; a name it denies is text,
+/// unless a range follows it.
 pub fn parse(input: &str, is_field: &dyn Fn(&str) -> bool) -> Result<Query, SyntaxError> {
     if input.len() > MAX_QUERY_BYTES {
         return Err(SyntaxError::TooLong { bytes: input.len() });

@@ -235,21 +235,28 @@ impl<'a> Parser<'a> {
         })
     }
 
-    /// Takes `name:` if it names a field and is attached to what follows.
+    /// Takes `name:` if a clause follows it and it names a field, or if a range follows it.
     fn field(&mut self) -> Option<String> {
         if !self.has_colon {
             return None;
         }
         let in_name = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-' | '.');
         let (name, rest) = self.rest.split_at(self.rest.find(|c| !in_name(c))?);
-        let rest = rest.strip_prefix(':')?;
-        if name.is_empty() || leaves::at_clause_end(rest) || rest.starts_with("//") {
+        let attached = rest.strip_prefix(':')?;
+        let rest = attached.trim_start();
+        let is_spaced = rest.len() < attached.len();
+        let next_word = rest.split_whitespace().next()?;
+        let is_operator = is_spaced && ["AND", "OR", "NOT", "&&", "||"].contains(&next_word);
+        if name.is_empty() || is_operator || rest.starts_with(')') || rest.starts_with("//") {
             return None;
         }
         let name = name.to_lowercase();
-        (self.is_field)(&name).then(|| {
-            self.rest = rest;
-            name
-        })
+        // `Warning: >5 errors` is prose.
+        let may_be_range = !is_spaced || rest.starts_with(['[', '{']);
+        if !(self.is_field)(&name) && !(may_be_range && leaves::starts_with_range(rest)) {
+            return None;
+        }
+        self.rest = rest;
+        Some(name)
     }
 }

@@ -57,6 +57,46 @@ fn fields_phrases_and_ranges() {
 }
 
 #[test]
+fn white_space_may_follow_the_colon_of_a_field() {
+    assert_prints(&[
+        ("title: a b", "(title:a b)"),
+        ("a -Title:\t\"b c\"", "(a -title:\"b c\")"),
+        ("title: (a b)", "(title:a title:b)"),
+        ("date: >=1850", "date:[1850 TO *]"),
+        ("title: AND a", "(+title\\: +a)"),
+        ("(a title: )", "(a title\\:)"),
+    ]);
+}
+
+#[test]
+fn a_range_keeps_a_field_that_is_unknown() {
+    assert_prints(&[
+        ("Year:[1 TO 2]", "year:[1 TO 2]"),
+        ("year: {a to b}", "year:{a TO b}"),
+        ("year:<=1850", "year:[* TO 1850]"),
+    ]);
+}
+
+#[test]
+fn a_phrase_may_hold_wildcards() {
+    let expected = Query::Phrase {
+        field: Some("title".to_owned()),
+        parts: vec![
+            PhrasePart::Text("zlatá".to_owned()),
+            PhrasePart::Wildcard("pra*".to_owned()),
+            PhrasePart::Wildcard("s?í".to_owned()),
+        ],
+        exact: false,
+        slop: 2,
+    };
+    assert_eq!(parsed("title:„zlatá pra*, s?í?“~2"), expected);
+    assert_eq!(parsed("\"pra*\""), parsed("pra*"));
+    for text in [r#""Kde je Praha?""#, r#""5 * 3""#, r#""zlatá pra\*""#] {
+        assert!(matches!(parsed(text), Query::Text { .. }), "{text}");
+    }
+}
+
+#[test]
 fn patterns() {
     let wildcard = |text: &str| PatternSpec::Wildcard(text.to_owned());
     let fuzzy = |distance| PatternSpec::Fuzzy {
@@ -90,7 +130,8 @@ fn patterns() {
 fn pasted_text_is_text() {
     for input in [
         "https://example.cz/wiki/Praha_(město)?a=1&b=*",
-        "note: title: note:a",
+        "note: note:a title:",
+        "Warning: >5 note:<b> note:[a]",
         "\"open quote",
         "[open bracket {too",
         "[go to bed]",
