@@ -1,13 +1,24 @@
 //! Every occurrence of a query in its context.
 
 use serde::Serialize;
-use turnaj_index::analysis::sort_key;
+use turnaj_index::analysis::{Lang, sort_key};
 use turnaj_index::segment::keys::BODY;
 use turnaj_queries::excerpt::concordance_line;
 
 use crate::{Query, SearchError};
 
 /// One occurrence. The three parts joined are a stretch of the text, on one line.
+///
+/// ```
+/// # let scratch = tempfile::tempdir()?;
+/// # let mut writer = turnaj::Writer::open(scratch.path(), &Default::default())?;
+/// writer.add("dopis.txt", "Zítra budeme v Praze.".as_bytes())?;
+/// # writer.commit()?;
+/// # let index = turnaj::Index::open(scratch.path())?;
+/// let line = index.query("praha")?.concordance(10, turnaj::Order::Text, 1)?.remove(0);
+/// assert_eq!([line.left, line.keyword, line.right], ["budeme v ", "Praze", "."]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Line {
@@ -22,6 +33,17 @@ pub struct Line {
 }
 
 /// The order of a concordance. Words sort as the index's language has them.
+///
+/// ```
+/// # let scratch = tempfile::tempdir()?;
+/// # let mut writer = turnaj::Writer::open(scratch.path(), &Default::default())?;
+/// writer.add("a.txt", "Byla to chata. Byla to hora.".as_bytes())?;
+/// # writer.commit()?;
+/// # let index = turnaj::Index::open(scratch.path())?;
+/// let lines = index.query("to")?.concordance(7, turnaj::Order::Right, 9)?;
+/// assert_eq!([&lines[0].right, &lines[1].right], [" hora.", " chata."]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Order {
@@ -44,6 +66,49 @@ fn words(text: &str) -> impl DoubleEndedIterator<Item = &str> {
     words.filter(|word| !word.is_empty())
 }
 
+/// The first `limit` of the lines that it is given, in some order.
+struct FirstLines {
+    order: Order,
+    lang: Lang,
+    limit: usize,
+    /// Each with the keys of the words that it sorts by.
+    lines: Vec<(Vec<Vec<u8>>, Line)>,
+}
+
+impl FirstLines {
+    fn push(&mut self, line: Line) {
+        let key = |word: &str| sort_key(self.lang, &word.to_lowercase());
+        let keys = match self.order {
+            Order::Text => Vec::new(),
+            Order::Left => words(&line.left)
+                .rev()
+                .take(SORTED_WORDS)
+                .map(key)
+                .collect(),
+            Order::Right => words(&line.right).take(SORTED_WORDS).map(key).collect(),
+        };
+        self.lines.push((keys, line));
+        if self.lines.len() / 2 > self.limit {
+            self.settle();
+        }
+    }
+
+    /// Whether no later line could be among the first.
+    fn is_final(&self) -> bool {
+        self.order == Order::Text && self.lines.len() >= self.limit
+    }
+
+    fn settle(&mut self) {
+        self.lines.sort_by(|a, b| a.0.cmp(&b.0));
+        self.lines.truncate(self.limit);
+    }
+
+    fn finish(mut self) -> Vec<Line> {
+        self.settle();
+        self.lines.into_iter().map(|(_, line)| line).collect()
+    }
+}
+
 impl Query<'_> {
     /// The first `limit` occurrences in `order`, with `width` characters on each side.
     pub fn concordance(
@@ -52,55 +117,38 @@ impl Query<'_> {
         order: Order,
         limit: usize,
     ) -> Result<Vec<Line>, SearchError> {
-        if !self.0.concerns(BODY) {
+        let search = &self.0;
+        if !search.concerns(BODY) {
             return Ok(Vec::new());
         }
-        let (snapshot, deadline) = (self.0.snapshot(), self.0.deadline());
-        let key = |line: &Line| {
-            let key = |word: &str| sort_key(snapshot.analyzer().lang(), &word.to_lowercase());
-            match order {
-                Order::Left => Vec::from_iter(words(&line.left).rev().take(SORTED_WORDS).map(key)),
-                _ => Vec::from_iter(words(&line.right).take(SORTED_WORDS).map(key)),
-            }
+        let snapshot = search.snapshot();
+        let mut lines = FirstLines {
+            order,
+            lang: snapshot.analyzer().lang(),
+            limit,
+            lines: Vec::new(),
         };
-        let mut lines = Vec::new();
-        let settle = |lines: &mut Vec<(Vec<Vec<u8>>, Line)>| {
-            lines.sort_by(|a, b| a.0.cmp(&b.0));
-            lines.truncate(limit);
-        };
-        'segments: for (segment, matches) in self.0.matches()? {
-            let segment = &snapshot.segments()[segment as usize].segment;
-            let mut reader = segment.reader()?;
+        for (segment, matches) in search.matches()? {
+            let catalogue = snapshot.segments()[segment as usize].segment.catalogue()?;
+            let mut viewer = search.viewer(segment)?;
             for doc in matches.iter() {
-                let (id, text) = (segment.catalogue()?.id(doc)?, reader.document(doc)?.body);
-                deadline.check()?;
-                for hit in self.highlights(&text)? {
-                    if order == Order::Text && lines.len() == limit {
-                        break 'segments;
-                    }
-                    let (left, keyword, right) = concordance_line(&text, hit, width);
-                    let line = Line {
+                if lines.is_final() {
+                    return Ok(lines.finish());
+                }
+                let id = catalogue.id(doc)?;
+                viewer.for_each_match(doc, width, |text, bytes| {
+                    search.deadline().check()?;
+                    let (left, keyword, right) = concordance_line(text, bytes, width);
+                    lines.push(Line {
                         id: id.clone(),
                         left,
                         keyword,
                         right,
-                    };
-                    lines.push((
-                        if order == Order::Text {
-                            Vec::new()
-                        } else {
-                            key(&line)
-                        },
-                        line,
-                    ));
-                    if lines.len() / 2 > limit {
-                        deadline.check()?;
-                        settle(&mut lines);
-                    }
-                }
+                    });
+                    Ok(!lines.is_final())
+                })?;
             }
         }
-        settle(&mut lines);
-        Ok(lines.into_iter().map(|line| line.1).collect())
+        Ok(lines.finish())
     }
 }

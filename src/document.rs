@@ -39,7 +39,7 @@ impl Document {
 ///
 /// It serializes as a map from each name to its value, or to the list of its several values.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Fields(Vec<(String, String)>);
+pub struct Fields(pub(crate) Vec<(String, String)>);
 
 impl Fields {
     /// The first value of the field called `name`.

@@ -24,6 +24,7 @@
 
 mod concordance;
 mod document;
+mod hit;
 mod index;
 pub mod lab;
 mod lists;
@@ -34,10 +35,11 @@ mod stop_words;
 
 pub use concordance::{Line, Order};
 pub use document::{Document, Fields};
+pub use hit::Hit;
 pub use index::Index;
 pub use lists::{List, ListError, Lists};
 pub use offsets::in_characters;
-pub use query::{Hit, Query, Ranked};
+pub use query::{Query, Ranked};
 pub use reader::Reader;
 pub use turnaj_codecs::codes;
 pub use turnaj_index::analysis::{

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use turnaj_index::postings::{BLOCK, Lengths};
-use turnaj_index::segment::{self, keys};
-use turnaj_index::{Checked, Damage, LiveSegment, Snapshot, TermCursor};
+use turnaj_index::postings::Lengths;
+use turnaj_index::segment::{self, TermId, TermReader, keys};
+use turnaj_index::{Checked, Damage, LiveSegment, Snapshot};
 
 use crate::{Error, Index};
 
@@ -141,9 +141,8 @@ struct Part<'a> {
     lengths: Lengths<'a>,
     /// Each document's new number, unless it is deleted.
     numbers: Vec<Option<u32>>,
-    cursor: TermCursor<'a>,
-    /// The length of the keys' prefix that names the field.
-    prefix: usize,
+    field: &'a str,
+    words: TermReader<'a>,
     /// The terms still to come; `term` is the first of them.
     ordinals: Range<u32>,
     term: String,
@@ -164,8 +163,8 @@ impl<'a> Lists<'a> {
                 lists,
                 lengths: lists.lengths(own)?,
                 numbers,
-                cursor: lists.terms().cursor(),
-                prefix: keys::words(field).len(),
+                field: &own.name,
+                words: lists.word_reader(field),
                 ordinals: lists.words(field, "")?,
                 term: String::new(),
             };
@@ -245,8 +244,8 @@ impl Iterator for Lists<'_> {
 impl Part<'_> {
     fn load_term(&mut self) -> Checked<()> {
         if !self.ordinals.is_empty() {
-            self.cursor
-                .text(self.ordinals.start, self.prefix)?
+            self.words
+                .text(TermId(self.ordinals.start))?
                 .clone_into(&mut self.term);
         }
         Ok(())
@@ -254,19 +253,21 @@ impl Part<'_> {
 
     /// Appends the postings of `term` to `list`, and moves on to the next term.
     fn take(&mut self, list: &mut List, positions: bool) -> Checked<()> {
-        let mut postings = self.lists.postings(self.ordinals.start, self.lengths)?;
-        let mut frequencies = [0; BLOCK];
-        for block in 0..postings.blocks() {
-            postings.frequencies(block, &mut frequencies)?;
-            for (index, doc) in postings.docs(block)?.to_vec().into_iter().enumerate() {
-                let Some(&Some(number)) = self.numbers.get(doc as usize) else {
-                    continue;
-                };
+        let choice = self
+            .lists
+            .choose_one(self.field, TermId(self.ordinals.start))?;
+        let mut selection = self.lists.select(&choice, self.lengths)?;
+        let mut docs = Vec::new();
+        selection.for_each(|doc, frequency| {
+            if let Some(&Some(number)) = self.numbers.get(doc as usize) {
                 list.documents.push(number);
-                list.frequencies.push(frequencies[index]);
-                if positions {
-                    postings.positions((block * BLOCK + index) as u32, doc, &mut list.positions)?;
-                }
+                list.frequencies.push(frequency);
+                docs.push(doc);
+            }
+        })?;
+        if positions {
+            for doc in docs {
+                selection.positions_in(doc, usize::MAX, &mut list.positions)?;
             }
         }
         self.ordinals.start += 1;

@@ -4,12 +4,9 @@ use std::ops::Range;
 
 use turnaj_index::Address;
 use turnaj_index::segment::keys::BODY;
-use turnaj_queries::{Search, excerpt};
+use turnaj_queries::Search;
 
-use crate::{Document, Explanation, FacetValue, Fields, SearchError};
-
-/// The length of a hit's snippet, in characters.
-const SNIPPET_CHARS: usize = 220;
+use crate::{Document, Explanation, FacetValue, Hit, SearchError};
 
 /// A query made by [`Index::query`](crate::Index::query).
 pub struct Query<'a>(pub(crate) Search<'a>);
@@ -20,24 +17,6 @@ pub struct Ranked<'a> {
     search: &'a Search<'a>,
     address: Address,
     score: f32,
-}
-
-/// A match with what a list of results shows.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Hit {
-    /// The document's id.
-    pub id: String,
-    /// Its BM25 score.
-    pub score: f32,
-    /// The file that it came from.
-    pub source: String,
-    /// Its metadata.
-    pub fields: Fields,
-    /// The best stretch of its text, on one line.
-    pub snippet: String,
-    /// The bytes of the snippet that the query matches.
-    pub highlights: Vec<Range<usize>>,
 }
 
 impl Query<'_> {
@@ -113,22 +92,7 @@ impl Ranked<'_> {
 
     /// The document with a snippet in place of its text.
     pub fn hit(&self) -> Result<Hit, SearchError> {
-        let Document {
-            id,
-            source,
-            fields,
-            text,
-        } = self.document()?;
-        let snippet =
-            excerpt::snippet(&text, &self.search.occurrences(BODY, &text)?, SNIPPET_CHARS);
-        Ok(Hit {
-            id,
-            score: self.score,
-            source,
-            fields,
-            snippet: snippet.text,
-            highlights: snippet.highlights,
-        })
+        Hit::read(self.search, self.address, self.score)
     }
 
     /// What each clause adds to the score.

@@ -7,14 +7,17 @@ use serde::Serialize;
 use crate::manifest;
 use crate::segment::keys::BODY;
 use crate::store::FORMAT_VERSION;
-use crate::{Damage, Result, Settings, Snapshot};
+use crate::{Result, Settings, Snapshot};
 
 /// An index in numbers.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Stats {
-    /// The version of its files.
+    /// The version of its files; the oldest, if they differ.
     pub format_version: u32,
+    /// The segments that an earlier format, reader or analyzer built. A merge renews them, after
+    /// which they are smaller, faster or find more.
+    pub outdated_segments: u64,
     /// What it was made with.
     pub settings: Settings,
     /// Live documents.
@@ -63,6 +66,7 @@ impl Snapshot {
             .map_or(0, |metadata| metadata.len());
         let mut stats = Stats {
             format_version: FORMAT_VERSION,
+            outdated_segments: 0,
             settings: self.settings.clone(),
             documents: 0,
             deleted: 0,
@@ -91,6 +95,8 @@ impl Snapshot {
         };
         for live in &self.segments {
             let lists = live.segment.lists()?;
+            stats.format_version = stats.format_version.min(live.entry.version);
+            stats.outdated_segments += u64::from(live.segment.is_outdated());
             stats.documents += live.live_documents() as u64;
             stats.deleted += (live.entry.documents - live.live_documents()) as u64;
             stats.tokens = stats
@@ -102,12 +108,18 @@ impl Snapshot {
                 stats.source_bytes = stats.source_bytes.saturating_add(source.size);
             }
             let layout = lists.layout();
-            lists.for_each(|_, field, list| {
+            lists.for_each(|id, field, list| {
                 let (count, streams) = (list.count(), list.stream_bytes()?);
-                if field.is_some_and(|field| field.name == BODY) {
-                    (stats.terms, stats.postings) =
-                        (stats.terms + 1, stats.postings + count as u64);
+                let mut form_bytes = 0;
+                if let Some(field) = field {
+                    let totals = lists.form_totals(id)?;
+                    form_bytes = totals.bytes;
+                    if field.name == BODY {
+                        stats.terms += totals.forms;
+                        stats.postings += totals.postings;
+                    }
                 }
+                add("forms", Some("range coder"), form_bytes);
                 add(
                     "documents",
                     Some(layout.doc_code(count).name()),
@@ -125,10 +137,10 @@ impl Snapshot {
                 add(
                     "positions",
                     Some(layout.codec.map_or("fitted", |codec| codec.name())),
-                    streams.positions,
+                    streams.positions.saturating_sub(form_bytes),
                 );
                 add("skips", None, streams.skips);
-                Ok::<_, Damage>(())
+                Ok(())
             })?;
             for section in live.segment.files().sections() {
                 let section = section?;
@@ -137,13 +149,19 @@ impl Snapshot {
                     "archive blocks" | "block table" => {
                         add("archive", Some(&archive_codec), section.len())
                     }
-                    "list table" => add("terms", None, section.len()),
+                    "list table" => add("skips", None, section.len()),
+                    "stems" | "stem rows" => add("form groups", None, section.len()),
+                    "packed blocks" | "packed table" | "packed entries" => {
+                        add("archive", Some("packed sources"), section.len())
+                    }
+                    "details" | "provenance" => add("catalogue", None, section.len()),
                     name => add(name, None, section.len()),
                 }
                 stats.index_bytes += section.len() as u64;
             }
             let files = live.segment.files();
             stats.index_bytes += files.overhead_bytes() + files.parity_bytes();
+            add("parity", None, files.parity_bytes() as usize);
         }
         let listed: u64 = bytes.values().sum();
         bytes.insert(
@@ -162,16 +180,20 @@ impl Snapshot {
 }
 
 /// In the order that they are shown; the last takes what is left.
-const COMPONENTS: [&str; 11] = [
+const COMPONENTS: [&str; 15] = [
     "documents",
     "frequencies",
     "positions",
+    "forms",
     "skips",
     "lengths",
     "terms",
     "form groups",
+    "columns",
+    "layers",
     "archive",
     "word model",
     "catalogue",
+    "parity",
     "headers and checksums",
 ];

@@ -16,6 +16,8 @@ pub struct Snippet {
     pub text: String,
     /// The byte ranges of the matches in `text`, in order. Matches that touch are joined.
     pub highlights: Vec<Range<usize>>,
+    /// Where in the whole text the matches start that it was chosen for.
+    pub core_start: usize,
 }
 
 /// The piece of `text`, at most `max_chars` long, with the most different matched words.
@@ -23,19 +25,33 @@ pub struct Snippet {
 /// `matches` are sorted byte ranges that do not overlap; any other is ignored. With no matches the
 /// snippet is the start of the text.
 pub fn snippet(text: &str, matches: &[Range<usize>], max_chars: usize) -> Snippet {
+    snippet_around(text, matches, None, max_chars)
+}
+
+/// Like [`snippet`], but around the bytes `core` if they are given.
+pub fn snippet_around(
+    text: &str,
+    matches: &[Range<usize>],
+    core: Option<Range<usize>>,
+    max_chars: usize,
+) -> Snippet {
+    let mut snippet = Snippet::default();
     let matches = joined(text, matches);
     let trimmed = text.trim_start();
     let first = text.len() - trimmed.len();
     let last = first + trimmed.trim_end().len();
     let window = if reach(text[first..last].chars(), max_chars).0 == last - first {
+        snippet.core_start = matches.first().map_or(first, |found| found.start);
         first..last
     } else {
         // Two characters are kept for the ellipses.
         let budget = max_chars.saturating_sub(2);
-        let core = best_run(text, &matches, budget).unwrap_or(first..first);
+        let core = core
+            .or_else(|| best_run(text, &matches, budget))
+            .unwrap_or(first..first);
+        snippet.core_start = core.start;
         widen(text, core, budget)
     };
-    let mut snippet = Snippet::default();
     let piece = text[window.clone()].trim_start();
     let start = window.end - piece.len();
     let end = start + piece.trim_end().len();
@@ -107,6 +123,11 @@ fn push_collapsed(out: &mut String, piece: &str) {
             out.push(' ');
         }
     }
+}
+
+/// Whether `text` is more than `chars` wide, and a letter more, by which a cut is judged.
+pub(crate) fn has_width(text: &str, chars: usize) -> bool {
+    reach(text.chars(), chars.saturating_add(1)).0 < text.len()
 }
 
 /// How many bytes of `chars` fit in `budget`, and their width.
@@ -221,6 +242,7 @@ mod tests {
         let Snippet {
             mut text,
             highlights,
+            ..
         } = snippet(text, &matches, max_chars);
         for range in highlights.into_iter().rev() {
             text.insert(range.end, ']');

@@ -6,7 +6,7 @@ use turnaj_index::{Address, Snapshot};
 use crate::Search;
 use crate::error::Result;
 use crate::matcher::{Batch, to_float};
-use crate::plan::{Field, Forms, Plan, Test, Word};
+use crate::plan::{Field, Meaning, Plan, Test, Word};
 
 /// At most this many forms of a word are named.
 const FORMS_SHOWN: usize = 24;
@@ -23,8 +23,8 @@ pub struct Explanation {
     pub parts: Vec<Explanation>,
 }
 
-fn spelled(forms: &Forms, field: Field<'_>, snapshot: &Snapshot) -> Result<String> {
-    let all = forms.spellings(snapshot, field.name)?.0;
+fn spelled(meaning: &Meaning, field: Field<'_>, snapshot: &Snapshot) -> Result<String> {
+    let all = meaning.spellings(snapshot, field.name)?.0;
     let more = all.len().saturating_sub(FORMS_SHOWN);
     let shown = all[..all.len() - more].join("|");
     Ok(match more {
@@ -34,18 +34,17 @@ fn spelled(forms: &Forms, field: Field<'_>, snapshot: &Snapshot) -> Result<Strin
     })
 }
 
-fn describe_word(
-    Word {
+fn describe_word(word: &Word<'_>, snapshot: &Snapshot) -> Result<String> {
+    let Word {
         field,
-        forms,
+        meaning,
         weight,
-    }: &Word<'_>,
-    snapshot: &Snapshot,
-) -> Result<String> {
-    let (name, spelled) = (field.name, spelled(forms, *field, snapshot)?);
+        ..
+    } = word;
+    let spelled = spelled(meaning, *field, snapshot)?;
     Ok(format!(
-        "{name}:{spelled}, in {} of {} documents, weight {weight:.3}",
-        forms.documents, field.documents
+        "{}:{spelled}, in {} of {} documents, weight {weight:.3}",
+        field.name, meaning.documents, field.documents
     ))
 }
 
@@ -63,7 +62,7 @@ fn describe(plan: &Plan<'_>, snapshot: &Snapshot) -> Result<String> {
             let words = phrase
                 .words
                 .iter()
-                .map(|forms| spelled(forms, phrase.field, snapshot));
+                .map(|meaning| spelled(meaning, phrase.field, snapshot));
             let words = words.collect::<Result<Vec<_>>>()?.join(" ");
             let slop = if phrase.slop > 0 {
                 format!("~{}", phrase.slop)
@@ -81,7 +80,7 @@ fn describe(plan: &Plan<'_>, snapshot: &Snapshot) -> Result<String> {
                 Test::Range(_) => "range",
                 Test::Value => "filter",
             };
-            format!("{}: a {kind} of {} terms", set.field.name, set.terms.len())
+            format!("{}: a {kind} of {} terms", set.field.name, set.terms)
         }
         Plan::Bool { must, should, .. } if must.is_empty() && should.is_empty() => {
             "a word that the index lacks".to_owned()
@@ -98,8 +97,9 @@ impl Search<'_> {
             score: None,
             parts: Vec::new(),
         };
+        let plan = address.map_or(&self.plan, |address| self.plan_for(address.segment));
         Ok(self
-            .explain_plan("", &self.plan, address)?
+            .explain_plan("", plan, address)?
             .unwrap_or_else(nothing))
     }
 
@@ -151,20 +151,12 @@ impl Search<'_> {
     }
 
     /// What BM25 takes from the document: the word's frequency and the field's length.
-    fn counts(
-        &self,
-        Word { field, forms, .. }: &Word<'_>,
-        segment: u32,
-        doc: u32,
-    ) -> Result<(u64, u32)> {
+    fn counts(&self, word: &Word<'_>, segment: u32, doc: u32) -> Result<(u32, u32)> {
         let lists = self.snapshot.segment(Address { segment, doc }).lists()?;
-        let mut frequency = 0;
-        for term in forms.terms.iter().filter(|term| term.segment == segment) {
-            let mut list = lists.postings(term.ordinal, Default::default())?;
-            frequency += list.rank(doc)?.map_or(Ok(0), |rank| list.frequency(rank))? as u64;
-        }
+        let matcher = self.compiler(segment, false).word(word)?;
+        let frequency = matcher.map_or(Ok(0), |mut matcher| matcher.frequency(doc))?;
         let length = lists
-            .field(field.name)
+            .field(word.field.name)
             .map_or(Ok(0), |own| lists.length(own, doc))?;
         Ok((frequency, length))
     }

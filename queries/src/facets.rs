@@ -38,7 +38,10 @@ impl Search<'_> {
         for (segment, matches) in self.matches()? {
             let lists = self.snapshot.segments()[segment as usize].segment.lists()?;
             expand::values(lists, field, self.deadline, |value, ordinal| {
-                let (mut list, mut count) = (lists.postings(ordinal, Default::default())?, 0);
+                let (mut list, mut count) = (
+                    lists.postings(lists.value_list(ordinal), Default::default())?,
+                    0,
+                );
                 for block in 0..list.blocks() {
                     count += list
                         .docs(block)?

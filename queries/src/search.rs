@@ -2,27 +2,46 @@
 
 use std::ops::Range;
 
+use turnaj_index::analysis::Analyzer;
+use turnaj_index::postings::{BLOCK, Matches};
 use turnaj_index::{Address, DocSet, Snapshot};
 
-use crate::error::{Deadline, Result};
-use crate::matcher::{Boxed, Compiler, Sink, Top, to_float};
+use crate::Deadline;
+use crate::error::Result;
+use crate::locate::Locator;
+use crate::matcher::{Batch, Boxed, Compiler, Sink, Top, to_float};
 use crate::occurrences;
-use crate::plan::{Plan, Planner};
+use crate::plan::{Choices, Plan, Planner, Statistics};
+use crate::showing::Viewer;
 use crate::syntax::{Query, parse};
 
 /// A planned query.
 pub struct Search<'a> {
     pub(crate) snapshot: &'a Snapshot,
     pub(crate) plan: Plan<'a>,
+    /// For segments whose words were found by an earlier analyzer: its version, and the plan of
+    /// the words that it finds in the query.
+    earlier_plans: Vec<(u32, Plan<'a>)>,
     pub(crate) deadline: Deadline,
 }
 
 impl<'a> Search<'a> {
     /// Parses and plans `text`.
     pub fn new(snapshot: &'a Snapshot, text: &str, deadline: Deadline) -> Result<Self> {
-        let planner = Planner::new(snapshot, deadline)?;
-        let query = parse(text, &|name| planner.field(name).is_some())?;
-        Search::plan(snapshot, planner, &query, deadline)
+        // A segment that cannot be read fails the plan.
+        let is_field = |name: &str| {
+            let mut segments = snapshot
+                .segments()
+                .iter()
+                .filter_map(|live| live.segment.lists().ok());
+            segments.any(|lists| lists.field(name).is_some())
+        };
+        Search::of_tree(
+            snapshot,
+            &parse(text, &is_field)?,
+            &Choices::default(),
+            deadline,
+        )
     }
 
     /// Plans a search for any word of `text`, in which no character is syntax.
@@ -53,39 +72,79 @@ impl<'a> Search<'a> {
             should,
             must_not: Vec::new(),
         };
-        Search::plan(
-            snapshot,
-            Planner::new(snapshot, deadline)?,
-            &query,
-            deadline,
-        )
+        Search::of_tree(snapshot, &query, &Choices::default(), deadline)
     }
 
-    fn plan(
+    /// Plans `query`.
+    pub fn of_tree(
         snapshot: &'a Snapshot,
-        mut planner: Planner<'a>,
         query: &Query,
+        choices: &Choices,
         deadline: Deadline,
     ) -> Result<Self> {
-        let plan = planner
-            .plan(query, 1.0)?
-            .unwrap_or_else(|| Plan::any(Vec::new()));
+        let plan_with = |analyzer: &Analyzer| -> Result<Plan<'a>> {
+            let plan = Planner::new(snapshot, analyzer, choices, deadline)?.plan(query, 1.0)?;
+            Ok(plan.unwrap_or_else(|| Plan::any(Vec::new())))
+        };
+        let mut earlier_plans: Vec<(u32, Plan<'a>)> = Vec::new();
+        for live in snapshot.segments() {
+            if let Some(version) = live.segment.earlier_analyzer()
+                && earlier_plans.iter().all(|earlier| earlier.0 != version)
+            {
+                earlier_plans.push((version, plan_with(live.segment.analyzer())?));
+            }
+        }
         Ok(Search {
             snapshot,
-            plan,
+            plan: plan_with(snapshot.analyzer())?,
+            earlier_plans,
             deadline,
         })
     }
 
+    /// What `snapshot`, as one shard of a collection, adds to the statistics of `query`. Their
+    /// sum over all shards, given in [`Choices`], makes each shard score as one index would.
+    pub fn statistics(
+        snapshot: &Snapshot,
+        query: &Query,
+        choices: &Choices,
+        deadline: Deadline,
+    ) -> Result<Statistics> {
+        Planner::new(snapshot, snapshot.analyzer(), choices, deadline)?.statistics(query)
+    }
+
     /// Narrows the search to the documents whose `field` has exactly `value`; scores stay.
-    pub fn within(self, field: &str, value: &str) -> Result<Self> {
-        let filter = Planner::new(self.snapshot, self.deadline)?.value(field, value)?;
-        let plan = Plan::Bool {
-            must: vec![self.plan, filter],
-            should: Vec::new(),
-            must_not: Vec::new(),
-        };
-        Ok(Search { plan, ..self })
+    pub fn within(mut self, field: &str, value: &str) -> Result<Self> {
+        let choices = Choices::default();
+        let planner = Planner::new(
+            self.snapshot,
+            self.snapshot.analyzer(),
+            &choices,
+            self.deadline,
+        )?;
+        let earlier = self.earlier_plans.iter_mut().map(|earlier| &mut earlier.1);
+        for plan in earlier.chain([&mut self.plan]) {
+            let wider = std::mem::replace(plan, Plan::any(Vec::new()));
+            let must = vec![wider, planner.value(field, value)?];
+            *plan = Plan::Bool {
+                must,
+                should: Vec::new(),
+                must_not: Vec::new(),
+            };
+        }
+        Ok(self)
+    }
+
+    /// The plan that `segment` answers.
+    pub(crate) fn plan_for(&self, segment: u32) -> &Plan<'a> {
+        let version = self.snapshot.segments()[segment as usize]
+            .segment
+            .earlier_analyzer();
+        let earlier = self
+            .earlier_plans
+            .iter()
+            .find(|earlier| Some(earlier.0) == version);
+        earlier.map_or(&self.plan, |earlier| &earlier.1)
     }
 
     /// What it searches.
@@ -114,22 +173,42 @@ impl<'a> Search<'a> {
         mut visit: impl FnMut(u32, &mut Boxed<'_>) -> Result<()>,
     ) -> Result<()> {
         for segment in 0..self.snapshot.segments().len() as u32 {
-            if let Some(mut matcher) = self.compiler(segment, scored).compile_live(&self.plan)? {
+            if let Some(mut matcher) = self
+                .compiler(segment, scored)
+                .compile_live(self.plan_for(segment))?
+            {
                 visit(segment, &mut matcher)?;
             }
         }
         Ok(())
     }
 
+    /// The number of matches if it is stored, as that of one list, one form or one family is.
+    fn stored_count(&self) -> Result<Option<u32>> {
+        let words = self.plan.words();
+        let mut parts = words.iter().flat_map(|word| &word.meaning.parts);
+        let Some(part) = parts.next().filter(|_| self.earlier_plans.is_empty()) else {
+            return Ok(None);
+        };
+        let live = &self.snapshot.segments()[part.segment as usize];
+        if live.deleted().is_some() {
+            return Ok(None);
+        }
+        let lists = live.segment.lists()?;
+        Ok(
+            match (parts.next(), part.choice.forms.as_deref(), words[0].family) {
+                (None, None, _) => Some(lists.document_count(part.choice.list)?),
+                (None, Some(&[form]), _) => Some(lists.documents_with(form, &part.choice)?),
+                (Some(_), _, Some(family)) => lists.family_documents(family.first)?,
+                _ => None,
+            },
+        )
+    }
+
     /// The exact number of matches.
     pub fn count(&self) -> Result<u64> {
-        // A lone term's count stands at the start of its list.
-        if let Plan::Word(word) = &self.plan
-            && let [term] = word.forms.terms[..]
-            && let live = &self.snapshot.segments()[term.segment as usize]
-            && live.deleted().is_none()
-        {
-            return Ok(live.segment.lists()?.document_count(term.ordinal)? as u64);
+        if let Some(count) = self.stored_count()? {
+            return Ok(count as u64);
         }
         let mut count = 0;
         self.each(false, |_, matcher| {
@@ -147,7 +226,7 @@ impl<'a> Search<'a> {
     pub fn top_exhaustive(&self, limit: usize) -> Result<Vec<(Address, f32)>> {
         struct Everything<'t>(&'t mut Top);
         impl Sink for Everything<'_> {
-            fn accept(&mut self, batch: &mut crate::matcher::Batch) -> Result<()> {
+            fn accept(&mut self, batch: &mut Batch) -> Result<()> {
                 self.0.accept(batch)
             }
         }
@@ -173,6 +252,43 @@ impl<'a> Search<'a> {
             .collect())
     }
 
+    /// The scores of some matches; zero for a document that is none.
+    pub fn scores(&self, addresses: &[Address]) -> Result<Vec<f32>> {
+        let mut order = Vec::from_iter(0..addresses.len());
+        order.sort_unstable_by_key(|&index| addresses[index]);
+        let mut scores = vec![0.0; addresses.len()];
+        for own in order.chunk_by(|&a, &b| addresses[a].segment == addresses[b].segment) {
+            let segment = addresses[own[0]].segment;
+            let Some(mut matcher) = self
+                .compiler(segment, true)
+                .compile(self.plan_for(segment))?
+            else {
+                continue;
+            };
+            for indexes in own.chunks(BLOCK) {
+                let mut docs = Vec::from_iter(indexes.iter().map(|&index| addresses[index].doc));
+                docs.dedup();
+                let mut batch = Batch::of(&docs);
+                matcher.probe(&mut batch, &mut Matches::default())?;
+                for &index in indexes {
+                    let at = docs.partition_point(|&doc| doc < addresses[index].doc);
+                    scores[index] = to_float(batch.scores[at]);
+                }
+            }
+        }
+        Ok(scores)
+    }
+
+    /// What finds the positions of the matches in the bodies of `segment`.
+    pub fn locator(&self, segment: u32) -> Result<Locator<'_>> {
+        Locator::new(self.compiler(segment, false), self.plan_for(segment))
+    }
+
+    /// What shows the matches in the documents of `segment`.
+    pub fn viewer(&self, segment: u32) -> Result<Viewer<'_>> {
+        Viewer::new(self.compiler(segment, false), self.plan_for(segment))
+    }
+
     /// All matches, as a set for each segment that may have some.
     pub fn matches(&self) -> Result<Vec<(u32, DocSet)>> {
         let mut sets = Vec::new();
@@ -191,11 +307,17 @@ impl<'a> Search<'a> {
 
     /// Whether any text of `field` could have [`occurrences`](Self::occurrences).
     pub fn concerns(&self, field: &str) -> bool {
-        occurrences::concerns(&self.plan, field)
+        !self.plan.leaves(field).is_empty()
     }
 
     /// The bytes of `text`, a value of `field`, that the query matches; sorted and apart.
     pub fn occurrences(&self, field: &str, text: &str) -> Result<Vec<Range<usize>>> {
-        Ok(occurrences::ranges(&self.plan, self.snapshot, field, text)?)
+        Ok(occurrences::ranges(
+            &self.plan,
+            self.snapshot,
+            self.snapshot.analyzer(),
+            field,
+            text,
+        )?)
     }
 }

@@ -1,11 +1,10 @@
 //! The words of an index: frequency lists, and spellings to suggest.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
 
+use rayon::prelude::*;
 use turnaj_index::Snapshot;
 use turnaj_index::analysis::{Unit, sort_key};
-use turnaj_index::postings::BLOCK;
 use turnaj_index::segment::keys::BODY;
 
 use crate::error::{Deadline, Result};
@@ -53,54 +52,58 @@ pub fn terms(snapshot: &Snapshot, pattern: &str, deadline: Deadline) -> Result<V
         pattern.as_ref(),
         deadline,
     )?;
-    terms.sort_by_cached_key(|term| {
-        (
-            Reverse(term.occurrences),
-            sort_key(snapshot.analyzer().lang(), &term.term),
-            term.term.clone(),
-        )
-    });
+    // The sort is stable, and leaves words of one key in the order of their bytes.
+    let lang = snapshot.analyzer().lang();
+    terms.sort_by_key(|term| Reverse(term.occurrences));
+    let ties = terms.par_chunk_by_mut(|a, b| a.occurrences == b.occurrences);
+    ties.for_each(|tied| tied.par_sort_by_cached_key(|term| sort_key(lang, &term.term)));
     Ok(terms)
 }
 
+/// The words of `field` that match and that a live document has, in the order of their bytes.
 fn count(
     snapshot: &Snapshot,
     field: &str,
     pattern: Option<&Pattern>,
     deadline: Deadline,
 ) -> Result<Vec<TermCount>> {
-    let (mut counts, mut frequencies) = (HashMap::<String, (u64, u64)>::new(), [0; BLOCK]);
+    let mut counts = Vec::new();
     for live in snapshot.segments() {
         let lists = live.segment.lists()?;
-        expand::words(lists, field, pattern, deadline, |word, ordinal| {
-            let (mut list, counts) = (
-                lists.postings(ordinal, Default::default())?,
-                counts.entry(word.to_owned()).or_default(),
-            );
-            for block in 0..list.blocks() {
-                list.frequencies(block, &mut frequencies)?;
-                for (_, &frequency) in list
-                    .docs(block)?
-                    .iter()
-                    .zip(&frequencies)
-                    .filter(|(doc, _)| live.is_live(**doc))
-                {
-                    *counts = (counts.0 + 1, counts.1 + frequency as u64);
-                }
-            }
+        let first = counts.len();
+        let mut terms = Vec::new();
+        expand::words(lists, field, pattern, deadline, |word, term| {
+            counts.push(TermCount {
+                term: word.to_owned(),
+                documents: 0,
+                occurrences: 0,
+            });
+            terms.push(term);
             Ok(())
         })?;
+        for (count, form) in
+            counts[first..]
+                .iter_mut()
+                .zip(lists.count(field, &terms, live.deleted())?)
+        {
+            count.documents = form.documents as u64;
+            count.occurrences = form.occurrences;
+        }
+        deadline.check()?;
     }
-    let live = counts
-        .into_iter()
-        .filter(|(_, (documents, _))| *documents > 0);
-    Ok(live
-        .map(|(term, (documents, occurrences))| TermCount {
-            term,
-            documents,
-            occurrences,
-        })
-        .collect())
+    if snapshot.segments().len() > 1 {
+        counts.sort_by(|a, b| a.term.cmp(&b.term));
+        counts.dedup_by(|next, kept| {
+            let is_same = next.term == kept.term;
+            if is_same {
+                kept.documents += next.documents;
+                kept.occurrences = kept.occurrences.saturating_add(next.occurrences);
+            }
+            is_same
+        });
+    }
+    counts.retain(|count| count.documents > 0);
+    Ok(counts)
 }
 
 /// `query` with each word that matches nothing replaced by the nearest common one, if that

@@ -6,13 +6,10 @@
 use turnaj_codecs::pipeline::Pipeline;
 
 use super::repeats::{Parsed, Parser};
-use super::tokens;
+use super::symbols::{END, Symbols, is_word};
 use crate::Profile;
 use crate::store::interner::Interner;
 use crate::store::varint;
-
-/// The id of the empty token, which ends an entry.
-pub const END: u32 = 0;
 
 /// Marks a repeat among the items; its length and distance follow in the same word, and the id
 /// of its last token in the next.
@@ -29,6 +26,40 @@ pub struct Block {
     pub entries: u64,
     /// Whether it starts inside an entry.
     pub inside: bool,
+    /// How many words of that entry precede it.
+    pub words_before: u32,
+}
+
+/// A size that blocks of the word model may have.
+pub struct BlockSize {
+    pub items: usize,
+    /// What it must save on a sample to be preferred to the best smaller size.
+    pub percent_saved: u64,
+}
+
+/// A fetch decodes half a block on average, at about 10 ns an item. Prose gains 5% from the largest
+/// blocks, and statutes or pages with boilerplate a third and more.
+fn block_sizes(profile: Profile) -> &'static [BlockSize] {
+    const fn size(items: usize, percent_saved: u64) -> BlockSize {
+        BlockSize {
+            items,
+            percent_saved,
+        }
+    }
+    match profile {
+        Profile::Fast => const { &[size(256, 0), size(4096, 40)] },
+        Profile::Balanced => const { &[size(256, 0), size(1024, 6), size(8192, 30)] },
+        Profile::Small => const { &[size(512, 0), size(2048, 3), size(8192, 5)] },
+    }
+}
+
+/// A fetch decodes a whole block of a pipeline.
+pub fn block_bytes(profile: Profile) -> usize {
+    match profile {
+        Profile::Fast => 16 << 10,
+        Profile::Balanced => 64 << 10,
+        Profile::Small => 512 << 10,
+    }
 }
 
 #[derive(Default)]
@@ -42,26 +73,8 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn new<'a>(
-        entries: impl Iterator<Item = &'a [u8]>,
-        profile: Profile,
-        pipeline: Option<&Pipeline>,
-    ) -> Draft {
-        // A fetch decodes half a block of the word model on average, and all of a pipeline's.
-        // The model's sizes count items, each with the percentage that it must save.
-        let (sizes, bytes): (&[_], _) = match profile {
-            Profile::Fast => (&[(256, 0), (4096, 40)], 1 << 14),
-            Profile::Balanced => (&[(256, 0), (1024, 6), (8192, 30)], 1 << 16),
-            Profile::Small => (&[(512, 0), (2048, 3), (8192, 5)], 1 << 19),
-        };
-        match pipeline {
-            Some(pipeline) => Draft::through(pipeline, entries, bytes),
-            None => Draft::of_words(entries, sizes),
-        }
-    }
-
     /// A block is its length, the lengths of the entries that end in it, and its coded bytes.
-    fn through<'a>(
+    pub fn through<'a>(
         pipeline: &Pipeline,
         entries: impl Iterator<Item = &'a [u8]>,
         size: usize,
@@ -78,6 +91,7 @@ impl Draft {
             draft.blocks.push(Block {
                 end: out.len(),
                 tokens: 0,
+                words_before: 0,
                 entries: lengths.len() as u64,
                 inside,
             });
@@ -104,26 +118,34 @@ impl Draft {
         draft
     }
 
-    fn of_words<'a>(entries: impl Iterator<Item = &'a [u8]>, sizes: &[(usize, u64)]) -> Draft {
-        let mut vocabulary = Interner::default();
-        vocabulary.intern(&[]);
-        let mut text = Vec::new();
-        for entry in entries {
-            tokens::split(
-                entry,
-                #[inline(always)]
-                |token| text.push(vocabulary.intern(token)),
-            );
-            text.push(END);
-        }
+    pub fn of_symbols(symbols: Symbols, profile: Profile) -> Draft {
+        let Symbols {
+            vocabulary, text, ..
+        } = symbols;
         let mut parser = Parser::new(&text, vocabulary.len());
-        let symbols = parser.block_size(sizes);
+        let items = parser.block_size(block_sizes(profile));
         let Parsed {
-            blocks,
+            mut blocks,
             counts,
             bytes,
             ..
-        } = parser.parse(text.len(), symbols);
+        } = parser.parse(text.len(), items);
+
+        let are_words =
+            Vec::from_iter((0..vocabulary.len() as u32).map(|id| is_word(vocabulary.tag(id))));
+        let (mut rest, mut words) = (&text[..], 0);
+        for block in &mut blocks {
+            block.words_before = words;
+            let own;
+            (own, rest) = rest.split_at(block.tokens);
+            if block.entries > 0 {
+                words = 0;
+            }
+            let unfinished = own.iter().rev().take_while(|&&symbol| symbol != END);
+            words += unfinished
+                .filter(|&&symbol| are_words[symbol as usize])
+                .count() as u32;
+        }
         Draft {
             blocks,
             vocabulary,

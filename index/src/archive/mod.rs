@@ -1,24 +1,52 @@
-//! The source bytes of a segment.
+//! The source bytes of a segment, and the text of its documents.
 //!
 //! The archive is a sequence of entries, each a document or the bytes between two, cut into
 //! blocks that decode on their own. By default a block is coded with the segment's word model
-//! (`model.rs`); with `--pipeline` it goes through that pipeline.
+//! (`model.rs`), whose symbols spell the source and the text at once (`symbols.rs`). A block is
+//! then a *passage*: it knows its first position, so a snippet decodes nothing else. With
+//! `--pipeline` a block is only source bytes, and goes through that pipeline.
 
+mod align;
 mod draft;
 mod model;
-mod prefix;
 mod read;
 mod repeats;
+mod speller;
 mod spelling;
+pub mod symbols;
 #[cfg(test)]
 mod tests;
 mod tokens;
 mod train;
 mod write;
 
-pub use draft::Draft;
+pub use draft::{Draft, block_bytes};
+pub use model::Coded;
 pub use read::{Archive, ArchiveReader};
+pub use speller::Side;
+pub use train::Terms;
 pub use write::ArchiveWriter;
+
+/// The sections of one archive.
+pub struct SectionNames {
+    pub model: &'static str,
+    pub table: &'static str,
+    pub blocks: &'static str,
+}
+
+/// The archive that every segment has.
+pub const MAIN: SectionNames = SectionNames {
+    model: "word model",
+    table: "block table",
+    blocks: "archive blocks",
+};
+
+/// The archive of sources in which there are no words to be found, such as PDF files.
+pub const PACKED: SectionNames = SectionNames {
+    model: "packed model",
+    table: "packed table",
+    blocks: "packed blocks",
+};
 
 /// The most tokens in a block of the word model.
 const MAX_BLOCK_TOKENS: usize = 1 << 17;

@@ -11,11 +11,10 @@ use std::sync::OnceLock;
 
 use turnaj_codecs::packing::{bits_at, mask};
 
-use super::prefix::Decoder;
-use super::spelling::{self, Case, Spelling};
+use super::speller::Spellings;
 use super::{MAX_BLOCK_TOKENS, MIN_MATCH};
-use crate::store::column::{Column, Parts};
-use crate::store::dictionary::{Cursor, Dictionary};
+use crate::store::column::Parts;
+use crate::store::prefix::Decoder;
 use crate::store::section::Section;
 use crate::store::{Checked, varint};
 
@@ -25,9 +24,6 @@ pub const LENGTH_BUCKETS: usize = 17;
 pub const DISTANCE_CONTEXT: usize = 0;
 /// The context of a block's first token.
 pub const START_CONTEXT: u32 = 1;
-/// A common token lies spelled out in a slot of this size, its length in the last byte.
-pub const SLOT: usize = 16;
-
 /// The symbols, or lengths, from `first` on that `width` bits tell apart.
 #[derive(Clone, Copy)]
 pub struct Bucket {
@@ -35,40 +31,45 @@ pub struct Bucket {
     pub width: u8,
     /// The context of the token that follows.
     pub context: u16,
+    /// Whether its symbols are words, which take a position each.
+    pub has_words: bool,
 }
 
 /// Lengths over the minimum: one bucket each below 8, then one for each power of two.
 pub fn length_buckets() -> impl Iterator<Item = Bucket> {
-    let exact = (0..8).map(|first| Bucket {
+    let bucket = |first, width| Bucket {
         first,
-        width: 0,
-        context: 0,
-    });
-    exact.chain((3..12).map(|width| Bucket {
-        first: 1 << width,
         width,
         context: 0,
-    }))
+        has_words: false,
+    };
+    let exact = (0..8).map(move |first| bucket(first, 0));
+    exact.chain((3..12).map(move |width| bucket(1 << width, width)))
 }
 
 /// A decoded token.
 #[derive(Clone, Copy)]
-pub struct Token {
-    symbol: u32,
-    context: u32,
+pub struct Coded {
+    pub symbol: u32,
+    context: u16,
+    pub is_word: bool,
 }
 
 /// A stored model.
 pub struct Model {
     section: Section,
     end_symbol: u32,
-    ordinal_width: u32,
     buckets: Vec<Bucket>,
     code_lengths: Range<usize>,
     decoders: Vec<OnceLock<Box<Decoder>>>,
-    slots: Range<usize>,
-    spellings: Column,
-    literals: Dictionary,
+    pub spellings: Spellings,
+}
+
+/// How far a block is to be decoded: until so many entries have ended, or there are so many tokens.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub entries: usize,
+    pub tokens: usize,
 }
 
 /// A block that is decoded as far as it has been needed.
@@ -77,7 +78,7 @@ pub struct Decoding<'a> {
     bytes: &'a [u8],
     bit: usize,
     total: usize,
-    pub tokens: Vec<Token>,
+    pub tokens: Vec<Coded>,
     /// Where the entries found so far end in `tokens`.
     pub ends: Vec<usize>,
 }
@@ -92,43 +93,49 @@ impl<'a> Decoding<'a> {
         (self.bytes, self.bit) = (bytes, 0);
         Some(())
     }
+
+    /// Whether every token of the block has been decoded.
+    pub fn is_complete(&self) -> bool {
+        self.tokens.len() >= self.total
+    }
 }
 
 impl Model {
-    pub fn open(section: Section) -> Checked<Model> {
+    /// Opens a model of format `version`.
+    pub fn open(section: Section, version: u32) -> Checked<Model> {
+        /// Numbers of contexts and buckets must fit 12 bits.
+        const LIMIT: u32 = 4000;
         let mut parts = Parts::new(section);
         let section = parts.section.clone();
-        let parse = |mut header: &[u8]| {
-            let mut next = || varint::take_u32(&mut header);
-            let (end_symbol, ordinal_width, contexts, count) = (next()?, next()?, next()?, next()?);
-            let mut buckets = Vec::from_iter(length_buckets());
-            let mut first = 0u32;
-            for _ in 0..count {
-                let (size, context) = (next()?, next().filter(|&context| context < contexts)?);
-                let width = size.checked_next_power_of_two()?.ilog2() as u8;
-                buckets.push(Bucket {
-                    first,
-                    width,
-                    context: context as u16,
-                });
-                first = first.checked_add(size)?;
-            }
-            let sound =
-                ordinal_width <= 32 && (2..4000).contains(&contexts) && buckets.len() < 4000;
-            sound.then_some((end_symbol, ordinal_width, contexts, buckets))
+        let malformed = || section.damage(0, "the header is malformed");
+        let mut header = section.get(parts.blob()?)?;
+        let mut next = |allowed: Range<u32>| {
+            let number = varint::take_u32(&mut header);
+            number
+                .filter(|number| allowed.contains(number))
+                .ok_or_else(malformed)
         };
-        let header = parse(section.get(parts.blob()?)?);
-        let (end_symbol, ordinal_width, contexts, buckets) =
-            header.ok_or_else(|| section.damage(0, "the header is malformed"))?;
+        let end_symbol = next(0..u32::MAX)?;
+        let ordinal_width = next(0..33)?;
+        let contexts = next(2..LIMIT)?;
+        let mut buckets = Vec::from_iter(length_buckets());
+        let mut symbols = 0;
+        for _ in 0..next(0..LIMIT)? {
+            let size = next(0..(1 << 31) - symbols)?;
+            buckets.push(Bucket {
+                first: symbols,
+                width: size.next_power_of_two().ilog2() as u8,
+                context: next(0..contexts)? as u16,
+                has_words: version > 1 && next(0..2)? == 1,
+            });
+            symbols += size;
+        }
         Ok(Model {
             end_symbol,
-            ordinal_width,
             code_lengths: parts.skip(contexts as usize * buckets.len().div_ceil(2))?,
             buckets,
             decoders: (0..contexts).map(|_| OnceLock::new()).collect(),
-            slots: parts.blob()?,
-            spellings: parts.column()?,
-            literals: Dictionary::open(&mut parts)?,
+            spellings: Spellings::open(&mut parts, ordinal_width, version)?,
             section,
         })
     }
@@ -144,22 +151,17 @@ impl Model {
         })
     }
 
-    /// Decodes until `entries` have ended or the block has. `None` means malformed bytes.
-    pub fn decode(&self, block: &mut Decoding<'_>, entries: usize) -> Checked<Option<()>> {
+    /// Decodes until the goal is reached or the block ends. `None` means malformed bytes.
+    pub fn decode(&self, block: &mut Decoding<'_>, goal: Goal) -> Checked<Option<()>> {
         let code_lengths = self.section.get(self.code_lengths.clone())?;
         Ok(turnaj_codecs::cpu::accelerated(
             #[inline(always)]
-            || self.decode_with(code_lengths, block, entries),
+            || self.decode_with(code_lengths, block, goal),
         ))
     }
 
     #[inline(always)]
-    fn decode_with(
-        &self,
-        code_lengths: &[u8],
-        block: &mut Decoding<'_>,
-        entries: usize,
-    ) -> Option<()> {
+    fn decode_with(&self, code_lengths: &[u8], block: &mut Decoding<'_>, goal: Goal) -> Option<()> {
         let Decoding {
             bytes,
             total,
@@ -167,8 +169,11 @@ impl Model {
             ref mut ends,
             mut bit,
         } = *block;
-        let mut context = tokens.last().map_or(START_CONTEXT, |token| token.context);
-        while tokens.len() < total && ends.len() < entries {
+        let mut context = tokens
+            .last()
+            .map_or(START_CONTEXT, |token| token.context as u32);
+        let enough = goal.tokens.min(total);
+        while tokens.len() < enough && ends.len() < goal.entries {
             let bits = bits_at(bytes, bit);
             let (index, length) = self.decoder(context as usize, code_lengths).decode(bits)?;
             let bucket = self.buckets.get(index)?;
@@ -181,9 +186,10 @@ impl Model {
                 if value == self.end_symbol {
                     ends.push(tokens.len());
                 }
-                tokens.push(Token {
+                tokens.push(Coded {
                     symbol: value,
-                    context,
+                    context: bucket.context,
+                    is_word: bucket.has_words,
                 });
                 continue;
             }
@@ -201,67 +207,11 @@ impl Model {
                 if token.symbol == self.end_symbol {
                     ends.push(tokens.len());
                 }
-                context = token.context;
+                context = token.context as u32;
                 tokens.push(token);
             }
         }
         block.bit = bit;
         (bit <= bytes.len() * 8).then_some(())
-    }
-
-    pub fn speller<'a>(&'a self, terms: &'a Dictionary) -> Speller<'a> {
-        Speller {
-            model: self,
-            terms: terms.cursor(),
-            literals: self.literals.cursor(),
-        }
-    }
-}
-
-/// Turns tokens into bytes.
-pub struct Speller<'a> {
-    model: &'a Model,
-    terms: Cursor<'a>,
-    literals: Cursor<'a>,
-}
-
-impl Speller<'_> {
-    pub fn spell(&mut self, tokens: &[Token], out: &mut Vec<u8>) -> Checked<()> {
-        let model = self.model;
-        let slots = model
-            .section
-            .get(model.slots.clone())?
-            .as_chunks::<SLOT>()
-            .0;
-        out.reserve(tokens.len() * 6 + SLOT);
-        for token in tokens {
-            if let Some(slot) = slots
-                .get(token.symbol as usize)
-                .filter(|slot| slot[SLOT - 1] < SLOT as u8)
-            {
-                let end = out.len() + slot[SLOT - 1] as usize;
-                out.extend_from_slice(slot);
-                out.truncate(end);
-                continue;
-            }
-            let packed = model.spellings.get(token.symbol as usize)?;
-            let Spelling {
-                case,
-                spaced,
-                ordinal,
-            } = Spelling::unpack(packed, model.ordinal_width);
-            if spaced {
-                out.push(b' ');
-            }
-            let start = out.len();
-            let keys = if case == Case::Literal {
-                &mut self.literals
-            } else {
-                &mut self.terms
-            };
-            out.extend_from_slice(keys.key(ordinal)?);
-            spelling::apply(case, &mut out[start..]);
-        }
-        Ok(())
     }
 }

@@ -4,7 +4,8 @@
 //! cheaper than its tokens, whose costs are estimated as the word model will have them: a common
 //! token after another costs what it does in that context.
 
-use super::draft::{Block, DISTANCE_BITS, END, REPEAT};
+use super::draft::{Block, BlockSize, DISTANCE_BITS, REPEAT};
+use super::symbols::END;
 use super::{MAX_BLOCK_TOKENS, MAX_MATCH, MIN_MATCH};
 
 const HASH_BITS: u32 = 15;
@@ -92,18 +93,19 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Chooses among increasing block `sizes`, each with the percentage that it must save on a
-    /// sample to replace the choice so far. Only boilerplate repays large blocks.
-    pub fn block_size(&mut self, sizes: &[(usize, u64)]) -> usize {
+    /// The number of items that a block is to have, of increasing `sizes`. Only boilerplate
+    /// repays large blocks.
+    pub fn block_size(&mut self, sizes: &[BlockSize]) -> usize {
         let sample = self.text.len().min(MAX_BLOCK_TOKENS / 2);
-        let mut best = (0, u64::MAX / 100);
-        for &(symbols, saving) in sizes {
-            let cost = self.parse(sample, symbols).cost;
-            if cost * 100 < best.1 * (100 - saving) {
-                best = (symbols, cost);
+        let (mut best, mut least_cost) = (0, u64::MAX / 100);
+        for size in sizes {
+            let cost = self.parse(sample, size.items).cost;
+            if cost * 100 < least_cost * (100 - size.percent_saved) {
+                best = size.items;
+                least_cost = cost;
             }
         }
-        best.0
+        best
     }
 
     /// Links position `at` into its chain and returns the position before it there, plus one.
@@ -176,7 +178,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses the first `len` tokens into blocks. A block has `symbols` items and then the rest
-    /// of its last entry, unless that is very long.
+    /// of its last entry, unless that is longer still.
     pub fn parse(&mut self, len: usize, symbols: usize) -> Parsed {
         self.heads.fill(0);
         self.latest.fill(0);
@@ -189,12 +191,10 @@ impl<'a> Parser<'a> {
         let mut at = 0;
         while at < len {
             let (start, mut end) = (at, len.min(at + MAX_BLOCK_TOKENS));
-            for items in 0..symbols.max(1024) * 8 {
+            for items in 0.. {
                 if items == symbols {
-                    end = self.text[at - 1..end]
-                        .iter()
-                        .position(|&token| token == END)
-                        .map_or(end, |more| at + more);
+                    let ahead = &self.text[at - 1..end.min(2 * at - start)];
+                    end = at + ahead.iter().position(|&token| token == END).unwrap_or(0);
                 }
                 if at == end {
                     break;
@@ -204,6 +204,7 @@ impl<'a> Parser<'a> {
             out.blocks.push(Block {
                 end: out.bytes.len() / 4,
                 tokens: at - start,
+                words_before: 0,
                 entries: self.text[start..at]
                     .iter()
                     .filter(|&&token| token == END)

@@ -3,6 +3,7 @@
 //! ` Žena` is the term `žena`, capitalised, after a space. The case rules are our own and cover
 //! Latin and Cyrillic only: those of Unicode change between versions, and the format must not.
 
+use crate::analysis::Analyzer;
 use crate::store::Checked;
 use crate::store::dictionary::Dictionary;
 
@@ -16,9 +17,42 @@ pub enum Case {
     Literal,
 }
 
-/// A token, as a key's number and what to do to it.
+/// What a symbol's bytes are for. The order is part of the format; version 1 has only the first.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// They stand in the source and in the text.
+    Both,
+    /// They stand only in the source.
+    Source,
+    /// They stand only in the text.
+    Text,
+    /// They stand in the source, and the text has a space.
+    Space,
+    /// They stand in the source, and the text has a line break.
+    Newline,
+    /// They are the text, a [mark](super::symbols::PAIR_MARK), and the source.
+    Paired,
+}
+
+impl Role {
+    /// Numbers past the last, which only damage gives, are the last.
+    #[inline(always)]
+    pub fn numbered(number: u8) -> Role {
+        match number {
+            0 => Role::Both,
+            1 => Role::Source,
+            2 => Role::Text,
+            3 => Role::Space,
+            4 => Role::Newline,
+            _ => Role::Paired,
+        }
+    }
+}
+
+/// A symbol, as a key's number and what to do to it.
 #[derive(Clone, Copy)]
 pub struct Spelling {
+    pub role: Role,
     pub case: Case,
     pub spaced: bool,
     pub ordinal: u32,
@@ -27,38 +61,58 @@ pub struct Spelling {
 impl Spelling {
     /// As one number, where no ordinal is wider than `width`.
     pub fn pack(self, width: u32) -> u64 {
-        ((self.case as u64) << 1 | self.spaced as u64) << width | self.ordinal as u64
+        let variant = (self.role as u64) << 3 | (self.case as u64) << 1 | self.spaced as u64;
+        variant << width | self.ordinal as u64
     }
 
     #[inline]
     pub fn unpack(packed: u64, width: u32) -> Spelling {
+        const CASES: [Case; 4] = [Case::AsIs, Case::Capitalised, Case::Upper, Case::Literal];
         let variant = packed >> width;
         Spelling {
-            case: [Case::AsIs, Case::Capitalised, Case::Upper, Case::Literal]
-                [(variant >> 1 & 3) as usize],
+            role: Role::numbered((variant >> 3) as u8),
+            case: CASES[(variant >> 1 & 3) as usize],
             spaced: variant & 1 == 1,
             ordinal: (packed - (variant << width)) as u32,
         }
     }
 }
 
-/// The term that `word` derives from, and how.
-pub fn among_terms(word: &[u8], terms: &Dictionary) -> Checked<Option<(Case, u32)>> {
+/// The term that `word` is indexed as, and how the word derives from it. A word with several
+/// terms gets none, so that a reader can take a spelling's ordinal for all that the word means.
+pub fn among_terms(
+    word: &[u8],
+    analyzer: &Analyzer,
+    terms: &Dictionary,
+) -> Checked<Option<(Case, u32)>> {
     let Ok(text) = str::from_utf8(word) else {
         return Ok(None);
     };
-    if !text.contains(char::is_uppercase) {
-        return Ok(terms.find(word)?.map(|ordinal| (Case::AsIs, ordinal)));
+    let mut found = Ok(None);
+    let mut is_first = true;
+    analyzer.terms_of(text, |term| {
+        let case = case_of(word, term.as_bytes()).filter(|_| is_first);
+        is_first = false;
+        found = match case {
+            Some(case) => terms
+                .find(term.as_bytes())
+                .map(|found| Some((case, found?))),
+            None => Ok(None),
+        };
+    });
+    found
+}
+
+/// What makes `word` of `term`.
+fn case_of(word: &[u8], term: &[u8]) -> Option<Case> {
+    if word == term {
+        return Some(Case::AsIs);
     }
-    let lower = text.to_lowercase().into_bytes();
-    for case in [Case::Capitalised, Case::Upper] {
-        let mut respelled = lower.clone();
+    [Case::Capitalised, Case::Upper].into_iter().find(|&case| {
+        let mut respelled = term.to_vec();
         apply(case, &mut respelled);
-        if respelled == word {
-            return Ok(terms.find(&lower)?.map(|ordinal| (case, ordinal)));
-        }
-    }
-    Ok(None)
+        respelled == word
+    })
 }
 
 /// Changes the case of `word` in place; no letter changes its length.

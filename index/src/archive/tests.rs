@@ -1,82 +1,256 @@
-//! Any entries come back as they went in.
+//! Any entries come back as they went in: their sources, their text, and their words by position.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use turnaj_sources::{Context, RawPiece, ReadOptions, Splitter, extract};
+
+use super::symbols::Symbols;
 use super::*;
 use crate::Profile;
+use crate::analysis::{Analyzer, Lang, Unit};
 use crate::store::column::Parts;
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::disk::Disk;
-use crate::store::file::v1::POSTINGS;
-use crate::store::file::{FileKind, SegmentFile};
+use crate::store::file::{FileKind, SectionWriter, SegmentFile};
 use crate::store::section::Section;
 use crate::workers::Workers;
 
 const TERMS: [&str; 6] = ["a", "praha", "straße", "ľad", "žena", "мир"];
 
-fn entry(random: &mut fastrand::Rng) -> Vec<u8> {
-    let pieces = [
-        "Žena", "ŽENA", "žEna", "Ľad", "Мир", "STRASSE", "İ", " ", " ", "  ", ", ", "„", "1234567",
-        "\r\n",
-    ];
-    let mut bytes = Vec::new();
-    match random.u32(..60) {
-        0 => bytes.resize(300_000, b'x'),
-        1 => bytes = b"a b ".repeat(90_000),
-        2 => bytes.extend((0..60_000).map(|_| random.u8(..))),
-        _ => {}
-    }
-    for _ in 0..random.usize(..3) * random.usize(..60) {
-        match random.u32(..8) {
-            0 => bytes.push([0xc2, 0xe2, 0xff, 0, random.u8(..)][random.usize(..5)]),
-            1..4 => bytes.extend(TERMS[random.usize(..TERMS.len())].bytes()),
-            _ => bytes.extend(pieces[random.usize(..pieces.len())].bytes()),
+const PIECES: [&str; 18] = [
+    "Žena", "ŽENA", "žEna", "Ľad", "Мир", "STRASSE", "İ", " ", " ", "  ", ", ", "„", "1234567",
+    "\r\n", "<p>", "</p>\n", "&#382;", "\\u017e",
+];
+
+fn analyzer() -> Analyzer {
+    Analyzer::new(Lang::Cs, Unit::Word)
+}
+
+fn words(text: &str) -> Vec<Range<usize>> {
+    let mut words = Vec::new();
+    analyzer().for_each_word(text, |word| words.push(word));
+    words
+}
+
+/// The first document of a file called `name`, as its source and its context.
+fn split(name: &str, bytes: &[u8]) -> (Vec<u8>, Arc<Context>) {
+    let input = Box::new(std::io::Cursor::new(bytes.to_vec()));
+    let mut splitter = Splitter::open(name, input, &ReadOptions::default(), 1 << 24)
+        .unwrap()
+        .unwrap();
+    loop {
+        let mut source = Vec::new();
+        match splitter.next(&mut source).unwrap().unwrap() {
+            RawPiece::Whole { context } | RawPiece::Record { context, .. } => {
+                return (source, context);
+            }
+            RawPiece::Gap => {}
         }
     }
+}
+
+/// A source, and a text that has more or less to do with it.
+fn entry(random: &mut fastrand::Rng) -> (Vec<u8>, String) {
+    let (mut source, mut text) = (Vec::new(), String::new());
+    match random.u32(..60) {
+        0 => text = "x".repeat(300_000),
+        1 => text = "a b ".repeat(90_000),
+        2 => source.extend((0..60_000).map(|_| random.u8(..))),
+        _ => {}
+    }
+    source.extend(text.bytes());
+    let longest = [1, 60, 120, 3000][random.usize(..4)];
+    let disagreement = [0, 2, 30][random.usize(..3)];
+    for _ in 0..random.usize(..longest) {
+        let piece = match random.u32(..8) {
+            0..3 => TERMS[random.usize(..TERMS.len())],
+            _ => PIECES[random.usize(..PIECES.len())],
+        };
+        match (random.u32(..100) < disagreement).then(|| random.u32(..3)) {
+            Some(0) => source.push([0xc2, 0xe2, 0xff, 0, random.u8(..)][random.usize(..5)]),
+            Some(1) => source.extend(piece.bytes()),
+            Some(_) => text.push_str(piece),
+            None => {
+                source.extend(piece.bytes());
+                text.push_str(match piece {
+                    "<p>" => "",
+                    "</p>\n" => "\n",
+                    "&#382;" | "\\u017e" => "ž",
+                    other => other,
+                });
+            }
+        }
+    }
+    (source, text)
+}
+
+fn store(drafts: Vec<Draft>, pipeline: Option<turnaj_codecs::pipeline::Pipeline>) -> Archive {
+    let mut writer = DictionaryWriter::default();
+    TERMS.iter().for_each(|term| writer.push(term.as_bytes()));
+    let mut parts = Parts::new(Section::from_vec(writer.in_pieces(2)));
+    let terms = Arc::new(Dictionary::open_in_pieces(&mut parts).unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let disk = Disk::new(folder.path());
+    let mut writer = ArchiveWriter::new(disk.spill().unwrap(), pipeline);
+    drafts
+        .into_iter()
+        .for_each(|draft| writer.push(draft).unwrap());
+    let mut file = SectionWriter::create(&disk, FileKind::Archive, 1, 0.0).unwrap();
+    let spelling = Terms {
+        dictionary: &terms,
+        analyzer: &analyzer(),
+    };
+    writer
+        .finish(&MAIN, spelling, &Workers::new(2).unwrap(), &mut file)
+        .unwrap();
+    let file =
+        SegmentFile::open(folder.path(), FileKind::Archive, 1, file.finish().unwrap()).unwrap();
+    Archive::open(&file, &MAIN, Ok(terms)).unwrap()
+}
+
+fn read(reader: &mut ArchiveReader<'_>, entry: usize, side: Side) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    reader.read(entry as u64, side, &mut bytes).unwrap();
     bytes
 }
 
 #[test]
-fn entries_come_back_in_any_order() {
+fn sources_texts_and_stretches_come_back_in_any_order() {
     let mut random = fastrand::Rng::with_seed(8);
-    let (mut writer, mut bytes) = (DictionaryWriter::default(), Vec::new());
-    TERMS.iter().for_each(|term| writer.push(term.as_bytes()));
-    writer.finish(&mut bytes);
-    let terms = Arc::new(Dictionary::open(&mut Parts::new(Section::from_vec(bytes))).unwrap());
-    let folder = tempfile::tempdir().unwrap();
-    let disk = Disk::new(folder.path());
-    let workers = Workers::new(2).unwrap();
-    let cases = [
-        (1, 1, None),
-        (200, 70, None),
-        (300, 5, None),
-        (120, 50, Some("bytes,bwt,mtf,rle0,arith")),
-    ];
-    for (number, (count, batch, pipeline)) in (0..).zip(cases) {
-        let pipeline = pipeline.map(|name| name.parse().unwrap());
+    let context = split("a.txt", b"a").1;
+    for (count, batch) in [(1, 1), (120, 70), (150, 5)] {
         let entries: Vec<_> = (0..count).map(|_| entry(&mut random)).collect();
-        let mut writer = ArchiveWriter::new(disk.spill().unwrap(), pipeline.clone());
-        for batch in entries.chunks(batch) {
-            writer
-                .push(Draft::new(
-                    batch.iter().map(|entry| &entry[..]),
-                    Profile::Fast,
-                    pipeline.as_ref(),
-                ))
-                .unwrap();
-        }
-        let mut file = POSTINGS.create(&disk, number).unwrap();
-        writer.finish(&terms, &workers, &mut file).unwrap();
-        let stamp = file.finish().unwrap();
-        let file = SegmentFile::open(folder.path(), FileKind::Postings, number, stamp).unwrap();
-        let [model, table, blocks] = POSTINGS.sections.map(|name| file.section(name).unwrap());
-        let archive = Archive::open(Ok(terms.clone()), model, blocks, table).unwrap();
+        let draft = |batch: &[(Vec<u8>, String)]| {
+            let mut symbols = Symbols::new(0);
+            for (source, text) in batch {
+                symbols.push_document(source, text, &words(text), &context);
+            }
+            Draft::of_symbols(symbols, Profile::Fast)
+        };
+        let archive = store(entries.chunks(batch).map(draft).collect(), None);
         let mut reader = archive.reader();
-        for index in (0..count).chain((0..count).map(|_| random.usize(..count))) {
-            let mut read = Vec::new();
-            reader.read(index as u64, &mut read).unwrap();
-            assert!(read == entries[index], "entry {index} of case {number}");
+        let shuffled = Vec::from_iter((0..count).map(|_| random.usize(..count)));
+        for index in (0..count).chain(shuffled) {
+            let (source, text) = &entries[index];
+            assert!(
+                read(&mut reader, index, Side::Source) == *source,
+                "source {index}"
+            );
+            assert!(
+                read(&mut reader, index, Side::Text) == text.as_bytes(),
+                "text {index}"
+            );
+            let words = words(text);
+            // A stretch starts and ends with the space before a word, if that belongs to it.
+            let edge = |word: usize| words.get(word).map_or(text.len(), |word| word.start);
+            for _ in 0..6 {
+                let start = random.usize(..words.len().max(1));
+                let end = start + 1 + [0, 5, 700][random.usize(..3)];
+                let (mut tokens, mut spelled) = (Vec::new(), Vec::new());
+                let is_last = reader
+                    .tokens(index as u64, start as u32..end as u32, &mut tokens)
+                    .unwrap();
+                reader
+                    .speller()
+                    .unwrap()
+                    .spell(&tokens, Side::Text, &mut spelled)
+                    .unwrap();
+                let expected = &text[if start == 0 { 0 } else { edge(start) }..edge(end)];
+                assert!(
+                    str::from_utf8(&spelled).unwrap().trim_matches(' ')
+                        == expected.trim_matches(' ')
+                );
+                assert_eq!(is_last, end >= words.len());
+            }
         }
-        assert!(reader.read(count as u64, &mut Vec::new()).is_err());
+        assert!(
+            reader
+                .read(count as u64, Side::Source, &mut Vec::new())
+                .is_err()
+        );
+    }
+}
+
+#[test]
+fn entries_come_back_through_a_pipeline() {
+    let mut random = fastrand::Rng::with_seed(9);
+    let pipeline = "bytes,bwt,mtf,rle0,arith".parse().unwrap();
+    let entries: Vec<_> = (0..120).map(|_| entry(&mut random).0).collect();
+    let draft = |batch: &[Vec<u8>]| {
+        Draft::through(&pipeline, batch.iter().map(|entry| &entry[..]), 1 << 14)
+    };
+    let archive = store(
+        entries.chunks(50).map(draft).collect(),
+        Some(pipeline.clone()),
+    );
+    let mut reader = archive.reader();
+    for index in (0..120).chain((0..120).map(|_| random.usize(..120))) {
+        assert!(
+            read(&mut reader, index, Side::Source) == entries[index],
+            "entry {index}"
+        );
+    }
+}
+
+#[test]
+fn words_are_stored_once_however_their_source_writes_them() {
+    let sentence = "Příliš žluťoučký kůň a „pes“ úpěli ódy.";
+    let escaped = |escape: fn(u32) -> String| -> String {
+        sentence
+            .chars()
+            .map(|c| {
+                if c.is_ascii() {
+                    c.to_string()
+                } else {
+                    escape(c.into())
+                }
+            })
+            .collect()
+    };
+    let json = escaped(|code| format!("\\u{code:04x}"));
+    let references = escaped(|code| format!("&#{code};"));
+    let utf16 = "\u{feff}"
+        .encode_utf16()
+        .chain(sentence.encode_utf16())
+        .flat_map(u16::to_le_bytes);
+    let script = "var a = kůň; ".repeat(900);
+    let files = [
+        (
+            "a.jsonl",
+            format!(r#"{{"id": "a", "text": "{json}\n\"{json}\""}}"#).into_bytes(),
+        ),
+        (
+            "a.xml",
+            format!("<a>\n <p n='a'>{references}</p>\n <p>a <i>{sentence}</i></p></a>")
+                .into_bytes(),
+        ),
+        (
+            "a.html",
+            format!("<html><script>{script}</script><p>{sentence}<p>{sentence}").into_bytes(),
+        ),
+        (
+            "a.md",
+            format!("# Kůň\n\n**{sentence}**\n\n| a | [pes](pes.md) |\n| - | - |\n| 1 | 2 |")
+                .into_bytes(),
+        ),
+        (
+            "a.vert",
+            "<doc>\nKoně\tkůň\tNNMP1\na\ta\tJ^\npsi\tpes\tNNMP1\n</doc>\n".into(),
+        ),
+        (
+            "a.txt",
+            b"P\xf8\xedli\x9a \x9elu\x9dou\xe8k\xfd k\xf9\xf2 \xfap\xecl \xef\xe1belsk\xe9 \xf3dy."
+                .into(),
+        ),
+        ("b.txt", utf16.collect()),
+    ];
+    for (name, bytes) in files {
+        let (source, context) = split(name, &bytes);
+        let text = extract(&source, &context).unwrap().body;
+        let words = words(&text);
+        let mut aligner = align::Aligner::new(&source, &text, &words, &context);
+        let missed = (0..words.len()).filter(|&word| aligner.find(word).is_none());
+        assert_eq!((words.len() >= 3, missed.count()), (true, 0), "{name}");
     }
 }

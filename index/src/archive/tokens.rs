@@ -1,14 +1,17 @@
-//! Cuts any bytes into the tokens of the word model.
+//! Cuts the bytes between the words of a text into tokens.
 //!
-//! A token is a word, up to four digits, or a run of anything else; a word or a number takes the
-//! one space before it. `Praha, 1348.` is `Praha` `,` ` 1348` `.`. The decoder only concatenates
-//! tokens, so these rules can change without a change of format.
+//! A token is a word, up to four digits, or a run of anything else, bare tags included; a word or
+//! a number takes the one space before it. `</p><p n="1348">` is `</p><` `p` ` n` `="` `1348` `">`.
+//! The decoder only concatenates tokens, so these rules can change without a change of format.
 
 /// The longest token.
 const MAX_TOKEN: usize = 96;
 
+/// The longest name of a tag that joins the punctuation around it.
+const MAX_TAG_NAME: usize = 12;
+
 /// The number of values of [`kind`].
-pub const KINDS: usize = 8;
+pub const KINDS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Class {
@@ -58,7 +61,7 @@ pub fn split(mut bytes: &[u8], mut emit: impl FnMut(&[u8])) {
             _ => {
                 end = loop {
                     match class(end) {
-                        Some(Class::Other) => end += 1,
+                        Some(Class::Other) => end += bare_tag(&window[end..]).unwrap_or(1),
                         Some(Class::Lead2) => end += 2,
                         Some(Class::Lead3) => end += 3,
                         Some(_) => break end - (window[end - 1] == b' ') as usize,
@@ -73,19 +76,37 @@ pub fn split(mut bytes: &[u8], mut emit: impl FnMut(&[u8])) {
     }
 }
 
-/// Sorts a token into classes whose members occur in like places.
-pub fn kind(token: &[u8]) -> usize {
-    let (spaced, rest) = token
-        .strip_prefix(b" ")
-        .map_or((0, token), |rest| (1, rest));
-    let first = rest[..rest.len().min(4)]
-        .utf8_chunks()
-        .next()
-        .and_then(|chunk| chunk.valid().chars().next());
-    let class = match rest.first().map(|&byte| CLASSES[byte as usize]) {
-        Some(Class::Letter) => first.is_some_and(char::is_uppercase) as usize,
-        Some(Class::Digit) => 2,
-        _ => 3,
+/// The length of the `<name>` or `</name>` that `bytes` start with.
+#[inline(always)]
+fn bare_tag(bytes: &[u8]) -> Option<usize> {
+    let rest = bytes.strip_prefix(b"<")?;
+    let name = rest.strip_prefix(b"/").unwrap_or(rest);
+    let letters = name
+        .iter()
+        .take(MAX_TAG_NAME)
+        .take_while(|byte| byte.is_ascii_alphanumeric());
+    let after = name[letters.count()..].strip_prefix(b">")?;
+    Some(bytes.len() - after.len())
+}
+
+/// Sorts symbols into classes whose members occur in like places. Words have classes of their own.
+pub fn kind(key: &[u8], is_word: bool, is_shown: bool) -> usize {
+    const DIGITS: usize = 2;
+    const PUNCTUATION: usize = 3;
+    const HIDDEN: usize = 4;
+    let spaced = key.starts_with(b" ");
+    let rest = &key[usize::from(spaced)..];
+    let start = rest[..rest.len().min(4)].utf8_chunks().next();
+    let first = start.and_then(|chunk| chunk.valid().chars().next());
+    let shape = match rest.first().map(|&byte| CLASSES[byte as usize]) {
+        Some(Class::Letter) => usize::from(first.is_some_and(char::is_uppercase)),
+        Some(Class::Digit) => DIGITS,
+        _ => PUNCTUATION,
     };
-    class * 2 + spaced
+    let class = match (is_word, is_shown) {
+        (true, _) => shape.min(DIGITS),
+        (false, true) => PUNCTUATION,
+        (false, false) => HIDDEN + shape,
+    };
+    2 * class + usize::from(spaced)
 }

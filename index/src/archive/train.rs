@@ -6,29 +6,61 @@ use rayon::prelude::*;
 use turnaj_codecs::packing::{Packer, mask, pack, width_of};
 use turnaj_codecs::pipeline::code_lengths;
 
-use super::draft::{Block, DISTANCE_BITS, END, REPEAT};
-use super::model::{Bucket, DISTANCE_CONTEXT, LENGTH_BUCKETS, SLOT, START_CONTEXT, length_buckets};
-use super::prefix::{self, MAX_LENGTH};
-use super::spelling::{Case, Spelling, among_terms};
+use super::draft::{Block, DISTANCE_BITS, REPEAT};
+use super::model::{Bucket, DISTANCE_CONTEXT, LENGTH_BUCKETS, START_CONTEXT, length_buckets};
+use super::speller::slot;
+use super::spelling::{Case, Role, Spelling, among_terms};
+use super::symbols::{END, is_word, role};
 use super::tokens::{KINDS, kind};
+use crate::analysis::Analyzer;
 use crate::store::column::{self, write_blob};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::interner::Interner;
+use crate::store::prefix::{self, MAX_LENGTH};
 use crate::store::{Checked, varint};
 
-/// At most this many tokens get a bucket of their own, if they occur so often.
-const SINGLES: (usize, u64) = (512, 24);
-/// At most this many of them get a context of their own, if they occur so often.
-const CONTEXTS: (usize, u64) = (192, 1500);
-/// At most this many tokens are stored spelled out, if they occur so often.
-const SLOTS: (usize, u64) = (1 << 15, 96);
+/// A privilege of the commonest symbols: how many may have it, and how often each must occur to
+/// repay the bytes that it takes.
+struct Privilege {
+    most: usize,
+    least_count: u64,
+}
+
+/// A bucket of its own takes half a byte in every context.
+const OWN_BUCKET: Privilege = Privilege {
+    most: 512,
+    least_count: 24,
+};
+
+/// A context of its own takes half a byte for every bucket, and 2 KB of cache when decoding.
+const OWN_CONTEXT: Privilege = Privilege {
+    most: 192,
+    least_count: 1500,
+};
+
+/// Being stored spelled out takes 16 bytes, and spares a reader the dictionary.
+const OWN_SLOT: Privilege = Privilege {
+    most: 1 << 15,
+    least_count: 96,
+};
+
+/// Literals are read one at a time, and are few.
+const LITERAL_BLOCK_SHIFT: u8 = 4;
+
+/// What symbols are spelled with.
+#[derive(Clone, Copy)]
+pub struct Terms<'a> {
+    pub dictionary: &'a Dictionary,
+    /// What found the words among the symbols.
+    pub analyzer: &'a Analyzer,
+}
 
 /// The context after a token of kind zero; those of single tokens follow the kinds.
 const KIND_CONTEXTS: usize = START_CONTEXT as usize + 1;
 
 /// Where a token stands in the alphabet.
 #[derive(Clone, Copy, Default)]
-pub struct Place {
+pub struct Seat {
     index: u32,
     bucket: u16,
     context: u16,
@@ -37,7 +69,7 @@ pub struct Place {
 /// The symbols of a segment in their buckets.
 pub struct Alphabet {
     /// By token id.
-    pub places: Vec<Place>,
+    pub seats: Vec<Seat>,
     buckets: Vec<Bucket>,
     contexts: usize,
     header: Vec<u8>,
@@ -46,13 +78,14 @@ pub struct Alphabet {
 }
 
 /// Spells every token, and collects those that are no terms in a dictionary.
-fn spell(vocabulary: &Interner, terms: &Dictionary) -> Checked<(Vec<Spelling>, DictionaryWriter)> {
+fn spell(vocabulary: &Interner, terms: Terms<'_>) -> Checked<(Vec<Spelling>, DictionaryWriter)> {
     let spelling = |id: u32| {
-        let token = vocabulary.key(id);
-        let word = token.strip_prefix(b" ");
-        let (case, ordinal) =
-            among_terms(word.unwrap_or(token), terms)?.unwrap_or((Case::Literal, 0));
+        let key = vocabulary.key(id);
+        let word = key.strip_prefix(b" ");
+        let term = among_terms(word.unwrap_or(key), terms.analyzer, terms.dictionary)?;
+        let (case, ordinal) = term.unwrap_or((Case::Literal, 0));
         Ok(Spelling {
+            role: role(vocabulary.tag(id)),
             case,
             spaced: word.is_some(),
             ordinal,
@@ -77,7 +110,7 @@ fn spell(vocabulary: &Interner, terms: &Dictionary) -> Checked<(Vec<Spelling>, D
 
 impl Alphabet {
     /// `counts` tells how often each token of `vocabulary` is coded.
-    pub fn new(vocabulary: &Interner, counts: &[u64], terms: &Dictionary) -> Checked<Alphabet> {
+    pub fn new(vocabulary: &Interner, counts: &[u64], terms: Terms<'_>) -> Checked<Alphabet> {
         let (spellings, literals) = spell(vocabulary, terms)?;
         let width = width_of(
             spellings
@@ -94,15 +127,20 @@ impl Alphabet {
             (0..vocabulary.len() as u32).map(|id| (Reverse(count(id)), spelling(id), id)),
         );
         ranked.par_sort_unstable();
-        let common = |(most, least): (usize, u64)| {
-            ranked.partition_point(|token| token.0.0 >= least).min(most)
+        let entitled = |privilege: Privilege| {
+            let common =
+                ranked.partition_point(|(Reverse(count), ..)| *count >= privilege.least_count);
+            common.min(privilege.most)
         };
-        let (singles, own_contexts, slots) = (common(SINGLES), common(CONTEXTS), common(SLOTS));
+        let singles = entitled(OWN_BUCKET);
+        let own_contexts = entitled(OWN_CONTEXT);
+        let slots = entitled(OWN_SLOT);
 
         let mut groups: Vec<(Vec<u32>, usize)> = Vec::new();
         let mut by_kind: [Vec<u32>; KINDS] = Default::default();
         for (rank, &(_, _, id)) in ranked.iter().enumerate() {
-            let kind = kind(vocabulary.key(id));
+            let tag = vocabulary.tag(id);
+            let kind = kind(vocabulary.key(id), is_word(tag), role(tag) != Role::Source);
             match rank {
                 _ if rank < own_contexts => groups.push((vec![id], KIND_CONTEXTS + KINDS + rank)),
                 _ if rank < singles => groups.push((vec![id], KIND_CONTEXTS + kind)),
@@ -124,28 +162,30 @@ impl Alphabet {
             .par_iter_mut()
             .for_each(|(ids, _)| ids.sort_by_key(|&id| spelling(id)));
 
-        let mut places = vec![Place::default(); vocabulary.len()];
+        let mut seats = vec![Seat::default(); vocabulary.len()];
         let mut buckets = Vec::from_iter(length_buckets());
         let (mut first, mut listed) = (0, Vec::new());
         for (ids, context) in &groups {
             let (bucket, context) = (buckets.len() as u16, *context as u16);
             for (&id, index) in ids.iter().zip(0..) {
-                places[id as usize] = Place {
+                seats[id as usize] = Seat {
                     index,
                     bucket,
                     context,
                 };
             }
+            let has_words = is_word(vocabulary.tag(ids[0]));
             buckets.push(Bucket {
+                has_words,
                 first,
                 width: ids.len().next_power_of_two().ilog2() as u8,
                 context,
             });
             first += ids.len() as u32;
-            listed.extend([ids.len() as u64, context as u64]);
+            listed.extend([ids.len() as u64, context as u64, has_words as u64]);
         }
         let contexts = KIND_CONTEXTS + KINDS + own_contexts;
-        let end = places[END as usize];
+        let end = seats[END as usize];
         let end_symbol = buckets[end.bucket as usize].first + end.index;
         let mut header = Vec::new();
         for number in [
@@ -161,23 +201,16 @@ impl Alphabet {
         }
 
         let symbols = groups.iter().flat_map(|(ids, _)| ids.iter().copied());
-        let slot = |id| {
-            let (token, mut slot) = (vocabulary.key(id), [u8::MAX; SLOT]);
-            if token.len() < SLOT {
-                slot[..token.len()].copy_from_slice(token);
-                slot[SLOT - 1] = token.len() as u8;
-            }
-            slot
-        };
+        let slot = |id| slot(vocabulary.key(id), role(vocabulary.tag(id)));
         let mut stored = Vec::new();
         write_blob(
             &Vec::from_iter(symbols.clone().take(slots).flat_map(slot)),
             &mut stored,
         );
         column::write(symbols.map(spelling), &mut stored);
-        literals.finish(&mut stored);
+        stored.extend(literals.in_pieces(LITERAL_BLOCK_SHIFT));
         Ok(Alphabet {
-            places,
+            seats,
             buckets,
             contexts,
             header,
@@ -195,7 +228,7 @@ impl Alphabet {
     pub fn walk(
         &self,
         items: &[[u8; 4]],
-        places: &[Place],
+        seats: &[Seat],
         mut emit: impl FnMut(usize, u32, u32),
     ) -> Option<()> {
         let row = self.buckets.len();
@@ -203,14 +236,14 @@ impl Alphabet {
         let mut context = START_CONTEXT as usize;
         while let Some(item) = items.next() {
             if item & REPEAT == 0 {
-                let place = places.get(item as usize)?;
-                let bucket = place.bucket as usize;
+                let seat = seats.get(item as usize)?;
+                let bucket = seat.bucket as usize;
                 emit(
                     context * row + bucket,
-                    place.index,
+                    seat.index,
                     self.buckets[bucket].width as u32,
                 );
-                context = place.context as usize;
+                context = seat.context as usize;
                 continue;
             }
             let (length, distance) = (
@@ -230,7 +263,7 @@ impl Alphabet {
                 distance ^ 1 << width,
                 width,
             );
-            context = places.get(items.next()? as usize)?.context as usize;
+            context = seats.get(items.next()? as usize)?.context as usize;
         }
         Some(())
     }
@@ -278,14 +311,14 @@ impl Encoder {
         &self,
         block: &Block,
         items: &[[u8; 4]],
-        places: &[Place],
+        seats: &[Seat],
         out: &mut Vec<u8>,
     ) -> Option<()> {
         varint::put(out, block.tokens as u64);
         let mut packer = Packer::new(out);
         self.alphabet.walk(
             items,
-            places,
+            seats,
             #[inline(always)]
             |cell, plain, width| {
                 let length = self.lengths[cell] as u32;

@@ -5,13 +5,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 use turnaj_codecs::pipeline::Pipeline;
 
+use super::SectionNames;
 use super::draft::{Block, Draft};
-use super::train::{Alphabet, Encoder, Place};
+use super::train::{Alphabet, Encoder, Seat, Terms};
 use crate::Result;
 use crate::store::column::{ColumnWriter, write_blob};
-use crate::store::dictionary::Dictionary;
 use crate::store::disk::Spill;
-use crate::store::file::FileWriter;
+use crate::store::file::SectionWriter;
 use crate::store::interner::Interner;
 use crate::workers::Workers;
 
@@ -63,7 +63,9 @@ impl ArchiveWriter {
     pub fn push(&mut self, draft: Draft) -> Result<()> {
         let mut ids = Vec::with_capacity(4 * draft.counts.len());
         for (&count, local) in draft.counts.iter().zip(0..) {
-            let id = self.vocabulary.intern(draft.vocabulary.key(local));
+            let id = self
+                .vocabulary
+                .intern_tagged(draft.vocabulary.tag(local), draft.vocabulary.key(local));
             self.counts.resize(self.vocabulary.len(), 0);
             self.counts[id as usize] += count as u64;
             ids.extend(id.to_le_bytes());
@@ -77,30 +79,30 @@ impl ArchiveWriter {
         Ok(())
     }
 
-    /// A draft's items, and the place of each of its tokens.
-    fn load(&self, draft: &Spilled, alphabet: &Alphabet) -> Result<(Vec<u8>, Vec<Place>)> {
+    /// A draft's items, and the seat of each of its tokens.
+    fn load(&self, draft: &Spilled, alphabet: &Alphabet) -> Result<(Vec<u8>, Vec<Seat>)> {
         let (mut items, mut ids) = (Vec::new(), Vec::new());
         self.spill.read(draft.bytes.clone(), &mut items)?;
         self.spill.read(draft.ids.clone(), &mut ids)?;
-        let place = |id: &[u8; 4]| {
+        let seat = |id: &[u8; 4]| {
             alphabet
-                .places
+                .seats
                 .get(u32::from_le_bytes(*id) as usize)
                 .copied()
         };
-        let places: Option<_> = ids.as_chunks().0.iter().map(place).collect();
-        Ok((items, places.ok_or_else(|| self.spill.garbled())?))
+        let seats: Option<_> = ids.as_chunks().0.iter().map(seat).collect();
+        Ok((items, seats.ok_or_else(|| self.spill.garbled())?))
     }
 
-    fn train(&self, terms: &Dictionary) -> Result<Encoder> {
+    fn train(&self, terms: Terms<'_>) -> Result<Encoder> {
         let alphabet = Alphabet::new(&self.vocabulary, &self.counts, terms)?;
         let step = self.drafts.len().div_ceil(SAMPLED_DRAFTS).max(1);
         let count = |draft: &Spilled| {
-            let (items, places) = self.load(draft, &alphabet)?;
+            let (items, seats) = self.load(draft, &alphabet)?;
             let mut counts = vec![0u32; alphabet.cells()];
             for (_, items) in cut(&draft.blocks, items.as_chunks().0) {
                 alphabet
-                    .walk(items, &places, |cell, _, _| counts[cell] += 1)
+                    .walk(items, &seats, |cell, _, _| counts[cell] += 1)
                     .ok_or_else(|| self.spill.garbled())?;
             }
             Ok::<_, crate::Error>(counts)
@@ -131,11 +133,11 @@ impl ArchiveWriter {
             self.spill.read(draft.bytes.clone(), &mut out)?;
             return Ok((out, draft.blocks.clone()));
         };
-        let (items, places) = self.load(draft, &encoder.alphabet)?;
+        let (items, seats) = self.load(draft, &encoder.alphabet)?;
         let mut blocks = Vec::new();
         for (block, items) in cut(&draft.blocks, items.as_chunks().0) {
             encoder
-                .encode(block, items, &places, &mut out)
+                .encode(block, items, &seats, &mut out)
                 .ok_or_else(|| self.spill.garbled())?;
             blocks.push(Block {
                 end: out.len(),
@@ -145,50 +147,43 @@ impl ArchiveWriter {
         Ok((out, blocks))
     }
 
-    /// Writes three sections: the model, the table of the blocks, and the blocks. They are coded
-    /// twice, which is cheap, so that the table can precede them.
-    pub fn finish<const N: usize>(
+    /// Writes the model, if there is one, the blocks and their table.
+    pub fn finish(
         self,
-        terms: &Dictionary,
+        names: &SectionNames,
+        terms: Terms<'_>,
         workers: &Workers,
-        file: &mut FileWriter<N>,
+        file: &mut SectionWriter,
     ) -> Result<()> {
-        let encoder = self
-            .pipeline
-            .is_none()
-            .then(|| workers.install(|| self.train(terms)))
-            .transpose()?;
-        file.end_section(&encoder.as_ref().map(Encoder::model).unwrap_or_default())?;
+        let mut encoder = None;
+        if self.pipeline.is_none() {
+            let trained = workers.install(|| self.train(terms))?;
+            file.section(names.model, &trained.model())?;
+            encoder = Some(trained);
+        }
 
-        let (mut starts, mut keys, mut entries) =
-            (ColumnWriter::default(), ColumnWriter::default(), 0);
+        let [mut starts, mut keys, mut words_before]: [ColumnWriter; 3] = Default::default();
+        let mut entries = 0;
         starts.push(0);
+        file.begin(names.blocks)?;
         let encode = |draft| self.encode(draft, encoder.as_ref());
-        let mut len = 0;
         workers.in_order(&self.drafts, encode, |(bytes, blocks)| {
             for block in blocks {
-                starts.push(len + block.end as u64);
+                starts.push(file.position() + block.end as u64);
                 keys.push(2 * entries + block.inside as u64);
+                words_before.push(block.words_before as u64);
                 entries += block.entries;
             }
-            len += bytes.len() as u64;
-            Ok(())
+            file.write(&bytes)
         })?;
+        file.end()?;
 
+        let pipeline = self.pipeline.as_ref().map(Pipeline::to_string);
         let mut table = Vec::new();
-        write_blob(
-            self.pipeline
-                .as_ref()
-                .map(Pipeline::to_string)
-                .unwrap_or_default()
-                .as_bytes(),
-            &mut table,
-        );
+        write_blob(pipeline.unwrap_or_default().as_bytes(), &mut table);
         starts.finish(&mut table);
         keys.finish(&mut table);
-        file.end_section(&table)?;
-        file.last_section(len, |file| {
-            workers.in_order(&self.drafts, encode, |(bytes, _)| file.write(&bytes))
-        })
+        words_before.finish(&mut table);
+        file.section(names.table, &table)
     }
 }

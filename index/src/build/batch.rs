@@ -1,18 +1,20 @@
 //! A few megabytes of pieces, and the work that a worker does on them.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::invert::{Inverter, Run};
+use super::content::{Content, ContentWriter};
 use super::{Origin, Recipe};
 use crate::analysis::{self, Lang};
-use crate::archive::Draft;
+use crate::segment::read_as_plain_text;
 use crate::{Error, Place};
-use turnaj_sources::{Context, extract};
+use turnaj_sources::{Context, Document, extract};
 
 /// The longest id, in bytes.
 pub const MAX_ID_BYTES: usize = 4096;
+
+/// More warnings about one file in one batch tell nothing new.
+const WARNINGS_A_FILE: usize = 100;
 
 /// Where a document's id comes from.
 pub enum Id {
@@ -47,6 +49,48 @@ pub struct Piece {
 }
 
 impl Piece {
+    /// The document in its `raw` bytes.
+    fn read<'a>(&self, raw: &'a [u8], context: &'a Context) -> Result<Document<'a>, Error> {
+        let document = match (extract(raw, context), &self.role) {
+            (Ok(document), _) => document,
+            (
+                Err(error),
+                Role::Document {
+                    id: Id::Known(_), ..
+                },
+            ) => return Ok(read_as_plain_text(raw, context, &error)),
+            (Err(error), _) => {
+                return Err(Error::input(
+                    &self.origin.shown,
+                    self.place().line.unwrap_or(1),
+                    &error,
+                ));
+            }
+        };
+        let has_id_already = matches!(
+            self.role,
+            Role::Document {
+                id: Id::Known(_),
+                ..
+            }
+        );
+        if !has_id_already
+            && document
+                .id
+                .as_ref()
+                .is_some_and(|id| id.len() > MAX_ID_BYTES)
+        {
+            let problem = format!(
+                "an id is longer than the limit of {MAX_ID_BYTES} bytes; name another with --id"
+            );
+            return Err(Error::Input {
+                place: self.place(),
+                problem,
+            });
+        }
+        Ok(document)
+    }
+
     pub fn place(&self) -> Place {
         match self.role {
             Role::Document { line, .. } => Place::new(&self.origin.shown, line),
@@ -67,10 +111,9 @@ pub struct Analysed {
     /// The ids, one after another, and where each ends.
     ids: (String, Vec<usize>),
     pub errors: Vec<Error>,
-    /// Each with the first place that earned it.
-    pub warnings: BTreeMap<String, Place>,
-    pub(super) run: Run,
-    pub(super) draft: Draft,
+    /// Each once a file, with the first place there that earned it.
+    pub warnings: Vec<(String, Place)>,
+    pub(super) content: Content,
 }
 
 impl Analysed {
@@ -118,10 +161,18 @@ impl Batch {
     pub fn detect_language(&self) -> Option<Lang> {
         const DOCUMENTS: usize = 256;
         const SAMPLE: usize = 1 << 17;
-        let documents = Vec::from_iter(self.iter().filter_map(|(piece, raw)| match &piece.role {
-            Role::Document { context, .. } => Some((raw, context)),
-            Role::Gap | Role::Binary => None,
-        }));
+        let mut documents =
+            Vec::from_iter(self.iter().filter_map(|(piece, raw)| match &piece.role {
+                Role::Document { context, .. } => Some((raw, context)),
+                Role::Gap | Role::Binary => None,
+            }));
+        // Reading a packed source takes long, and gives much text.
+        const PACKED_DOCUMENTS: usize = 4;
+        let mut packed = 0;
+        documents.retain(|(_, context)| {
+            packed += usize::from(context.is_packed());
+            !context.is_packed() || packed <= PACKED_DOCUMENTS
+        });
         let share = SAMPLE / documents.len().clamp(1, DOCUMENTS);
         let mut sample = String::new();
         for (raw, context) in documents
@@ -139,64 +190,55 @@ impl Batch {
     }
 
     pub fn analyse(mut self, recipe: &Recipe) -> Analysed {
-        let mut inverter = Inverter::new(&recipe.analyzer, self.bytes.len());
-        let (mut ids, mut ends) = (String::new(), Vec::new());
-        let (mut errors, mut warnings) = (Vec::new(), BTreeMap::new());
+        let mut content = ContentWriter::new(recipe, self.bytes.len());
+        let (mut ids, mut id_ends) = (String::new(), Vec::new());
+        let mut errors = Vec::new();
+        let mut warnings = Vec::<(String, Place)>::new();
         let mut start = 0;
         for piece in &mut self.pieces {
-            let raw = &self.bytes[std::mem::replace(&mut start, piece.end)..piece.end];
-            let Role::Document { context, id, line } = &piece.role else {
+            let raw = &self.bytes[start..piece.end];
+            start = piece.end;
+            let Role::Document { context, id, .. } = &piece.role else {
+                content.push_gap(raw, matches!(piece.role, Role::Binary));
                 continue;
             };
-            let Origin { name, shown, .. } = &*piece.origin;
-            let error = match extract(raw, context) {
-                Ok(document)
-                    if document
-                        .id
-                        .as_ref()
-                        .is_some_and(|id| id.len() > MAX_ID_BYTES) =>
-                {
-                    let problem = format!(
-                        "an id is longer than the limit of {MAX_ID_BYTES} bytes; name another with --id"
-                    );
-                    Error::Input {
-                        place: piece.place(),
-                        problem,
-                    }
-                }
-                Ok(document) => {
-                    match (id, &document.id) {
-                        (Id::File, _) => ids.push_str(name),
-                        (Id::Known(id), _) => ids.push_str(id),
-                        (Id::Record(_), Some(id)) => ids.push_str(id),
-                        (Id::Record(number), None) => drop(write!(ids, "{name}#{number}")),
-                    }
-                    ends.push(ids.len());
-                    inverter.add(&document);
-                    for warning in document.warnings {
-                        warnings.entry(warning).or_insert_with(|| piece.place());
-                    }
+            let document = match piece.read(raw, context) {
+                Ok(document) => document,
+                Err(error) => {
+                    content.push_gap(raw, context.is_packed());
+                    errors.push(error);
+                    piece.role = Role::Gap;
                     continue;
                 }
-                Err(error) => Error::input(shown, line.unwrap_or(1), &error),
             };
-            errors.push(error);
-            piece.role = Role::Gap;
+            let Origin { name, shown, .. } = &*piece.origin;
+            match (id, &document.id) {
+                (Id::File, _) => ids.push_str(name),
+                (Id::Known(id), _) => ids.push_str(id),
+                (Id::Record(_), Some(id)) => ids.push_str(id),
+                (Id::Record(number), None) => drop(write!(ids, "{name}#{number}")),
+            }
+            id_ends.push(ids.len());
+            content.push_document(raw, context, &document, &[]);
+            for warning in document.warnings {
+                let of_file = warnings
+                    .iter()
+                    .rev()
+                    .take_while(|(_, place)| place.file == *shown);
+                if of_file.clone().count() < WARNINGS_A_FILE
+                    && of_file.into_iter().all(|(known, _)| *known != warning)
+                {
+                    warnings.push((warning, piece.place()));
+                }
+            }
         }
-        let run = inverter.finish();
-        let settings = &recipe.settings;
-        let draft = Draft::new(
-            self.iter().map(|(_, raw)| raw),
-            settings.profile,
-            settings.pipeline.as_ref(),
-        );
+        let content = content.finish();
         Analysed {
             batch: self,
-            ids: (ids, ends),
+            ids: (ids, id_ends),
             errors,
             warnings,
-            run,
-            draft,
+            content,
         }
     }
 }

@@ -2,53 +2,55 @@
 
 use std::ops::Range;
 
+use super::run::{Entry, PostingSink, RunForm, Sample};
+use super::terms::{ListKeys, TermsWriter};
 use crate::Result;
 use crate::postings::score::Saturation;
-use crate::postings::{Lengths, ListWriter};
-use crate::segment::keys;
+use crate::postings::{FormWriter, Lengths, ListWriter};
 use crate::segment::lists::Description;
+use crate::segment::{keys, stems};
 use crate::store::column::ColumnWriter;
-use crate::store::dictionary::{DictionaryWriter, head};
 use crate::store::disk::Spill;
-use crate::store::file::FileWriter;
+use crate::store::file::SectionWriter;
 use crate::store::section::Section;
-use crate::store::varint;
 use crate::workers::Workers;
+
+/// A task reads each run from its nearest sample, which wastes about 4 KB. With so many bytes a
+/// run, that is a quarter at worst.
+const TASK_BYTES_A_RUN: u64 = 16 << 10;
+
+/// Smaller tasks spend too long being handed out.
+const LEAST_TASK_BYTES: u64 = 512 << 10;
 
 /// A run that waits on disk.
 pub struct SpilledRun {
     pub bytes: Range<u64>,
-    pub samples: Vec<(Box<[u8]>, usize)>,
+    pub samples: Vec<Sample>,
     pub first_doc: u32,
 }
 
 impl SpilledRun {
     fn offset(&self, sample: usize) -> u64 {
-        self.samples
-            .get(sample)
-            .map_or(self.bytes.end, |sample| self.bytes.start + sample.1 as u64)
+        let sample = self.samples.get(sample);
+        sample.map_or(self.bytes.end, |sample| {
+            self.bytes.start + sample.offset as u64
+        })
     }
 }
 
 /// From a key up to another, or to the end.
-type KeyRange<'a> = (&'a [u8], Option<&'a [u8]>);
-
-/// One term's postings in one run.
-struct Entry<'a> {
-    head: u64,
-    key: &'a [u8],
-    count: u32,
-    first_doc: u32,
-    postings: &'a [u8],
+#[derive(Clone, Copy)]
+struct KeyRange<'a> {
+    low: &'a [u8],
+    high: Option<&'a [u8]>,
 }
 
 /// The lists of a range of keys.
 #[derive(Default)]
 struct Merged {
     lists: Vec<u8>,
-    keys: Vec<u8>,
-    /// Where each term ends in `keys` and in `lists`.
-    ends: Vec<(usize, usize)>,
+    ends: Vec<usize>,
+    keys: ListKeys,
 }
 
 pub struct RunMerger<'a> {
@@ -59,22 +61,22 @@ pub struct RunMerger<'a> {
 }
 
 impl RunMerger<'_> {
-    /// Writes the lists to `file`, and returns their keys and their offsets.
-    pub fn merge<const N: usize>(
+    /// Writes the lists to the open section of `file`, and returns their keys and their offsets.
+    pub fn merge(
         &self,
         workers: &Workers,
-        file: &mut FileWriter<N>,
-    ) -> Result<(DictionaryWriter, ColumnWriter)> {
-        let (mut terms, mut starts) = (DictionaryWriter::default(), ColumnWriter::default());
+        file: &mut SectionWriter,
+    ) -> Result<(TermsWriter, ColumnWriter)> {
+        let mut terms = TermsWriter::default();
+        let mut starts = ColumnWriter::default();
         starts.push(0);
         workers.in_order(
             self.ranges(),
             |range| self.merge_range(range),
             |merged| {
-                let mut start = 0;
-                for (key_end, list_end) in merged.ends {
-                    terms.push(&merged.keys[std::mem::replace(&mut start, key_end)..key_end]);
-                    starts.push(file.position() + list_end as u64);
+                terms.push(merged.keys);
+                for end in merged.ends {
+                    starts.push(file.position() + end as u64);
                 }
                 file.write(&merged.lists)
             },
@@ -82,42 +84,45 @@ impl RunMerger<'_> {
         Ok((terms, starts))
     }
 
-    /// Cuts the keys into ranges of like size, large enough that reading from the nearest sample
-    /// of every run wastes little.
+    /// Cuts the keys into ranges of like size.
     fn ranges(&self) -> Vec<KeyRange<'_>> {
-        let target = (self.runs.len() as u64 * (16 << 10)).max(512 << 10);
+        let target = (self.runs.len() as u64 * TASK_BYTES_A_RUN).max(LEAST_TASK_BYTES);
         let mut samples = Vec::new();
         for run in self.runs {
-            let sized = run.samples.iter().enumerate();
-            samples.extend(
-                sized.map(|(index, sample)| {
-                    (&sample.0[..], run.offset(index + 1) - run.offset(index))
-                }),
-            );
+            for (index, sample) in run.samples.iter().enumerate() {
+                samples.push((&sample.key[..], run.offset(index + 1) - run.offset(index)));
+            }
         }
         samples.sort();
-        let (mut ranges, mut low, mut size) = (Vec::new(), &[][..], 0);
+        let mut ranges = Vec::new();
+        let (mut low, mut size) = (&[][..], 0);
         for (key, bytes) in samples {
             if size >= target && key > low {
-                ranges.push((low, Some(key)));
-                (low, size) = (key, 0);
+                ranges.push(KeyRange {
+                    low,
+                    high: Some(key),
+                });
+                low = key;
+                size = 0;
             }
             size += bytes;
         }
-        ranges.push((low, None));
+        ranges.push(KeyRange { low, high: None });
         ranges
     }
 
-    fn merge_range(&self, (low, high): KeyRange<'_>) -> Result<Merged> {
-        let (mut bytes, mut parts) = (Vec::new(), Vec::new());
+    fn merge_range(&self, KeyRange { low, high }: KeyRange<'_>) -> Result<Merged> {
+        let is_below_high = |key: &[u8]| high.is_none_or(|high| key < high);
+        let mut bytes = Vec::new();
+        let mut parts = Vec::new();
         for run in self.runs {
             let first = run
                 .samples
-                .partition_point(|sample| &sample.0[..] <= low)
+                .partition_point(|sample| &sample.key[..] <= low)
                 .saturating_sub(1);
             let last = run
                 .samples
-                .partition_point(|sample| high.is_none_or(|high| &sample.0[..] < high));
+                .partition_point(|sample| is_below_high(&sample.key));
             let start = bytes.len();
             self.spill
                 .read(run.offset(first)..run.offset(last), &mut bytes)?;
@@ -127,64 +132,175 @@ impl RunMerger<'_> {
         for (first_doc, part) in parts {
             let mut part = &bytes[part];
             while !part.is_empty() {
-                let entry = take_entry(&mut part, first_doc).ok_or_else(|| self.spill.garbled())?;
-                if entry.key >= low && high.is_none_or(|high| entry.key < high) {
+                let entry =
+                    Entry::take(&mut part, first_doc).ok_or_else(|| self.spill.garbled())?;
+                if entry.key >= low && is_below_high(entry.key) {
                     entries.push(entry);
                 }
             }
         }
         entries.sort_by(|a, b| a.head.cmp(&b.head).then_with(|| a.key.cmp(b.key)));
 
-        let (mut merged, mut writer) =
-            (Merged::default(), ListWriter::new(&self.description.layout));
-        for term in entries.chunk_by(|a, b| a.key == b.key) {
+        let mut merger = ListMerger::new(ListWriter::new(&self.description.layout));
+        let are_akin = |a: &Entry<'_>, b: &Entry<'_>| match a.form_count {
+            0 => a.key == b.key,
+            _ => stems::family_of(a.key) == stems::family_of(b.key),
+        };
+        for family in entries.chunk_by(are_akin) {
             let field =
-                keys::field_of(term[0].key).and_then(|(name, _)| self.description.field(name));
-            let (lengths, saturation) = match field {
-                Some(field) => (field.lengths(self.lengths)?, field.saturation()),
-                None => (Lengths::default(), Saturation::new(1, 1)),
+                keys::field_of(family[0].key).and_then(|(name, _)| self.description.field(name));
+            merger.lengths =
+                field.map_or(Ok(Lengths::default()), |field| field.lengths(self.lengths))?;
+            merger.saturation = field.map_or(Saturation::new(1, 1), |field| field.saturation());
+            merger.positions_from = match field {
+                None => u32::MAX,
+                // A document does not show these words, so a phrase could not be checked in it.
+                Some(field) if field.name == keys::FILE_NAME => 0,
+                Some(_) => self.description.layout.positions_from,
             };
-            writer.begin(
-                term.iter().map(|entry| entry.count).sum(),
-                saturation,
-                field.is_some(),
-            );
-            for entry in term {
-                copy_postings(entry, lengths, &mut writer).ok_or_else(|| self.spill.garbled())?;
+            merger
+                .merge_family(family)
+                .ok_or_else(|| self.spill.garbled())?;
+        }
+        Ok(merger.merged)
+    }
+}
+
+/// Writes one list after another.
+struct ListMerger<'a> {
+    merged: Merged,
+    lists: ListWriter<'a>,
+    form_writer: FormWriter,
+    lengths: Lengths<'a>,
+    saturation: Saturation,
+    /// Shorter lists of the field get no positions.
+    positions_from: u32,
+    /// The forms of the list, sorted.
+    forms: Vec<RunForm<'a>>,
+    /// Those of its entries, one after another, and the place of each of one entry's in `forms`.
+    entry_forms: Vec<RunForm<'a>>,
+    places: Vec<u32>,
+    posting_forms: Vec<u32>,
+    /// The documents of all lists so far of a family of several.
+    family_docs: Option<Vec<u32>>,
+}
+
+impl<'a> ListMerger<'a> {
+    fn new(lists: ListWriter<'a>) -> Self {
+        ListMerger {
+            merged: Merged::default(),
+            lists,
+            form_writer: FormWriter::default(),
+            lengths: Lengths::default(),
+            saturation: Saturation::new(1, 1),
+            positions_from: 0,
+            forms: Vec::new(),
+            entry_forms: Vec::new(),
+            places: Vec::new(),
+            posting_forms: Vec::new(),
+            family_docs: None,
+        }
+    }
+
+    fn merge_family(&mut self, family: &[Entry<'a>]) -> Option<()> {
+        let has_several = family[0].key != family[family.len() - 1].key;
+        self.family_docs = has_several.then(Vec::new);
+        let first = self.merged.ends.len();
+        if has_several {
+            for list in family.chunk_by(|a, b| a.key == b.key) {
+                self.merge_list(list)?;
             }
-            writer.finish(&mut merged.lists);
-            merged.keys.extend_from_slice(term[0].key);
-            merged.ends.push((merged.keys.len(), merged.lists.len()));
+        } else {
+            self.merge_list(family)?;
         }
-        Ok(merged)
+        if let Some(docs) = &mut self.family_docs {
+            docs.sort();
+            docs.dedup();
+            self.merged
+                .keys
+                .set_family_documents(first, docs.len() as u32);
+        }
+        Some(())
+    }
+
+    fn merge_list(&mut self, entries: &[Entry<'a>]) -> Option<()> {
+        self.gather_forms(entries)?;
+        let documents = entries.iter().map(|entry| entry.documents).sum();
+        self.lists
+            .begin(documents, self.saturation, documents >= self.positions_from);
+        let has_several_forms = self.forms.len() > 1;
+        if has_several_forms {
+            let counts = self.forms.iter().map(|form| form.occurrences);
+            self.form_writer.begin(counts, self.lists.has_positions());
+        }
+        let mut first_form = 0;
+        for entry in entries {
+            if has_several_forms {
+                self.places.clear();
+                for own in &self.entry_forms[first_form..first_form + entry.form_count] {
+                    let place = self
+                        .forms
+                        .partition_point(|form| form.spelling < own.spelling);
+                    self.places.push(place as u32);
+                }
+                first_form += entry.form_count;
+            }
+            entry.replay(self)?;
+        }
+        let out = &mut self.merged.lists;
+        self.lists.finish(out);
+        let forms_start = out.len();
+        if has_several_forms {
+            self.form_writer.finish(out);
+        }
+        self.merged
+            .keys
+            .push(entries[0].key, &self.forms, out.len() - forms_start);
+        self.merged.ends.push(out.len());
+        Some(())
+    }
+
+    fn gather_forms(&mut self, entries: &[Entry<'a>]) -> Option<()> {
+        self.entry_forms.clear();
+        for entry in entries {
+            entry.forms(&mut self.entry_forms)?;
+        }
+        self.forms.clear();
+        for own in &self.entry_forms {
+            match self
+                .forms
+                .binary_search_by_key(&own.spelling, |form| form.spelling)
+            {
+                Ok(place) => {
+                    self.forms[place].documents += own.documents;
+                    self.forms[place].occurrences += own.occurrences;
+                }
+                Err(place) => self.forms.insert(place, *own),
+            }
+        }
+        Some(())
     }
 }
 
-fn take_entry<'a>(run: &mut &'a [u8], first_doc: u32) -> Option<Entry<'a>> {
-    let key = varint::take_bytes(run)?;
-    Some(Entry {
-        head: head(key),
-        key,
-        count: varint::take_u32(run)?,
-        first_doc,
-        postings: varint::take_bytes(run)?,
-    })
-}
-
-fn copy_postings(
-    entry: &Entry<'_>,
-    lengths: Lengths<'_>,
-    writer: &mut ListWriter<'_>,
-) -> Option<()> {
-    let (mut bytes, mut doc) = (entry.postings, entry.first_doc);
-    for _ in 0..entry.count {
-        doc += varint::take_u32(&mut bytes)?;
-        let (frequency, mut position) = (varint::take_u32(&mut bytes)?, 0);
-        for _ in 0..frequency {
-            position += varint::take_u32(&mut bytes)?;
-            writer.position(position);
+impl PostingSink for ListMerger<'_> {
+    #[inline(always)]
+    fn occurrence(&mut self, position: u32, form: usize) -> Option<()> {
+        self.lists.position(position);
+        if self.forms.len() > 1 {
+            self.posting_forms.push(*self.places.get(form)?);
         }
-        writer.posting(doc, frequency, lengths.of(doc));
+        Some(())
     }
-    Some(())
+
+    #[inline(always)]
+    fn posting(&mut self, doc: u32, frequency: u32) {
+        self.lists.posting(doc, frequency, self.lengths.of(doc));
+        if self.forms.len() > 1 {
+            self.form_writer.posting(&mut self.posting_forms);
+            self.posting_forms.clear();
+        }
+        if let Some(docs) = &mut self.family_docs {
+            docs.push(doc);
+        }
+    }
 }

@@ -6,25 +6,39 @@
 
 mod batch;
 mod catalogue;
-mod forms;
+mod content;
 mod invert;
+mod lengths;
 mod merge_runs;
 mod origin;
+mod run;
 mod segment;
+mod terms;
 
 use std::sync::Arc;
 
 pub use batch::{Analysed, Batch, Id, MAX_ID_BYTES, Piece, Role};
-pub use forms::group_forms;
 pub use origin::{Origin, name_words};
 pub use segment::SegmentBuilder;
 
 use crate::Settings;
-use crate::analysis::Analyzer;
+use crate::analysis::{Analyzer, Lang, Unit};
 
 /// What every worker needs.
 #[derive(Clone)]
 pub struct Recipe {
     pub settings: Arc<Settings>,
     pub analyzer: Analyzer,
+}
+
+impl Recipe {
+    /// What cuts the text of the archive into words. Where the index has other tokens, any rule
+    /// will do.
+    fn word_finder(&self) -> Analyzer {
+        if self.analyzer.has_whole_words() {
+            self.analyzer.clone()
+        } else {
+            Analyzer::new(Lang::Plain, Unit::Word)
+        }
+    }
 }

@@ -1,56 +1,97 @@
 //! Collects analysed batches and writes them as one segment.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::ops::Range;
 
-use turnaj_codecs::packing::{pack, width_of};
+use turnaj_sources::READER_VERSION;
 
 use super::catalogue::CatalogueWriter;
+use super::content::{Content, packed_pipeline};
+use super::lengths::LengthsWriter;
 use super::merge_runs::{RunMerger, SpilledRun};
-use super::{Analysed, Id, Recipe, Role, group_forms};
-use crate::archive::ArchiveWriter;
+use super::terms::Vocabulary;
+use super::{Analysed, Batch, Id, Recipe, Role};
+use crate::analysis::ANALYZER_VERSION;
+use crate::archive::{self, ArchiveWriter, Terms};
 use crate::manifest::SegmentEntry;
 use crate::postings::Layout;
+use crate::segment::details::{Details, DetailsWriter};
 use crate::segment::lists::Description;
-use crate::segment::{Field, Lists};
-use crate::store::column::{Parts, write_blob};
-use crate::store::dictionary::Dictionary;
+use crate::segment::{Provenance, names};
+use crate::store::column::{ColumnWriter, Parts, write_blob};
+use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::disk::{Disk, Spill};
-use crate::store::file::v1::{ARCHIVE, FORMS, POSTINGS};
-use crate::store::file::{FileKind, SegmentFile};
+use crate::store::file::{FileKind, SectionWriter};
 use crate::store::section::Section;
+use crate::store::varint;
 use crate::workers::Workers;
-use crate::{Error, Result};
-
-/// The unions of word forms may add one part in so many to a segment.
-const UNION_SHARE: usize = 18;
+use crate::{Error, Profile, Result};
 
 /// The most fields that new documents may bring to a segment; a merge takes any number.
 const MAX_FIELDS: usize = 1024;
 
+/// A sample of a run, with its key on the heap.
+const SAMPLE_MEMORY: usize = 80;
+
+/// A dictionary's block has `1 << shift` keys. A look-up decodes half a block, at 5 ns a key, and
+/// each block costs ten bytes.
+fn dictionary_shift(profile: Profile) -> u8 {
+    match profile {
+        Profile::Fast => 3,
+        Profile::Balanced => 4,
+        Profile::Small => 6,
+    }
+}
+
 pub struct SegmentBuilder {
     pub catalogue: CatalogueWriter,
-    archive: ArchiveWriter,
-    spill: Spill,
-    runs: Vec<SpilledRun>,
-    /// For each field, its first document and its lengths from there on.
-    lengths: BTreeMap<String, (u32, Vec<u32>)>,
+    lists: ListsBuilder,
+    archives: ArchivesBuilder,
     documents: u32,
     bytes: u64,
-    sample_memory: usize,
+}
+
+/// What becomes the postings file.
+struct ListsBuilder {
+    spill: Spill,
+    runs: Vec<SpilledRun>,
+    lengths: LengthsWriter,
+    samples: usize,
+}
+
+/// What becomes the archive file, but for the catalogue and the terms.
+struct ArchivesBuilder {
+    main: ArchiveWriter,
+    entries: u64,
+    /// The archive of packed sources and their entries, from the first one on.
+    packed: Option<(ArchiveWriter, ColumnWriter)>,
+    spill: Spill,
+    /// The details of each batch that has any: its first document, and where they wait.
+    details: Vec<(u32, Range<u64>)>,
+    has_fields: bool,
+    disk: Disk,
 }
 
 impl SegmentBuilder {
     pub fn new(disk: &Disk, recipe: &Recipe) -> Result<SegmentBuilder> {
         Ok(SegmentBuilder {
             catalogue: CatalogueWriter::default(),
-            archive: ArchiveWriter::new(disk.spill()?, recipe.settings.pipeline.clone()),
-            spill: disk.spill()?,
-            runs: Vec::new(),
-            lengths: BTreeMap::new(),
+            lists: ListsBuilder {
+                spill: disk.spill()?,
+                runs: Vec::new(),
+                lengths: LengthsWriter::default(),
+                samples: 0,
+            },
+            archives: ArchivesBuilder {
+                main: ArchiveWriter::new(disk.spill()?, recipe.settings.pipeline.clone()),
+                entries: 0,
+                packed: None,
+                spill: disk.spill()?,
+                details: Vec::new(),
+                has_fields: false,
+                disk: disk.clone(),
+            },
             documents: 0,
             bytes: 0,
-            sample_memory: 0,
         })
     }
 
@@ -61,66 +102,38 @@ impl SegmentBuilder {
 
     /// An estimate of the memory that finishing the segment would now take.
     pub fn memory(&self) -> usize {
-        let lengths: usize = self
-            .lengths
-            .values()
-            .map(|(_, lengths)| 6 * lengths.len())
-            .sum();
-        self.archive.memory() + self.sample_memory + lengths + self.catalogue.memory()
+        self.archives.main.memory()
+            + self.lists.samples * SAMPLE_MEMORY
+            + self.lists.lengths.memory()
+            + self.catalogue.memory()
     }
 
     /// Adds a batch whose ids have all been claimed.
     pub fn push(&mut self, analysed: Analysed) -> Result<()> {
         let Analysed {
-            batch, run, draft, ..
+            batch, mut content, ..
         } = analysed;
-        let is_merge = batch.pieces.iter().any(|piece| {
-            matches!(
-                piece.role,
-                Role::Document {
-                    id: Id::Known(_),
-                    ..
-                }
-            )
-        });
-        for (name, found) in run.lengths {
-            if self.lengths.len() >= MAX_FIELDS && !is_merge && !self.lengths.contains_key(&name) {
-                let mut documents = batch
-                    .pieces
-                    .iter()
-                    .filter(|piece| matches!(piece.role, Role::Document { .. }));
-                let piece = found
-                    .first()
-                    .and_then(|first| documents.nth(first.0 as usize))
-                    .unwrap_or(&batch.pieces[0]);
-                let problem = format!(
-                    "the documents have more than {MAX_FIELDS} different fields; drop some, or read the file with --format text"
-                );
-                return Err(Error::Input {
-                    place: piece.place(),
-                    problem,
-                });
+        let first_doc = self.documents;
+        for (field, found) in std::mem::take(&mut content.run.lengths) {
+            if self.lists.lengths.fields() >= MAX_FIELDS && !self.lists.lengths.has(&field) {
+                refuse_new_field(&batch, found.first().map_or(0, |first| first.0))?;
             }
-            let first = self.documents + found.first().map_or(0, |first| first.0);
-            let (first, lengths) = self.lengths.entry(name).or_insert((first, Vec::new()));
-            for (doc, length) in found {
-                lengths.resize((self.documents + doc - *first) as usize, 0);
-                lengths.push(length);
-            }
+            self.lists.lengths.push(field, first_doc, &found);
         }
         self.catalogue.push(&batch);
-        self.sample_memory += run.samples.len() * 80;
-        self.runs.push(SpilledRun {
-            bytes: self.spill.push(&run.bytes)?,
-            samples: run.samples,
-            first_doc: self.documents,
-        });
         self.documents = self.catalogue.ids.documents();
         self.bytes += batch.bytes.len() as u64;
-        self.archive.push(draft)
+        let samples = std::mem::take(&mut content.run.samples);
+        self.lists.samples += samples.len();
+        self.lists.runs.push(SpilledRun {
+            bytes: self.lists.spill.push(&content.run.bytes)?,
+            samples,
+            first_doc,
+        });
+        self.archives.push(content, first_doc)
     }
 
-    /// Writes the three files of segment `number`, durably.
+    /// Writes the two files of segment `number`, durably.
     pub fn finish(
         self,
         disk: &Disk,
@@ -130,90 +143,181 @@ impl SegmentBuilder {
     ) -> Result<SegmentEntry> {
         let SegmentBuilder {
             catalogue,
-            archive,
-            spill,
-            runs,
-            lengths,
+            lists,
+            archives,
             documents,
             bytes,
-            ..
         } = self;
-        let (mut fields, mut packed) = (Vec::new(), Vec::new());
-        for (name, (first, lengths)) in lengths {
-            let width = width_of(lengths.iter().fold(0, |all, length| all | length) as u64);
-            fields.push(Field {
-                name,
-                documents: lengths.iter().filter(|&&length| length > 0).count() as u32,
-                positions: lengths.iter().map(|&length| length as u64).sum(),
-                covered: first..first + lengths.len() as u32,
-                width: width as u8,
-                offset: packed.len(),
-            });
-            pack(lengths.into_iter().map(u64::from), width, &mut packed);
-        }
-        let layout = Layout::new(
-            recipe.settings.profile,
-            recipe.settings.codec,
-            documents,
-            bytes,
-        );
-        let (description, lengths) = (Description { layout, fields }, Section::from_vec(packed));
-
-        let mut file = POSTINGS.create(disk, number)?;
-        let merger = RunMerger {
-            spill: &spill,
-            runs: &runs,
-            description: &description,
-            lengths: &lengths,
-        };
-        let (terms, starts) = merger.merge(workers, &mut file)?;
-        drop((spill, runs));
-        file.end_section(&[])?;
-        file.end_section(lengths.all()?)?;
-        let mut table = Vec::new();
-        write_blob(
-            &serde_json::to_vec(&description).expect("plain data is JSON"),
-            &mut table,
-        );
-        starts.finish(&mut table);
-        file.last_section(table.len() as u64, |file| file.write(&table))?;
-        let (stored, postings_file) = (file.size(), file);
-
-        let mut file = ARCHIVE.create(disk, number)?;
+        let settings = &recipe.settings;
+        let shift = dictionary_shift(settings.profile);
         let files = catalogue.sources.len() as u32;
-        file.end_section(&catalogue.finish())?;
-        let mut dictionary = Vec::new();
-        terms.finish(&mut dictionary);
-        file.end_section(&dictionary)?;
-        let terms = Arc::new(Dictionary::open(&mut Parts::new(Section::from_vec(
-            dictionary,
-        )))?);
+
+        let mut postings_file =
+            SectionWriter::create(disk, FileKind::Postings, number, settings.parity)?;
+        let layout = Layout::new(settings.profile, settings.codec, documents, bytes);
+        let Vocabulary { terms, stems } = lists.write(layout, workers, &mut postings_file)?;
+        let finish_postings = move || {
+            if let Some((keys, rows)) = stems {
+                postings_file.section(names::STEMS, &keys.in_pieces(shift))?;
+                postings_file.section(names::FORMS, &rows)?;
+            }
+            postings_file.finish()
+        };
+
+        let mut file = SectionWriter::create(disk, FileKind::Archive, number, settings.parity)?;
+        file.section(names::CATALOGUE, &catalogue.finish())?;
         // The disk takes the postings while the cores work on the archive.
         let postings_stamp = std::thread::scope(|scope| {
-            let syncing = scope.spawn(|| postings_file.finish());
-            archive.finish(&terms, workers, &mut file)?;
-            syncing
+            let finishing = scope.spawn(finish_postings);
+            archives.write(terms, recipe, workers, &mut file)?;
+            finishing
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
-        let budget = (stored + file.size()) as usize / UNION_SHARE;
-        let archive_stamp = file.finish()?;
-
-        let file = SegmentFile::open(&disk.folder, FileKind::Postings, number, postings_stamp)?;
-        let [postings, lengths, table] = POSTINGS.sections.map(|name| file.section(name));
-        let lists = Lists::open(terms, documents, postings?, lengths?, table?)?;
-        let mut file = FORMS.create(disk, number)?;
-        let forms = workers.install(|| group_forms(&lists, &recipe.analyzer, budget))?;
-        file.last_section(forms.len() as u64, |file| file.write(&forms))?;
-        let stamps = vec![archive_stamp, postings_stamp, file.finish()?];
+        let stamps = vec![file.finish()?, postings_stamp];
         Ok(SegmentEntry {
             number,
-            version: 1,
             stamps,
             documents,
             files,
             bytes,
             ..SegmentEntry::default()
         })
+    }
+}
+
+/// Fails at the document numbered `doc` in `batch`, unless that comes from a merge.
+fn refuse_new_field(batch: &Batch, doc: u32) -> Result<()> {
+    let mut documents = batch
+        .pieces
+        .iter()
+        .filter(|piece| matches!(piece.role, Role::Document { .. }));
+    let piece = documents.nth(doc as usize).unwrap_or(&batch.pieces[0]);
+    if let Role::Document {
+        id: Id::Known(_), ..
+    } = piece.role
+    {
+        return Ok(());
+    }
+    let problem = format!(
+        "the documents have more than {MAX_FIELDS} different fields; drop some, or read the file \
+         with --format text"
+    );
+    Err(Error::Input {
+        place: piece.place(),
+        problem,
+    })
+}
+
+impl ListsBuilder {
+    /// Writes the lists, their table and the lengths.
+    fn write(
+        self,
+        layout: Layout,
+        workers: &Workers,
+        file: &mut SectionWriter,
+    ) -> Result<Vocabulary> {
+        let (fields, lengths) = self.lengths.finish();
+        file.section(names::LENGTHS, &lengths)?;
+        let description = Description { layout, fields };
+        let merger = RunMerger {
+            spill: &self.spill,
+            runs: &self.runs,
+            description: &description,
+            lengths: &Section::from_vec(lengths),
+        };
+        file.begin(names::POSTINGS)?;
+        let (terms, starts) = merger.merge(workers, file)?;
+        file.end()?;
+        let mut table = Vec::new();
+        write_blob(
+            &serde_json::to_vec(&description).expect("plain data is JSON"),
+            &mut table,
+        );
+        starts.finish(&mut table);
+        file.section(names::LIST_TABLE, &table)?;
+        Ok(workers.install(|| terms.finish()))
+    }
+}
+
+impl ArchivesBuilder {
+    fn push(&mut self, content: Content, first_doc: u32) -> Result<()> {
+        if !content.packed_entries.is_empty() {
+            let (archive, entries) = match &mut self.packed {
+                Some(packed) => packed,
+                none => none.insert((
+                    ArchiveWriter::new(self.disk.spill()?, Some(packed_pipeline())),
+                    ColumnWriter::default(),
+                )),
+            };
+            content
+                .packed_entries
+                .iter()
+                .for_each(|entry| entries.push(self.entries + entry));
+            archive.push(content.packed_draft)?;
+        }
+        if !content.details.is_empty() {
+            self.details
+                .push((first_doc, self.spill.push(&content.details)?));
+        }
+        self.entries += content.entries;
+        self.has_fields |= content.has_fields;
+        self.main.push(content.draft)
+    }
+
+    fn write(
+        self,
+        terms: DictionaryWriter,
+        recipe: &Recipe,
+        workers: &Workers,
+        file: &mut SectionWriter,
+    ) -> Result<()> {
+        let provenance = Provenance {
+            reader: READER_VERSION,
+            analyzer: ANALYZER_VERSION,
+            has_whole_words: recipe.analyzer.has_whole_words(),
+            has_fields: self.has_fields,
+        };
+        file.section(
+            names::PROVENANCE,
+            &serde_json::to_vec(&provenance).expect("plain data is JSON"),
+        )?;
+        let stored = terms.in_pieces(dictionary_shift(recipe.settings.profile));
+        file.section(names::TERMS, &stored)?;
+        drop(terms);
+        let dictionary = &Dictionary::open_in_pieces(&mut Parts::new(Section::from_vec(stored)))?;
+        if !self.details.is_empty() {
+            file.section(names::DETAILS, &self.details_table(dictionary)?)?;
+        }
+        let terms = Terms {
+            dictionary,
+            analyzer: &recipe.word_finder(),
+        };
+        self.main.finish(&archive::MAIN, terms, workers, file)?;
+        if let Some((archive, entries)) = self.packed {
+            let mut column = Vec::new();
+            entries.finish(&mut column);
+            file.section(names::PACKED_ENTRIES, &column)?;
+            archive.finish(&archive::PACKED, terms, workers, file)?;
+        }
+        Ok(())
+    }
+
+    fn details_table(&self, terms: &Dictionary) -> Result<Vec<u8>> {
+        let take_row = |rows: &mut &[u8]| {
+            let doc = varint::take_u32(rows)?;
+            Some((doc, Details::read(varint::take_bytes(rows)?, |_| None)?))
+        };
+        let mut table = DetailsWriter::default();
+        for (first_doc, place) in &self.details {
+            let mut bytes = Vec::new();
+            self.spill.read(place.clone(), &mut bytes)?;
+            let mut rows = &bytes[..];
+            while !rows.is_empty() {
+                let (doc, details) = take_row(&mut rows).ok_or_else(|| self.spill.garbled())?;
+                table.push(first_doc + doc, &details, terms)?;
+            }
+        }
+        Ok(table.finish())
     }
 }

@@ -188,14 +188,15 @@ impl<'a> Spot<'a> {
         reader
     }
 
-    /// Appends the positions.
+    /// Appends the positions: all, or at least the first `most`.
     #[inline(always)]
-    pub(super) fn read(&self, out: &mut Vec<u32>) {
+    pub(super) fn read(&self, most: usize, out: &mut Vec<u32>) {
         if self.count <= FEW {
             out.extend_from_slice(&self.few(0));
             return out.truncate(out.len() - (FEW - self.count) as usize);
         }
         let mut reader = self.reader();
+        reader.count = reader.count.min(most);
         while let Some(position) = reader.next() {
             out.push(position);
         }
@@ -263,7 +264,7 @@ pub fn count_sequences(spots: &[Spot<'_>], all: bool, starts: &mut Vec<u32>) -> 
         return alive.iter().map(|&alive| alive as usize).sum();
     }
     starts.clear();
-    spots[anchor].read(starts);
+    spots[anchor].read(usize::MAX, starts);
     for (index, spot) in spots.iter().enumerate() {
         if index != anchor && !starts.is_empty() {
             spot.keep(

@@ -49,6 +49,53 @@ pub struct Layout {
     pub positions_from: u32,
     /// The positions of every `1 << group_shift` postings can be found without those before.
     pub group_shift: u8,
+    /// The same for lists of one block, if it differs.
+    #[serde(default)]
+    pub short_group_shift: Option<u8>,
+}
+
+/// What a profile decides about lists.
+struct Thresholds {
+    compact_up_to: u32,
+    /// A list is a bitmap if one document in so many has it.
+    bitmap_from_one_in: u32,
+    group_shift: u8,
+    short_group_shift: u8,
+}
+
+/// A codec decodes a group whole, and gains little on fewer than 16 postings.
+const LEAST_CODED_GROUP_SHIFT: u8 = 4;
+
+impl Thresholds {
+    fn of(profile: Profile) -> Thresholds {
+        match profile {
+            Profile::Fast => Thresholds {
+                // Packing is smaller than its own width byte only above this.
+                compact_up_to: 4,
+                // Four times the bytes of packed gaps, at worst.
+                bitmap_from_one_in: 64,
+                group_shift: 2,
+                short_group_shift: 2,
+            },
+            Profile::Balanced => Thresholds {
+                // One block decodes in about a microsecond, and such lists hold half the bytes.
+                compact_up_to: BLOCK as u32,
+                // Three times the bytes at worst, for the lists that most queries probe.
+                bitmap_from_one_in: 20,
+                // An offset for every 8 postings takes a tenth of the positions' bytes.
+                group_shift: 3,
+                // A short list is read from its start anyway.
+                short_group_shift: 7,
+            },
+            Profile::Small => Thresholds {
+                compact_up_to: u32::MAX,
+                // From here on a bitmap is hardly larger than the interpolative code.
+                bitmap_from_one_in: 5,
+                group_shift: 6,
+                short_group_shift: 7,
+            },
+        }
+    }
 }
 
 impl Layout {
@@ -60,27 +107,26 @@ impl Layout {
         documents: u32,
         bytes: u64,
     ) -> Layout {
-        let (compact_up_to, one_in, positions_from, group_shift) = match profile {
-            Profile::Fast => (4, 64, 0, 2),
-            Profile::Balanced => (BLOCK as u32, 20, 0, 3),
-            Profile::Small => (
-                u32::MAX,
-                5,
-                (CHECKED_BYTES * documents as u64 / bytes.max(1)).min(documents as u64 / 8) as u32,
-                6,
-            ),
+        let Thresholds {
+            compact_up_to,
+            bitmap_from_one_in,
+            group_shift,
+            short_group_shift,
+        } = Thresholds::of(profile);
+        let positions_from = match profile {
+            Profile::Small => {
+                (CHECKED_BYTES * documents as u64 / bytes.max(1)).min(documents as u64 / 8) as u32
+            }
+            _ => 0,
         };
         Layout {
             documents,
             codec,
             compact_up_to,
-            bitmap_from: (documents / one_in).max(BLOCK as u32 + 1),
+            bitmap_from: (documents / bitmap_from_one_in).max(BLOCK as u32 + 1),
             positions_from,
-            group_shift: if codec.is_some() {
-                group_shift.max(4)
-            } else {
-                group_shift
-            },
+            group_shift: codec.map_or(group_shift, |_| group_shift.max(LEAST_CODED_GROUP_SHIFT)),
+            short_group_shift: codec.is_none().then_some(short_group_shift),
         }
     }
 
@@ -102,8 +148,10 @@ impl Layout {
             .or((count <= self.compact_up_to).then_some(Codec::TOURNAMENT))
     }
 
+    /// The postings in a group of positions, in a list of `count`.
     #[inline(always)]
-    pub(super) fn group(&self) -> usize {
-        1 << (self.group_shift & 7)
+    pub(super) fn group(&self, count: u32) -> usize {
+        let short = self.short_group_shift.filter(|_| count as usize <= BLOCK);
+        1 << (short.unwrap_or(self.group_shift) & 7)
     }
 }

@@ -24,7 +24,7 @@ const MAX_HEADER: usize = 40;
 pub struct ListSource {
     pub section: Section,
     pub layout: Layout,
-    /// The blocks of documents that the lists closed so far have decoded.
+    /// The blocks of documents decoded so far. Only builds with debug assertions count them.
     pub decoded: AtomicU64,
 }
 
@@ -47,7 +47,7 @@ pub struct StreamBytes {
     pub documents: usize,
     /// The frequencies.
     pub frequencies: usize,
-    /// The positions.
+    /// The positions, and the forms after them.
     pub positions: usize,
 }
 
@@ -103,13 +103,8 @@ pub struct Postings<'a> {
     /// Each less one.
     coded_frequencies: [u32; BLOCK],
     pub(super) position_state: PositionState<'a>,
-    decoded: u64,
-}
-
-impl Drop for Postings<'_> {
-    fn drop(&mut self) {
-        self.source.decoded.fetch_add(self.decoded, Relaxed);
-    }
+    /// The postings in a group of positions.
+    pub(super) group: usize,
 }
 
 impl<'a> Postings<'a> {
@@ -152,7 +147,7 @@ impl<'a> Postings<'a> {
             packed_frequencies: Packed::default(),
             coded_frequencies: [0; BLOCK],
             position_state: PositionState::default(),
-            decoded: 0,
+            group: layout.group(count),
         };
         let blocks = list.blocks();
         if blocks == 1 {
@@ -170,7 +165,7 @@ impl<'a> Postings<'a> {
         let docs = skips + 1 + blocks + lens.iter().sum::<usize>();
         let sizes = sizes.map(|size| size as usize);
         list.starts = [docs, docs + sizes[0], docs + sizes[0] + sizes[1]];
-        if list.starts[2] + sizes[2] != range.end {
+        if list.starts[2] + sizes[2] > range.end {
             return Err(malformed());
         }
         let mut bytes = section.get_padded(skips..docs)?;
@@ -228,6 +223,24 @@ impl<'a> Postings<'a> {
         self.bitmap.map(|bitmap| bitmap.words)
     }
 
+    /// The last `len` bytes, which follow the streams.
+    pub(crate) fn last_bytes(&self, len: usize) -> Checked<&'a [u8]> {
+        let start = self
+            .range
+            .end
+            .checked_sub(len)
+            .ok_or_else(|| self.malformed())?;
+        self.source.section.get(start..self.range.end)
+    }
+
+    /// Decodes the documents now if they are one block, so that clones need not.
+    pub fn decode_if_short(&mut self) -> Checked<()> {
+        if self.blocks() == 1 {
+            self.docs(0)?;
+        }
+        Ok(())
+    }
+
     /// Where the list's bytes go.
     pub fn stream_bytes(&mut self) -> Checked<StreamBytes> {
         if self.blocks() == 1 {
@@ -283,7 +296,9 @@ impl<'a> Postings<'a> {
     #[inline(never)]
     fn load_docs(&mut self, block: usize) -> Checked<()> {
         (self.doc_block, self.covered) = (NO_BLOCK, 0..0);
-        self.decoded += 1;
+        if cfg!(debug_assertions) {
+            self.source.decoded.fetch_add(1, Relaxed);
+        }
         let (len, lone) = (self.block_len(block), self.blocks() == 1);
         let documents = self.source.layout.documents;
         let low = block.checked_sub(1).map_or(0, |previous| {
@@ -397,7 +412,7 @@ impl<'a> Postings<'a> {
         Ok((self.docs[at] == doc).then_some((self.doc_block * BLOCK + at) as u32))
     }
 
-    /// Finds which of at most [`BLOCK`] `docs` the list holds, fastest when they increase.
+    /// Finds which of at most [`BLOCK`] increasing `docs` the list holds.
     /// Their ranks are found only if `ranked`.
     #[inline(always)]
     pub fn intersect(&mut self, docs: &[u32], ranked: bool, matches: &mut Matches) -> Checked<()> {
@@ -410,6 +425,15 @@ impl<'a> Postings<'a> {
             if ranked {
                 for (rank, &index) in matches.ranks.iter_mut().zip(&matches.indexes[..len]) {
                     *rank = bitmap.rank(docs[index as usize]);
+                }
+            }
+        } else if 2 * self.count as usize <= docs.len() {
+            // A tiny list is looked up among the documents, not they in it.
+            for (&doc, rank) in self.docs(0)?.iter().zip(0..) {
+                if let Ok(index) = docs.binary_search(&doc) {
+                    matches.indexes[len % BLOCK] = index as u8;
+                    matches.ranks[len % BLOCK] = rank;
+                    len += 1;
                 }
             }
         } else {

@@ -2,22 +2,30 @@
 //!
 //! A list is cut into blocks of 128 postings. Its documents, frequencies and positions are three
 //! streams, and a list of several blocks starts with a skip entry for each: its last document,
-//! where it ends in each stream, and the best score in it. `docs/file-format.md` has the bytes.
+//! where it ends in each stream, and the best score in it. The list of a stem ends with
+//! which of its forms each occurrence is. `docs/file-format.md` has the bytes.
 
 mod bitmap;
 mod fitted;
+mod forms;
 mod layout;
 mod list;
 mod positions;
+mod range_coder;
+mod scan;
 pub mod score;
+mod selection;
 #[cfg(test)]
 mod tests;
 mod write;
 
 pub use fitted::{Spot, count_sequences};
+pub(crate) use forms::{FormFilter, FormWriter};
 pub use layout::{DocCode, Layout};
 pub(crate) use list::{ListSource, document_count};
 pub use list::{Matches, Postings, StreamBytes};
+pub use scan::BlockSink;
+pub use selection::Selection;
 pub use turnaj_codecs::packing::BLOCK;
 pub(crate) use write::ListWriter;
 

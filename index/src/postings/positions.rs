@@ -46,15 +46,22 @@ impl Default for PositionState<'_> {
 }
 
 impl<'a> Postings<'a> {
-    /// Appends the positions of the posting at `rank`, whose document is `doc`.
-    pub fn positions(&mut self, rank: u32, doc: u32, out: &mut Vec<u32>) -> Checked<()> {
+    /// Appends the positions of the posting at `rank`, whose document is `doc`: all, or at least
+    /// the first `most`.
+    pub fn positions(
+        &mut self,
+        rank: u32,
+        doc: u32,
+        most: usize,
+        out: &mut Vec<u32>,
+    ) -> Checked<()> {
         let Some(codec) = self.source.layout.codec else {
             return accelerated(
                 #[inline(always)]
                 || {
                     self.locate_fitted(rank, doc).map(
                         #[inline(always)]
-                        |spot| spot.read(out),
+                        |spot| spot.read(most, out),
                     )
                 },
             );
@@ -136,7 +143,7 @@ impl<'a> Postings<'a> {
     #[inline(always)]
     fn enter(&mut self, rank: u32) -> Checked<(usize, usize)> {
         let (block, index) = (rank as usize / BLOCK, rank as usize % BLOCK);
-        let group = self.source.layout.group();
+        let group = self.group;
         self.load_frequencies(block)?;
         if block != self.position_state.block {
             let mut groups = self.stream(2, block)?;
@@ -155,7 +162,7 @@ impl<'a> Postings<'a> {
 
     #[inline(always)]
     fn group_start(&self, first: usize) -> usize {
-        let group = first >> self.source.layout.group().trailing_zeros();
+        let group = first >> self.group.trailing_zeros();
         group.checked_sub(1).map_or(0, |entry| {
             self.position_state.group_starts.get(entry) as usize
         })
@@ -211,7 +218,7 @@ impl<'a> Postings<'a> {
         if !(first..=index).contains(&self.position_state.known.0) {
             let end = self
                 .block_len(rank as usize / BLOCK)
-                .min(first + self.source.layout.group());
+                .min(first + self.group);
             let count = sum(self, first..end);
             if index >= end || count > MAX_GROUP_POSITIONS {
                 return Err(self.malformed());

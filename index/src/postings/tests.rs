@@ -32,7 +32,7 @@ fn check(layout: Layout, lengths: Lengths<'_>, count: u32, random: &mut fastrand
         .collect();
     let saturation = Saturation::new(40, 1);
     let (mut writer, mut bytes) = (ListWriter::new(&layout), Vec::new());
-    writer.begin(count, saturation, true);
+    writer.begin(count, saturation, count >= layout.positions_from);
     for (&doc, own) in docs.iter().zip(&positions) {
         own.iter().for_each(|&position| writer.position(position));
         writer.posting(doc, own.len() as u32, lengths.of(doc));
@@ -75,7 +75,7 @@ fn check(layout: Layout, lengths: Lengths<'_>, count: u32, random: &mut fastrand
             assert_eq!(list.frequency(rank).unwrap() as usize, own.len());
             if list.has_positions() {
                 let mut read = Vec::new();
-                list.positions(rank, doc, &mut read).unwrap();
+                list.positions(rank, doc, usize::MAX, &mut read).unwrap();
                 assert_eq!(&read, own);
             }
         }

@@ -31,7 +31,7 @@ pub struct ListWriter<'a> {
 }
 
 /// Appends a width, then `values` in fields of that width.
-fn pack_tightly(values: impl Iterator<Item = u64> + Clone, out: &mut Vec<u8>) {
+pub(super) fn pack_tightly(values: impl Iterator<Item = u64> + Clone, out: &mut Vec<u8>) {
     let width = width_of(values.clone().fold(0, |all, value| all | value));
     out.push(width as u8);
     pack(values, width, out);
@@ -59,10 +59,10 @@ impl<'a> ListWriter<'a> {
     }
 
     /// Starts a list of `count` postings.
-    pub fn begin(&mut self, count: u32, saturation: Saturation, wants_positions: bool) {
+    pub fn begin(&mut self, count: u32, saturation: Saturation, has_positions: bool) {
         self.count = count;
         self.saturation = saturation;
-        self.has_positions = wants_positions && count >= self.layout.positions_from;
+        self.has_positions = has_positions;
         self.has_frequencies = false;
         self.streams.iter_mut().for_each(Vec::clear);
         self.skips.clear();
@@ -71,6 +71,10 @@ impl<'a> ListWriter<'a> {
         if self.layout.doc_code(count) == DocCode::Bitmap {
             self.words.resize(bitmap::words(self.layout.documents), 0);
         }
+    }
+
+    pub fn has_positions(&self) -> bool {
+        self.has_positions
     }
 
     /// Adds the next position of the coming posting.
@@ -198,7 +202,7 @@ impl<'a> ListWriter<'a> {
     fn write_positions(&mut self) {
         self.group_starts.clear();
         self.groups.clear();
-        let group = self.layout.group();
+        let group = self.layout.group(self.count);
         if let Some(codec) = self.layout.codec {
             let mut rest = &mut self.positions[..];
             for frequencies in self.frequencies.chunks(group) {

@@ -6,6 +6,9 @@
 /// The name of the field that holds a document's body.
 pub const BODY: &str = "text";
 
+/// The name of the field that holds the words of a file's name, for a document that is a file.
+pub const FILE_NAME: &str = "filename";
+
 /// The longest value that ranges and facets see, in bytes.
 pub const MAX_VALUE_BYTES: usize = 1024;
 
@@ -36,6 +39,13 @@ pub fn field_of(key: &[u8]) -> Option<(&str, usize)> {
         }
         _ => Some((BODY, 0)),
     }
+}
+
+/// The field's name and the value in the key of a whole value.
+pub(crate) fn split_value(key: &[u8]) -> Option<(&[u8], &[u8])> {
+    let rest = key.strip_prefix(&[VALUES])?;
+    let end = rest.iter().position(|&byte| byte == 0xff)?;
+    Some((&rest[..end], &rest[end + 1..]))
 }
 
 /// The first position of a field's next value, after values of `length` positions. One is left

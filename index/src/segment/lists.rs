@@ -1,18 +1,22 @@
 //! A segment's posting lists, with the fields' lengths and statistics.
 
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 use turnaj_codecs::packing::Packed;
 
-use super::keys;
+use super::stems::{Row, Stems};
+use super::{ListId, keys, names};
+use crate::Damage;
+use crate::analysis::Analyzer;
 use crate::postings::score::Saturation;
 use crate::postings::{Layout, Lengths, ListSource, Postings, document_count};
 use crate::store::Checked;
 use crate::store::column::{Column, Parts};
 use crate::store::dictionary::Dictionary;
+use crate::store::file::SegmentFile;
 use crate::store::section::Section;
 
 /// One field in one segment.
@@ -65,9 +69,20 @@ impl Description {
     }
 }
 
-/// The searchable side of a segment. A term's number is its ordinal in the dictionary.
+/// What a list of words holds.
+pub(super) enum Grouping {
+    /// One term, and has its number. The stems are worked out when a query first needs them.
+    ByForm(OnceLock<Checked<Stems>>),
+    /// All forms of a stem. The lists of whole values follow those of the stems, from the term
+    /// `first_value` on.
+    ByStem { stems: Stems, first_value: u32 },
+}
+
+/// The searchable side of a segment.
 pub struct Lists {
     terms: Arc<Dictionary>,
+    pub(super) grouping: Grouping,
+    pub(super) analyzer: Analyzer,
     source: ListSource,
     description: Description,
     starts: Column,
@@ -76,13 +91,12 @@ pub struct Lists {
 
 impl Lists {
     pub(crate) fn open(
+        file: &SegmentFile,
         terms: Arc<Dictionary>,
         documents: u32,
-        postings: Section,
-        lengths: Section,
-        table: Section,
+        analyzer: &Analyzer,
     ) -> Checked<Lists> {
-        let mut parts = Parts::new(table);
+        let mut parts = Parts::new(file.section(names::LIST_TABLE)?);
         let json = parts.blob()?;
         let description = serde_json::from_slice(parts.section.get(json)?).ok();
         let description =
@@ -90,17 +104,38 @@ impl Lists {
         let description =
             description.ok_or_else(|| parts.section.damage(0, "the description is malformed"))?;
         let source = ListSource {
-            section: postings,
+            section: file.section(names::POSTINGS)?,
             layout: description.layout.clone(),
             decoded: 0.into(),
         };
+        let starts = parts.column()?;
+        let grouping = match file.optional(names::STEMS)? {
+            None => Grouping::ByForm(OnceLock::new()),
+            Some(keys) => {
+                let stems = Stems::open(keys, file.section(names::FORMS)?, &terms)?;
+                let values = (starts.len() as u32)
+                    .wrapping_sub(1)
+                    .wrapping_sub(stems.keys.count());
+                Grouping::ByStem {
+                    stems,
+                    first_value: terms.count().wrapping_sub(values),
+                }
+            }
+        };
         Ok(Lists {
             terms,
+            grouping,
+            analyzer: analyzer.clone(),
             source,
             description,
-            starts: parts.column()?,
-            lengths,
+            starts,
+            lengths: file.section(names::LENGTHS)?,
         })
+    }
+
+    #[cold]
+    pub(super) fn damage(&self, what: &str) -> Damage {
+        self.source.section.damage(0, what)
     }
 
     /// The keys of all fields; see [`keys`].
@@ -137,46 +172,73 @@ impl Lists {
         })
     }
 
-    /// The ordinals of the words of `field` that start with `prefix`.
-    pub fn words(&self, field: &str, prefix: &str) -> Checked<Range<u32>> {
-        match [&keys::words(field), prefix.as_bytes()].concat()[..] {
-            [] => Ok(0..self.terms.rank(&[keys::WORDS])?),
-            ref key => self.terms.prefixed(key),
-        }
-    }
-
-    /// The number of documents that hold term `ordinal`, deleted ones included.
+    /// The number of documents in `list`, deleted ones included.
     #[inline]
-    pub fn document_count(&self, ordinal: u32) -> Checked<u32> {
-        document_count(&self.source, self.starts.span(ordinal as usize)?)
+    pub fn document_count(&self, list: ListId) -> Checked<u32> {
+        document_count(&self.source, self.starts.span(list.0 as usize)?)
     }
 
-    /// The list of term `ordinal`. Positions can be read only with its field's `lengths`.
+    /// Opens `list`. Positions can be read only with its field's `lengths`.
     #[inline]
-    pub fn postings<'a>(&'a self, ordinal: u32, lengths: Lengths<'a>) -> Checked<Postings<'a>> {
-        Postings::open(&self.source, self.starts.span(ordinal as usize)?, lengths)
+    pub fn postings<'a>(&'a self, list: ListId, lengths: Lengths<'a>) -> Checked<Postings<'a>> {
+        Postings::open(&self.source, self.starts.span(list.0 as usize)?, lengths)
     }
 
-    /// Calls `visit` with every key in order, its field unless it is a whole value, and its list.
-    pub fn for_each<E: From<crate::Damage>>(
+    /// Calls `visit` with every list, and its field unless it is that of a whole value.
+    pub(crate) fn for_each(
         &self,
-        mut visit: impl FnMut(&[u8], Option<&Field>, &mut Postings<'_>) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let mut cursor = self.terms.cursor();
-        for ordinal in 0..self.terms.count() {
-            let key = cursor.key(ordinal)?;
-            let field = keys::field_of(key).and_then(|(name, _)| self.field(name));
-            let lengths = field
-                .map(|field| self.lengths(field))
-                .transpose()?
-                .unwrap_or_default();
-            visit(key, field, &mut self.postings(ordinal, lengths)?)?;
+        mut visit: impl FnMut(ListId, Option<&Field>, &mut Postings<'_>) -> Checked<()>,
+    ) -> Checked<()> {
+        let keys = match &self.grouping {
+            Grouping::ByForm(_) => &self.terms,
+            Grouping::ByStem { stems, .. } => &stems.keys,
+        };
+        let mut cursor = keys.cursor();
+        for number in 0..self.starts.len().saturating_sub(1) as u32 {
+            let mut field = None;
+            if number < keys.count() {
+                field = keys::field_of(cursor.key(number)?).and_then(|(name, _)| self.field(name));
+            }
+            let lengths = field.map_or(Ok(Lengths::default()), |field| self.lengths(field))?;
+            visit(
+                ListId(number),
+                field,
+                &mut self.postings(ListId(number), lengths)?,
+            )?;
         }
         Ok(())
     }
 
-    /// How many blocks of documents all the lists closed so far have decoded.
+    /// The forms of the list of a word, summed up.
+    pub(crate) fn form_totals(&self, list: ListId) -> Checked<FormTotals> {
+        let Grouping::ByStem { stems, .. } = &self.grouping else {
+            return Ok(FormTotals {
+                forms: 1,
+                postings: self.document_count(list)? as u64,
+                bytes: 0,
+            });
+        };
+        let mut row = Row::default();
+        stems.read(list, &mut row)?;
+        let postings = row.forms.iter().map(|form| form.documents as u64).sum();
+        Ok(FormTotals {
+            forms: row.forms.len() as u64,
+            postings,
+            bytes: row.form_bytes,
+        })
+    }
+
+    /// How many blocks of documents have been decoded, in a build with debug assertions.
     pub fn decoded_blocks(&self) -> u64 {
         self.source.decoded.load(Relaxed)
     }
+}
+
+/// What statistics say of the forms in one list.
+pub(crate) struct FormTotals {
+    pub forms: u64,
+    /// Pairs of a form and a document.
+    pub postings: u64,
+    /// The bytes that tell the forms apart.
+    pub bytes: usize,
 }

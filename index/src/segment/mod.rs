@@ -1,32 +1,106 @@
-//! An immutable segment: three memory-mapped files.
+//! An immutable segment: two memory-mapped files, or three in version 1.
 //!
-//! The archive file alone restores the sources, and the other two can be rebuilt from it. Each
-//! part opens on its own, so damage to one leaves the others usable.
+//! The archive file alone restores the sources, and the rest can be rebuilt from it. Each part
+//! opens on its own, so damage to one leaves the others usable.
 
 mod check;
-pub(crate) mod forms;
+pub(crate) mod details;
 pub(crate) mod ids;
 pub mod keys;
 pub(crate) mod lists;
+mod passages;
+mod reader;
 pub(crate) mod sources;
+pub(crate) mod stems;
+mod vocabulary;
 
 use std::sync::Arc;
 
-pub use forms::{Forms, Group, Row};
+pub use details::{Details, PageStart};
 pub use lists::{Field, Lists};
+pub use passages::{Excerpt, PassageReader, Symbol};
+pub use reader::DocumentReader;
+pub(crate) use reader::read_as_plain_text;
+use serde::{Deserialize, Serialize};
 pub use sources::{Source, Sources};
+pub use stems::Form;
+use turnaj_sources::READER_VERSION;
+pub use vocabulary::{Choice, ListId, Stem, Step, TermId, TermReader, identity_of};
 
-use crate::analysis::Analyzer;
-use crate::archive::{Archive, ArchiveReader};
+use crate::Damage;
+use crate::analysis::{ANALYZER_VERSION, Analyzer, Lang};
+use crate::archive::{self, Archive};
 use crate::store::Checked;
 use crate::store::column::{Column, Parts};
 use crate::store::dictionary::Dictionary;
-use crate::store::file::SegmentFiles;
+use crate::store::file::{SegmentFile, SegmentFiles};
 use crate::store::section::Section;
 use crate::store::table::Table;
-use crate::{Damage, Result};
+use details::DetailsTable;
 use ids::Ids;
-use turnaj_sources::{Context, Document, extract};
+
+/// The names of the sections, but for those of [`archive`]s.
+pub(crate) mod names {
+    pub const CATALOGUE: &str = "catalogue";
+    pub const PROVENANCE: &str = "provenance";
+    pub const TERMS: &str = "terms";
+    pub const DETAILS: &str = "details";
+    pub const PACKED_ENTRIES: &str = "packed entries";
+
+    pub const POSTINGS: &str = "postings";
+    pub const LENGTHS: &str = "lengths";
+    pub const LIST_TABLE: &str = "list table";
+    pub const STEMS: &str = "stems";
+    pub const FORMS: &str = "stem rows";
+}
+
+/// What built a segment, and what may therefore be assumed of it.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Provenance {
+    /// The version of the readers that found its text.
+    pub reader: u32,
+    /// The version of the analyzer that found its words.
+    pub analyzer: u32,
+    /// Whether the words of the archive are the positions of the bodies.
+    pub has_whole_words: bool,
+    /// Whether some document may have a field.
+    pub has_fields: bool,
+}
+
+impl Provenance {
+    fn read(file: &SegmentFile) -> Checked<Provenance> {
+        if file.version() == 1 {
+            return Ok(Provenance {
+                reader: 1,
+                analyzer: 1,
+                has_whole_words: false,
+                has_fields: true,
+            });
+        }
+        let section = file.section(names::PROVENANCE)?;
+        serde_json::from_slice(section.all()?)
+            .map_err(|_| section.damage(0, "the JSON is malformed"))
+    }
+}
+
+/// The sources that are archived whole, beside the word model.
+struct PackedSources {
+    /// The entry of the main archive that each of its own stands for.
+    entries: Column,
+    archive: Archive,
+}
+
+impl PackedSources {
+    fn open(file: &SegmentFile, terms: Checked<Arc<Dictionary>>) -> Checked<Option<PackedSources>> {
+        let Some(entries) = file.optional(names::PACKED_ENTRIES)? else {
+            return Ok(None);
+        };
+        Ok(Some(PackedSources {
+            entries: Parts::new(entries).column()?,
+            archive: Archive::open(file, &archive::PACKED, terms)?,
+        }))
+    }
+}
 
 /// Which documents and files a segment holds.
 pub struct Catalogue {
@@ -80,43 +154,55 @@ impl Catalogue {
 pub struct Segment {
     documents: u32,
     files: SegmentFiles,
+    analyzer: Analyzer,
+    provenance: Checked<Provenance>,
     catalogue: Checked<Catalogue>,
+    terms: Checked<Arc<Dictionary>>,
     archive: Checked<Archive>,
+    packed: Checked<Option<PackedSources>>,
+    details: Checked<Option<DetailsTable>>,
     lists: Checked<Lists>,
-    forms: Checked<Forms>,
 }
 
 fn part<T>(part: &Checked<T>) -> Checked<&T> {
     part.as_ref().map_err(Damage::clone)
 }
 
+fn open_terms(file: &SegmentFile) -> Checked<Arc<Dictionary>> {
+    let parts = &mut Parts::new(file.section(names::TERMS)?);
+    Ok(Arc::new(match file.version() {
+        1 => Dictionary::open(parts)?,
+        _ => Dictionary::open_in_pieces(parts)?,
+    }))
+}
+
 impl Segment {
     pub(crate) fn open(files: SegmentFiles, documents: u32, analyzer: &Analyzer) -> Segment {
-        let [catalogue, terms, model, block_table, blocks] = [
-            "catalogue",
-            "terms",
-            "word model",
-            "block table",
-            "archive blocks",
-        ]
-        .map(|name| part(&files.archive)?.section(name));
-        let [postings, lengths, list_table] =
-            ["postings", "lengths", "list table"].map(|name| part(&files.postings)?.section(name));
-        let forms = part(files.forms.as_ref().unwrap_or(&files.postings))
-            .and_then(|file| file.section("form groups"));
-        let terms = terms
-            .and_then(|terms| Dictionary::open(&mut Parts::new(terms)))
-            .map(Arc::new);
-        let lists = terms
-            .clone()
-            .and_then(|terms| Lists::open(terms, documents, postings?, lengths?, list_table?));
+        let archive = || part(&files.archive);
+        let provenance = archive().and_then(Provenance::read);
+        let analyzer = analyzer.of_version(
+            provenance
+                .as_ref()
+                .map_or(ANALYZER_VERSION, |own| own.analyzer),
+        );
+        let terms = archive().and_then(open_terms);
+        let open_lists = |file| Lists::open(file, terms.clone()?, documents, &analyzer);
         Segment {
             documents,
+            provenance,
+            catalogue: archive()
+                .and_then(|file| Catalogue::open(file.section(names::CATALOGUE)?, documents)),
+            archive: archive().and_then(|file| Archive::open(file, &archive::MAIN, terms.clone())),
+            packed: archive().and_then(|file| PackedSources::open(file, terms.clone())),
+            details: archive().and_then(|file| {
+                file.optional(names::DETAILS)?
+                    .map(DetailsTable::open)
+                    .transpose()
+            }),
+            lists: part(&files.postings).and_then(open_lists),
+            terms,
+            analyzer,
             files,
-            catalogue: catalogue.and_then(|catalogue| Catalogue::open(catalogue, documents)),
-            archive: model.and_then(|model| Archive::open(terms, model, blocks?, block_table?)),
-            forms: forms.and_then(|forms| Forms::open(forms, part(&lists)?, analyzer)),
-            lists,
         }
     }
 
@@ -134,12 +220,33 @@ impl Segment {
     pub fn lists(&self) -> Checked<&Lists> {
         // The catalogue vouches for the number of documents, by which queries allocate.
         self.catalogue()?;
+        self.provenance()?;
         part(&self.lists)
     }
 
-    /// The groups of word forms.
-    pub fn forms(&self) -> Checked<&Forms> {
-        part(&self.forms)
+    /// What found its words, which is what must find those of a query.
+    pub fn analyzer(&self) -> &Analyzer {
+        &self.analyzer
+    }
+
+    fn provenance(&self) -> Checked<&Provenance> {
+        part(&self.provenance)
+    }
+
+    /// The version of its analyzer, if today's would find other words. `plain` never changes.
+    #[inline]
+    pub fn earlier_analyzer(&self) -> Option<u32> {
+        let version = self.provenance.as_ref().ok()?.analyzer;
+        (version < ANALYZER_VERSION && self.analyzer.lang() != Lang::Plain).then_some(version)
+    }
+
+    /// Whether an earlier format, reader or analyzer built it.
+    pub fn is_outdated(&self) -> bool {
+        let has_earlier_reader = self
+            .provenance
+            .as_ref()
+            .is_ok_and(|own| own.reader < READER_VERSION);
+        has_earlier_reader || self.earlier_analyzer().is_some()
     }
 
     /// The files that it reads.
@@ -149,92 +256,11 @@ impl Segment {
 
     /// Whether every part has opened.
     pub(crate) fn is_whole(&self) -> bool {
-        self.catalogue.is_ok() && self.archive.is_ok() && self.forms.is_ok()
+        self.catalogue.is_ok() && self.archive.is_ok() && self.lists.is_ok()
     }
 
     /// A reader of documents, fastest in increasing order.
     pub fn reader(&self) -> Checked<DocumentReader<'_>> {
-        let (catalogue, archive) = (self.catalogue()?, part(&self.archive)?.reader());
-        Ok(DocumentReader {
-            catalogue,
-            archive,
-            context: None,
-            raw: Vec::new(),
-        })
+        DocumentReader::new(self)
     }
-}
-
-/// Reads documents back from the archive.
-pub struct DocumentReader<'a> {
-    catalogue: &'a Catalogue,
-    archive: ArchiveReader<'a>,
-    context: Option<(u64, Arc<Context>)>,
-    raw: Vec<u8>,
-}
-
-impl DocumentReader<'_> {
-    /// Appends the source bytes of `doc` to `out`.
-    pub fn raw(&mut self, doc: u32, out: &mut Vec<u8>) -> Checked<()> {
-        self.archive.read(self.catalogue.entry(doc)?, out)
-    }
-
-    /// The body and the fields of `doc`.
-    pub fn document(&mut self, doc: u32) -> Checked<Document<'_>> {
-        self.raw.clear();
-        self.archive
-            .read(self.catalogue.entry(doc)?, &mut self.raw)?;
-        let context = load_context(self.catalogue, &mut self.context, doc)?;
-        extract(&self.raw, context).map_err(|error| {
-            self.catalogue
-                .damage(&format!("document {doc} cannot be read ({error})"))
-        })
-    }
-
-    /// How the bytes of `doc` are read.
-    pub(crate) fn context(&mut self, doc: u32) -> Checked<Arc<Context>> {
-        load_context(self.catalogue, &mut self.context, doc).cloned()
-    }
-
-    /// Calls `visit` with each entry of `source` and its document, if it is one.
-    /// The entries are then checked against the hash that they had on the way in.
-    pub(crate) fn entries<E: From<Damage>>(
-        &mut self,
-        source: &Source,
-        mut visit: impl FnMut(&mut Self, &[u8], Option<u32>) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let (mut hash, mut bytes) = (xxhash_rust::xxh3::Xxh3Default::new(), Vec::new());
-        let mut next = source.docs.start;
-        for entry in source.entries.clone() {
-            bytes.clear();
-            self.archive.read(entry, &mut bytes)?;
-            hash.update(&bytes);
-            let is_document = next < source.docs.end && self.catalogue.entry(next)? == entry;
-            visit(self, &bytes, is_document.then_some(next))?;
-            next += is_document as u32;
-        }
-        if hash.digest128() != source.hash {
-            return Err(self
-                .catalogue
-                .damage(&format!("\"{}\" fails its checksum", source.name))
-                .into());
-        }
-        Ok(())
-    }
-}
-
-fn load_context<'a>(
-    catalogue: &Catalogue,
-    last: &'a mut Option<(u64, Arc<Context>)>,
-    doc: u32,
-) -> Checked<&'a Arc<Context>> {
-    let index = catalogue.context_of_doc.get(doc as usize)?;
-    let context = match last.take() {
-        Some((loaded, context)) if loaded == index => context,
-        _ => Arc::new(
-            catalogue
-                .contexts
-                .read(index as usize, |row| Context::from_bytes(row).ok())?,
-        ),
-    };
-    Ok(&last.insert((index, context)).1)
 }

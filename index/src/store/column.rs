@@ -204,6 +204,12 @@ impl Column {
         Ok(start as usize..end as usize)
     }
 
+    /// In an increasing column, the index of `value`.
+    pub fn find(&self, value: u64) -> Checked<Option<usize>> {
+        let index = self.floor(value)?;
+        Ok((self.len > 0 && self.get(index)? == value).then_some(index))
+    }
+
     /// In a non-decreasing column, the last index whose value is at most `value`; else 0.
     pub fn floor(&self, value: u64) -> Checked<usize> {
         let (mut low, mut high) = (0, self.len);

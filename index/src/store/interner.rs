@@ -9,8 +9,12 @@ use foldhash::fast::RandomState;
 struct Entry {
     ends: (u64, u64),
     start: u32,
-    len: u32,
+    /// The key's length, and its tag above that.
+    label: u32,
 }
+
+/// Keys are shorter than 16 MB.
+const LENGTH_BITS: u32 = 24;
 
 const EMPTY: u32 = u32::MAX;
 
@@ -61,8 +65,13 @@ impl Interner {
 
     #[inline]
     pub fn key(&self, id: u32) -> &[u8] {
-        let Entry { start, len, .. } = self.entries[id as usize];
-        &self.arena[start as usize..][..len as usize]
+        let Entry { start, label, .. } = self.entries[id as usize];
+        &self.arena[start as usize..][..label as usize % (1 << LENGTH_BITS)]
+    }
+
+    #[inline]
+    pub fn tag(&self, id: u32) -> u8 {
+        (self.entries[id as usize].label >> LENGTH_BITS) as u8
     }
 
     #[inline(always)]
@@ -80,31 +89,38 @@ impl Interner {
     /// The number of `key`, new or old.
     #[inline(always)]
     pub fn intern(&mut self, key: &[u8]) -> u32 {
+        self.intern_tagged(0, key)
+    }
+
+    /// Like [`intern`](Self::intern), where equal keys with different tags are different.
+    #[inline(always)]
+    pub fn intern_tagged(&mut self, tag: u8, key: &[u8]) -> u32 {
+        assert!(key.len() >> LENGTH_BITS == 0);
+        let label = (tag as u32) << LENGTH_BITS | key.len() as u32;
         let ends = ends(key);
         let mask = self.slots.len() - 1;
         let mut slot = self.hash(key, ends) & mask;
         while let Some(entry) = self.entries.get(self.slots[slot] as usize) {
             let id = self.slots[slot];
-            let alike = (entry.ends.0 ^ ends.0)
-                | (entry.ends.1 ^ ends.1)
-                | (entry.len as u64 ^ key.len() as u64)
-                == 0;
+            let alike =
+                (entry.ends.0 ^ ends.0) | (entry.ends.1 ^ ends.1) | (entry.label ^ label) as u64
+                    == 0;
             if alike && (key.len() <= 16 || self.key(id) == key) {
                 return id;
             }
             slot = (slot + 1) & mask;
         }
-        self.insert(slot, key, ends)
+        self.insert(slot, key, label, ends)
     }
 
     #[inline(never)]
-    fn insert(&mut self, slot: usize, key: &[u8], ends: (u64, u64)) -> u32 {
+    fn insert(&mut self, slot: usize, key: &[u8], label: u32, ends: (u64, u64)) -> u32 {
         let id = self.entries.len() as u32;
         self.slots[slot] = id;
         self.entries.push(Entry {
             ends,
             start: self.arena.len() as u32,
-            len: key.len() as u32,
+            label,
         });
         self.arena.extend_from_slice(key);
         if self.entries.len() * 2 > self.slots.len() {

@@ -9,6 +9,7 @@ pub mod disk;
 pub mod file;
 pub mod interner;
 pub mod names;
+pub mod prefix;
 pub mod section;
 pub mod table;
 pub mod varint;

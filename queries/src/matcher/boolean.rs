@@ -164,6 +164,26 @@ impl<'a> Boolean<'a> {
         }
     }
 
+    fn count_conjunction(&mut self) -> Result<u64> {
+        let required = &mut self.required;
+        if !self.excluded.is_empty() || !required.iter().all(|clause| clause.is_dense()) {
+            return count_by_scan(self);
+        }
+        if required.iter().all(|clause| clause.bitmap().is_some()) {
+            return Ok(count_ones(required, |a, b| a & b));
+        }
+        let mut common = DocSet::new(self.documents);
+        required[0].mark(&mut common)?;
+        for clause in &mut required[1..] {
+            let mut own = DocSet::new(self.documents);
+            clause.mark(&mut own)?;
+            for (word, own) in common.words_mut().iter_mut().zip(own.words()) {
+                *word &= own;
+            }
+        }
+        Ok(common.count() as u64)
+    }
+
     fn is_plain_union(&self) -> bool {
         self.required.is_empty() && self.excluded.is_empty()
     }
@@ -239,12 +259,7 @@ impl Matcher for Boolean<'_> {
     fn count(&mut self) -> Result<u64> {
         let is_bitmap = |clause: &Boxed<'_>| clause.bitmap().is_some();
         if !self.is_plain_union() {
-            let all_bitmaps = self.excluded.is_empty() && self.required.iter().all(is_bitmap);
-            return if all_bitmaps {
-                Ok(count_ones(&self.required, |a, b| a & b))
-            } else {
-                count_by_scan(self)
-            };
+            return self.count_conjunction();
         }
         if !self.optional.iter().all(|clause| clause.is_list()) {
             let mut set = DocSet::new(self.documents);

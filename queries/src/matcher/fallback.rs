@@ -69,15 +69,6 @@ impl Matcher for Fallback<'_> {
         Ok(())
     }
 
-    fn count(&mut self) -> Result<u64> {
-        let mut count = self.first.count()?;
-        self.second
-            .scan(&mut Without(&mut self.first, &mut |docs: &[u32]| {
-                count += docs.len() as u64
-            }))?;
-        Ok(count)
-    }
-
     fn mark(&mut self, set: &mut DocSet) -> Result<()> {
         self.first.mark(set)?;
         self.second.mark(set)

@@ -9,6 +9,7 @@
 //! cannot change a result even in its last bit.
 
 mod boolean;
+mod compile;
 mod fallback;
 mod phrase;
 mod scorer;
@@ -16,19 +17,13 @@ mod set;
 mod top;
 mod word;
 
-use std::borrow::Cow;
-
+pub use compile::Compiler;
 pub use top::Top;
-use turnaj_index::postings::{BLOCK, Lengths, Matches};
-use turnaj_index::{DocSet, Snapshot};
+use turnaj_index::DocSet;
+use turnaj_index::postings::{BLOCK, Matches};
+pub use word::WordMatcher;
 
-use crate::error::{Deadline, Result};
-use crate::plan::{Plan, Term, Word};
-use boolean::Boolean;
-use fallback::Fallback;
-use phrase::PhraseMatcher;
-use set::SetMatcher;
-use word::WordMatcher;
+use crate::error::Result;
 
 pub type Score = u64;
 
@@ -52,7 +47,7 @@ pub fn to_float(score: Score) -> f32 {
     score as f32 / ONE
 }
 
-/// Up to a block of distinct documents, fastest when they increase, with their scores so far.
+/// Up to a block of increasing documents, with their scores so far.
 pub struct Batch {
     pub len: usize,
     pub docs: [u32; BLOCK],
@@ -86,6 +81,16 @@ impl Batch {
     #[inline(always)]
     pub fn docs(&self) -> &[u32] {
         &self.docs[..self.len]
+    }
+
+    /// Adds a document at its place in the order; there must be room.
+    fn insert(&mut self, doc: u32, score: Score) {
+        let at = self.docs().partition_point(|&other| other < doc);
+        self.docs.copy_within(at..self.len, at + 1);
+        self.scores.copy_within(at..self.len, at + 1);
+        self.docs[at] = doc;
+        self.scores[at] = score;
+        self.len += 1;
     }
 
     /// Keeps the entries whose index, document and score `wanted` accepts.
@@ -194,6 +199,11 @@ pub trait Matcher {
         None
     }
 
+    /// Whether nearly all matches lie in a bitmap, so that marking them is cheap.
+    fn is_dense(&self) -> bool {
+        false
+    }
+
     /// The number of matches.
     fn count(&mut self) -> Result<u64> {
         count_by_scan(self)
@@ -216,131 +226,3 @@ fn mark_by_scan(matcher: &mut (impl Matcher + ?Sized), set: &mut DocSet) -> Resu
 }
 
 pub type Boxed<'a> = Box<dyn Matcher + 'a>;
-
-/// Makes the matchers of one segment.
-#[derive(Clone, Copy)]
-pub struct Compiler<'a> {
-    pub snapshot: &'a Snapshot,
-    pub segment: u32,
-    /// Without it, every score is zero and no frequency is read for one.
-    pub scored: bool,
-    pub deadline: Deadline,
-}
-
-impl<'a> Compiler<'a> {
-    fn live(self) -> &'a turnaj_index::LiveSegment {
-        &self.snapshot.segments()[self.segment as usize]
-    }
-
-    fn terms(self, terms: &[Term]) -> impl Iterator<Item = &Term> {
-        terms
-            .iter()
-            .filter(move |term| term.segment == self.segment)
-    }
-
-    /// The matcher of the live documents of `plan`; `None` if it plainly matches none.
-    pub fn compile_live(self, plan: &'a Plan<'a>) -> Result<Option<Boxed<'a>>> {
-        let Some(deleted) = self.live().deleted() else {
-            return self.compile(plan);
-        };
-        let deleted: Boxed<'a> = Box::new(SetMatcher::new(Cow::Borrowed(deleted), 0));
-        match plan {
-            Plan::Bool {
-                must,
-                should,
-                must_not,
-            } => self.boolean(must, should, must_not, Some(deleted)),
-            _ => self.boolean(std::slice::from_ref(plan), &[], &[], Some(deleted)),
-        }
-    }
-
-    pub fn compile(self, plan: &'a Plan<'a>) -> Result<Option<Boxed<'a>>> {
-        fn boxed<'a>(matcher: impl Matcher + 'a) -> Boxed<'a> {
-            Box::new(matcher)
-        }
-        let segment = &self.live().segment;
-        let constant = |set: DocSet, weight: f32| {
-            let score = if self.scored {
-                scale(weight) as Score
-            } else {
-                0
-            };
-            Some(boxed(SetMatcher::new(Cow::Owned(set), score)))
-        };
-        let open = |word: &Word<'_>| WordMatcher::new(self, word.field, &word.forms, word.weight);
-        Ok(match plan {
-            Plan::Word(word) => open(word)?.map(boxed),
-            Plan::Fallback([first, second]) => match (open(first)?, open(second)?) {
-                (Some(first), Some(second)) => Some(boxed(Fallback { first, second })),
-                (first, second) => first.or(second).map(boxed),
-            },
-            Plan::Phrase(phrase) => PhraseMatcher::new(self, phrase)?.map(boxed),
-            Plan::Bool {
-                must,
-                should,
-                must_not,
-            } => self.boolean(must, should, must_not, None)?,
-            Plan::All { weight } => {
-                let mut set = DocSet::new(segment.documents());
-                set.insert_range(0..segment.documents());
-                constant(set, *weight)
-            }
-            Plan::Set(plan) => {
-                let mut set = DocSet::new(segment.documents());
-                for &Term { ordinal, .. } in self.terms(&plan.terms) {
-                    self.deadline.check()?;
-                    word::mark_list(
-                        &mut segment.lists()?.postings(ordinal, Lengths::default())?,
-                        &mut set,
-                    )?;
-                }
-                constant(set, plan.weight)
-            }
-        })
-    }
-
-    fn boolean(
-        self,
-        must: &'a [Plan<'a>],
-        should: &'a [Plan<'a>],
-        must_not: &'a [Plan<'a>],
-        deleted: Option<Boxed<'a>>,
-    ) -> Result<Option<Boxed<'a>>> {
-        let all = |compiler: Self, plans: &'a [Plan<'a>]| -> Result<Vec<_>> {
-            plans
-                .iter()
-                .filter_map(|plan| compiler.compile(plan).transpose())
-                .collect()
-        };
-        let mut required = all(self, must)?;
-        if required.len() < must.len() {
-            return Ok(None);
-        }
-        let mut optional = all(
-            self,
-            if self.scored || must.is_empty() {
-                should
-            } else {
-                &[]
-            },
-        )?;
-        let mut excluded = all(
-            Compiler {
-                scored: false,
-                ..self
-            },
-            must_not,
-        )?;
-        excluded.extend(deleted);
-        Ok(match required.len() + optional.len() {
-            0 => None,
-            1 if excluded.is_empty() => required.pop().or(optional.pop()),
-            _ => Some(Box::new(Boolean::new(
-                required,
-                optional,
-                excluded,
-                self.live().segment.documents(),
-            ))),
-        })
-    }
-}

@@ -1,76 +1,25 @@
 //! Words in sequence, or near each other.
 //!
 //! A phrase is at most as frequent as its rarest word, so a document's frequencies show whether
-//! it can reach the floor before a position is read. An exact phrase of single forms is then
-//! checked a batch at a time; anything else a document at a time, and where a word has no
-//! stored positions, in the document's text.
+//! it can reach the floor before a position is read. An exact phrase is then checked a batch at a
+//! time, in each word's main list. Anything else is checked a document at a time, and where a word
+//! has no stored positions, in the archive.
 
 use turnaj_codecs::cpu::accelerated;
-use turnaj_index::postings::{BLOCK, Matches, Postings, Spot, count_sequences};
-use turnaj_index::segment::DocumentReader;
+use turnaj_index::postings::{BLOCK, Matches, Spot, count_sequences};
 
 use super::word::WordMatcher;
 use super::{Batch, Compiler, Matcher, Score, Sink};
 use crate::error::Result;
 use crate::plan::Phrase;
-use crate::{occurrences, proximity};
+use crate::proximity;
+use crate::rereading::Rereader;
 
 /// A word of the phrase.
 struct Member<'a> {
     word: WordMatcher<'a>,
     /// Its index in the phrase.
     index: usize,
-    /// Whether `word.list` is its only form's own list.
-    is_single: bool,
-    /// Else the lists of the forms that have been needed so far, longest first.
-    forms: Vec<Postings<'a>>,
-    /// The length and the term of each of the others, longest last.
-    unopened: Vec<(u32, u32)>,
-}
-
-impl<'a> Member<'a> {
-    /// Writes its positions in `doc` over `out`, unless a form there has none stored.
-    fn positions(
-        &mut self,
-        compiler: Compiler<'a>,
-        phrase: &Phrase<'_>,
-        doc: u32,
-        out: &mut Vec<u32>,
-    ) -> Result<bool> {
-        let read = |list: &mut Postings<'_>, out: &mut Vec<u32>| match list.rank(doc)? {
-            Some(rank) if list.has_positions() => list.positions(rank, doc, out).map(|()| true),
-            rank => Ok(rank.is_none()),
-        };
-        out.clear();
-        if self.is_single {
-            return Ok(read(&mut self.word.list, out)?);
-        }
-        let lists = compiler.live().segment.lists()?;
-        if self.forms.is_empty() {
-            for term in compiler.terms(&phrase.words[self.index].terms) {
-                self.unopened
-                    .push((lists.document_count(term.ordinal)?, term.ordinal));
-            }
-            self.unopened.sort_unstable();
-            self.forms.reserve(self.unopened.len());
-        }
-        let (wanted, mut form) = (self.word.frequency(doc)? as usize, 0);
-        while form == 0 || out.len() < wanted {
-            if form == self.forms.len() {
-                let Some((_, ordinal)) = self.unopened.pop() else {
-                    break;
-                };
-                self.forms
-                    .push(lists.postings(ordinal, self.word.scorer.lengths)?);
-            }
-            if !read(&mut self.forms[form], out)? {
-                return Ok(false);
-            }
-            form += 1;
-        }
-        out.sort_unstable();
-        Ok(true)
-    }
 }
 
 /// All of a phrase but the scan of its rarest word.
@@ -84,9 +33,10 @@ struct Verifier<'a> {
     /// For each document of a batch, a spot for each of those.
     spots: Vec<Spot<'a>>,
     starts: Vec<u32>,
+    unusual: Vec<u32>,
     /// By index in the phrase.
     lists: Vec<Vec<u32>>,
-    reader: Option<DocumentReader<'a>>,
+    rereader: Option<Box<Rereader<'a>>>,
     found: Matches,
 }
 
@@ -109,6 +59,14 @@ impl Verifier<'_> {
                 return Ok(());
             }
         }
+        let mut unusual = self.take_unusual(batch)?;
+        // The two rarest words settle most documents.
+        if self.spotted.len() > 2 {
+            self.keep_sequences(batch, 2)?;
+        }
+        if self.spotted.len() > 1 {
+            self.keep_sequences(batch, self.spotted.len())?;
+        }
         let scorer = self.members[0].word.scorer;
         let score = |frequency: f32, doc| {
             if scorer.is_on() {
@@ -117,13 +75,6 @@ impl Verifier<'_> {
                 0
             }
         };
-        // The two rarest words settle most documents.
-        if self.spotted.len() > 2 {
-            self.keep_sequences(batch, 2)?;
-        }
-        if self.spotted.len() > 1 {
-            self.keep_sequences(batch, self.spotted.len())?;
-        }
         let is_settled = self.spotted.len() == self.members.len();
         let mut kept = 0;
         for index in 0..batch.len {
@@ -133,11 +84,38 @@ impl Verifier<'_> {
             } else {
                 self.frequency(doc)?
             };
-            (batch.docs[kept], batch.scores[kept]) = (doc, score(frequency, doc));
+            batch.docs[kept] = doc;
+            batch.scores[kept] = score(frequency, doc);
             kept += (frequency > 0.0) as usize;
         }
         batch.len = kept;
+        for doc in unusual.drain(..) {
+            let frequency = self.frequency(doc)?;
+            if frequency > 0.0 {
+                batch.insert(doc, score(frequency, doc));
+            }
+        }
+        self.unusual = unusual;
         Ok(())
+    }
+
+    /// Takes the documents out of `batch` in which a spotted word is not all in its main list.
+    fn take_unusual(&mut self, batch: &mut Batch) -> Result<Vec<u32>> {
+        let mut unusual = std::mem::take(&mut self.unusual);
+        for &(member, _) in &self.spotted {
+            let word = &mut self.members[member].word;
+            if word.is_list() {
+                continue;
+            }
+            let mut sums = [0; BLOCK];
+            if word.add_others(batch.docs(), false, &mut sums)? {
+                let docs = batch.docs().iter().zip(sums);
+                unusual.extend(docs.filter(|&(_, sum)| sum > 0).map(|(&doc, _)| doc));
+                batch.retain(|index, _, _| sums[index] == 0);
+            }
+        }
+        unusual.sort_unstable();
+        Ok(unusual)
     }
 
     /// Leaves the documents where the first `words` of the spotted members stand as in the
@@ -156,7 +134,7 @@ impl Verifier<'_> {
             #[inline(always)]
             || {
                 for (column, &(member, offset)) in spotted.iter().enumerate() {
-                    members[member].word.list.spots(
+                    members[member].word.main.list.spots(
                         batch.docs(),
                         offset,
                         spots.iter_mut().skip(column).step_by(words),
@@ -183,7 +161,10 @@ impl Verifier<'_> {
         compiler.deadline.check()?;
         let (mut all_stored, mut first) = (true, None);
         for member in &mut self.members {
-            if !member.positions(compiler, phrase, doc, &mut self.lists[member.index])? {
+            if !member
+                .word
+                .positions(doc, usize::MAX, &mut self.lists[member.index])?
+            {
                 all_stored = false;
                 continue;
             }
@@ -205,16 +186,20 @@ impl Verifier<'_> {
             return Ok(self.starts.len() as f32);
         }
         if !all_stored {
-            let reader = match &mut self.reader {
-                Some(reader) => reader,
-                none => none.insert(compiler.live().segment.reader()?),
+            let rereader = match &mut self.rereader {
+                Some(rereader) => rereader,
+                none => {
+                    let words = phrase.words.iter().collect();
+                    let rereader = Rereader::new(
+                        compiler.snapshot,
+                        compiler.segment,
+                        phrase.field.name,
+                        words,
+                    )?;
+                    none.insert(Box::new(rereader))
+                }
             };
-            occurrences::positions(
-                phrase,
-                compiler.snapshot,
-                &reader.document(doc)?,
-                &mut self.lists,
-            )?;
+            rereader.positions(doc, usize::MAX, &mut self.lists)?;
         }
         Ok(proximity::frequency(
             &self.lists,
@@ -251,21 +236,17 @@ impl<'a> PhraseMatcher<'a> {
     /// `None` if the segment lacks one of the words.
     pub fn new(compiler: Compiler<'a>, phrase: &'a Phrase<'a>) -> Result<Option<Self>> {
         let mut members = Vec::with_capacity(phrase.words.len());
-        for (index, forms) in phrase.words.iter().enumerate() {
-            let Some(word) = WordMatcher::new(compiler, phrase.field, forms, phrase.weight)? else {
+        for (index, meaning) in phrase.words.iter().enumerate() {
+            let choices = meaning.choices(compiler.segment);
+            let Some(word) = WordMatcher::new(compiler, phrase.field, choices, phrase.weight)?
+            else {
                 return Ok(None);
             };
-            members.push(Member {
-                word,
-                index,
-                is_single: compiler.terms(&forms.terms).count() == 1,
-                forms: Vec::new(),
-                unopened: Vec::new(),
-            });
+            members.push(Member { word, index });
         }
         members.sort_by_cached_key(|member| member.word.cost());
         let can_spot = |member: &Member<'_>| {
-            phrase.slop == 0 && member.is_single && member.word.list.has_spots()
+            phrase.slop == 0 && member.word.main.is_whole() && member.word.main.list.has_spots()
         };
         let spotted = members
             .iter()
@@ -276,9 +257,7 @@ impl<'a> PhraseMatcher<'a> {
             .collect();
         // Decoded before the copy, a short list is decoded once.
         let rarest = &mut members[0].word;
-        if rarest.list.blocks() == 1 {
-            rarest.list.docs(0)?;
-        }
+        rarest.main.list.decode_if_short()?;
         let (lead, lists) = (rarest.clone(), vec![Vec::new(); members.len()]);
         let verifier = Verifier {
             compiler,
@@ -288,7 +267,8 @@ impl<'a> PhraseMatcher<'a> {
             spots: Vec::new(),
             starts: Vec::new(),
             lists,
-            reader: None,
+            unusual: Vec::new(),
+            rereader: None,
             found: Matches::default(),
         };
         Ok(Some(PhraseMatcher { lead, verifier }))

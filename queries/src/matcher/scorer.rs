@@ -2,10 +2,11 @@
 
 use turnaj_codecs::cpu::accelerated;
 use turnaj_index::postings::score::Saturation;
-use turnaj_index::postings::{BLOCK, Lengths, Matches, Postings};
+use turnaj_index::postings::{BLOCK, BlockSink, Lengths, Matches, Postings};
 
 use super::{Batch, Score, Sink, select};
-use crate::error::{Deadline, Result};
+use crate::Deadline;
+use crate::error::{Result, SearchError};
 
 #[derive(Clone, Copy)]
 pub struct Scorer<'a> {
@@ -23,11 +24,32 @@ fn fixed(score: f32) -> Score {
     (score as i64).clamp(0, 1 << 50) as Score
 }
 
-struct Scratch {
-    frequencies: [u32; BLOCK],
-    lengths: [u32; BLOCK],
-    scores: [f32; BLOCK],
-    found: Matches,
+/// Scores the blocks of a list, and passes on what may reach a sink's floor.
+struct Scoring<'s, 'a> {
+    scorer: Scorer<'a>,
+    deadline: Deadline,
+    batch: Batch,
+    sink: &'s mut dyn Sink,
+}
+
+impl BlockSink for Scoring<'_, '_> {
+    type Error = SearchError;
+
+    #[inline(always)]
+    fn wants(&self, level: u8) -> bool {
+        self.scorer.bound(level) >= self.sink.floor()
+    }
+
+    #[inline(always)]
+    fn take(&mut self, docs: &[u32], frequencies: &[u32; BLOCK]) -> Result<()> {
+        self.deadline.check()?;
+        self.scorer
+            .fill(docs, frequencies, self.sink.floor(), &mut self.batch);
+        if self.batch.len > 0 {
+            self.sink.accept(&mut self.batch)?;
+        }
+        Ok(())
+    }
 }
 
 impl Scorer<'_> {
@@ -53,13 +75,10 @@ impl Scorer<'_> {
 
     /// Fills `batch` with those of `docs` that may reach `floor`.
     #[inline(always)]
-    fn fill(&self, docs: &[u32], floor: Score, scratch: &mut Scratch, batch: &mut Batch) {
-        let Scratch {
-            frequencies,
-            lengths,
-            scores,
-            found,
-        } = scratch;
+    pub fn fill(&self, docs: &[u32], frequencies: &[u32; BLOCK], floor: Score, batch: &mut Batch) {
+        let mut lengths = [0u32; BLOCK];
+        let mut scores = [0f32; BLOCK];
+        let found = &mut Matches::default();
         lengths
             .iter_mut()
             .zip(docs)
@@ -67,7 +86,7 @@ impl Scorer<'_> {
         // Whole vectors: what lies past the last document is scored too, and ignored.
         let len = docs.len().next_multiple_of(8).min(BLOCK);
         for ((score, &frequency), &length) in
-            scores[..len].iter_mut().zip(&*frequencies).zip(&*lengths)
+            scores[..len].iter_mut().zip(frequencies).zip(&lengths)
         {
             *score = self.weight
                 * self
@@ -97,59 +116,21 @@ impl Scorer<'_> {
     ) -> Result<()> {
         let mut batch = Batch::new();
         if !self.is_on() {
-            for block in 0..list.blocks() {
+            return list.for_each_batch(|docs| {
                 deadline.check()?;
-                batch.set(list.docs(block)?);
-                sink.accept(&mut batch)?;
-            }
-            return Ok(());
+                batch.set(docs);
+                sink.accept(&mut batch)
+            });
         }
-        let mut scratch = Scratch {
-            frequencies: [0; BLOCK],
-            lengths: [0; BLOCK],
-            scores: [0.0; BLOCK],
-            found: Matches::default(),
+        let mut scoring = Scoring {
+            scorer: self,
+            deadline,
+            batch,
+            sink,
         };
         accelerated(
             #[inline(always)]
-            || {
-                // The blocks go by in bands of levels, each twice as wide as the one above it, so
-                // that the best come first and raise the floor over most of the others.
-                let (levels, mut high, mut width) = (list.levels(), list.top_level(), 1u8);
-                while self.bound(high) >= sink.floor() {
-                    let span = width.min(high);
-                    let in_band = |level: u8| high.wrapping_sub(level) <= span;
-                    for (chunk, levels) in levels.chunks(32).enumerate() {
-                        let mut wanted = levels
-                            .iter()
-                            .enumerate()
-                            .fold(0u32, |all, (i, &level)| all | (in_band(level) as u32) << i);
-                        while wanted != 0 {
-                            let (index, floor) = (wanted.trailing_zeros() as usize, sink.floor());
-                            wanted &= wanted - 1;
-                            if self.bound(levels[index]) < floor {
-                                continue;
-                            }
-                            deadline.check()?;
-                            list.frequencies(chunk * 32 + index, &mut scratch.frequencies)?;
-                            self.fill(
-                                list.docs(chunk * 32 + index)?,
-                                floor,
-                                &mut scratch,
-                                &mut batch,
-                            );
-                            if batch.len > 0 {
-                                sink.accept(&mut batch)?;
-                            }
-                        }
-                    }
-                    if span == high {
-                        break;
-                    }
-                    (high, width) = (high - span - 1, width.saturating_mul(2));
-                }
-                Ok(())
-            },
+            || list.scan_best_first(&mut scoring),
         )
     }
 }

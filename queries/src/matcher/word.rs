@@ -1,64 +1,37 @@
-//! One word: the list of a term, or the lists of several forms whose frequencies add up.
+//! One word: usually one list, or else several whose frequencies add up.
 //!
-//! Of several lists, the longest is read as it is stored and the others are merged in memory.
-//! They are short, because the index stores the union of forms wherever they are not.
-
-use std::rc::Rc;
+//! A word has several where it may mean stems that differ in their accents, and in a segment of
+//! version 1. The longest is read as it is stored. The others are mostly tiny: they are probed one
+//! by one, and merged in memory for a scan.
 
 use turnaj_codecs::cpu::accelerated;
 use turnaj_index::DocSet;
-use turnaj_index::postings::{BLOCK, Matches, Postings};
+use turnaj_index::postings::{BLOCK, Matches, Selection};
+use turnaj_index::segment::Choice;
 
 use super::scorer::Scorer;
 use super::{Batch, Compiler, Matcher, Score, Sink, scale, select};
-use crate::error::{Deadline, Result};
-use crate::plan::{Field, Forms};
+use crate::Deadline;
+use crate::error::Result;
+use crate::plan::Field;
 
-/// The postings of all lists but the longest.
-struct Rest {
-    /// Each document with its frequency, increasing.
-    postings: Vec<(u32, u32)>,
-    docs: DocSet,
-}
-
-impl Rest {
-    #[inline(always)]
-    fn frequency(&self, doc: u32) -> u32 {
-        if !self.docs.contains(doc) {
-            return 0;
-        }
-        let index = self
-            .postings
-            .binary_search_by_key(&doc, |posting| posting.0);
-        index.map_or(0, |index| self.postings[index].1)
-    }
+#[derive(Clone, Copy)]
+struct Posting {
+    doc: u32,
+    frequency: u32,
 }
 
 #[derive(Clone)]
 pub struct WordMatcher<'a> {
-    pub(super) list: Postings<'a>,
-    rest: Option<Rc<Rest>>,
+    /// The longest of the lists that count whole, if there is one.
+    pub(super) main: Selection<'a>,
+    pub(super) others: Vec<Selection<'a>>,
     pub(super) scorer: Scorer<'a>,
     deadline: Deadline,
 }
 
-/// Adds the documents of `list` to `set`.
-pub fn mark_list(list: &mut Postings<'_>, set: &mut DocSet) -> Result<()> {
-    if let Some(bitmap) = list.bitmap() {
-        set.words_mut()
-            .iter_mut()
-            .zip(bitmap)
-            .for_each(|(word, own)| *word |= u64::from_le_bytes(*own));
-        return Ok(());
-    }
-    for block in 0..list.blocks() {
-        list.docs(block)?.iter().for_each(|&doc| set.insert(doc));
-    }
-    Ok(())
-}
-
-/// Passes on what is not in a set.
-struct Except<'e>(&'e DocSet, &'e mut dyn Sink);
+/// Passes on the documents that are not among some postings.
+struct Except<'e>(&'e [Posting], &'e mut dyn Sink);
 
 impl Sink for Except<'_> {
     fn floor(&self) -> Score {
@@ -66,7 +39,22 @@ impl Sink for Except<'_> {
     }
 
     fn accept(&mut self, batch: &mut Batch) -> Result<()> {
-        batch.retain(|_, doc, _| !self.0.contains(doc));
+        let before = |doc: u32| self.0.partition_point(|posting| posting.doc < doc);
+        let Some((&first, &last)) = batch.docs().first().zip(batch.docs().last()) else {
+            return Ok(());
+        };
+        let mut near = self
+            .0
+            .get(before(first)..before(last.saturating_add(1)))
+            .unwrap_or_default();
+        if !near.is_empty() {
+            batch.retain(|_, doc, _| {
+                while near.first().is_some_and(|posting| posting.doc < doc) {
+                    near = &near[1..];
+                }
+                near.first().is_none_or(|posting| posting.doc != doc)
+            });
+        }
         if batch.len > 0 {
             self.1.accept(batch)
         } else {
@@ -76,83 +64,81 @@ impl Sink for Except<'_> {
 }
 
 impl<'a> WordMatcher<'a> {
-    /// `None` if the segment has none of the forms.
-    pub fn new(
+    /// `None` if there are no `choices`.
+    pub fn new<'c>(
         compiler: Compiler<'a>,
         field: Field<'_>,
-        forms: &Forms,
+        mut choices: impl Iterator<Item = &'c Choice>,
         weight: f32,
     ) -> Result<Option<Self>> {
-        let segment = &compiler.live().segment;
-        let stored = segment.lists()?;
-        let Some(own) = stored.field(field.name) else {
+        let lists = compiler.live().segment.lists()?;
+        let Some((first, own)) = choices.next().zip(lists.field(field.name)) else {
             return Ok(None);
         };
-        let lengths = stored.lengths(own)?;
-        let unions = forms
-            .unions
-            .iter()
-            .filter(|union| union.segment == compiler.segment);
-        let terms = compiler.terms(&forms.terms).filter(|term| !term.in_union);
-        let mut lists = (unions.map(|union| segment.forms()?.union(union.range.clone(), lengths)))
-            .chain(terms.map(|term| stored.postings(term.ordinal, lengths)));
-        let Some(mut list) = lists.next().transpose()? else {
-            return Ok(None);
-        };
-
-        let (mut postings, mut frequencies) = (Vec::new(), None);
-        for mut other in lists {
+        let lengths = lists.lengths(own)?;
+        let mut main = lists.select(first, lengths)?;
+        let mut others = Vec::new();
+        for choice in choices {
             compiler.deadline.check()?;
-            let other = other.as_mut().map_err(|damage| damage.clone())?;
-            if other.count() > list.count() {
-                std::mem::swap(&mut list, other);
+            let mut other = lists.select(choice, lengths)?;
+            if (other.is_whole(), other.list.count()) > (main.is_whole(), main.list.count()) {
+                std::mem::swap(&mut main, &mut other);
             }
-            let frequencies = frequencies.get_or_insert([0; BLOCK]);
-            for block in 0..other.blocks() {
-                other.frequencies(block, frequencies)?;
-                postings.extend(
-                    other
-                        .docs(block)?
-                        .iter()
-                        .copied()
-                        .zip(frequencies.iter().copied()),
-                );
-            }
+            others.push(other);
         }
-        let rest = (!postings.is_empty()).then(|| {
-            postings.sort_by_key(|posting| posting.0);
-            postings.dedup_by(|next, kept| {
-                kept.1 = kept
-                    .1
-                    .saturating_add(if next.0 == kept.0 { next.1 } else { 0 });
-                next.0 == kept.0
-            });
-            let mut docs = DocSet::new(segment.documents());
-            postings.iter().for_each(|posting| docs.insert(posting.0));
-            Rc::new(Rest { postings, docs })
-        });
-        let weight = if compiler.scored { scale(weight) } else { 0.0 };
         let scorer = Scorer {
-            weight,
+            weight: if compiler.scored { scale(weight) } else { 0.0 },
             saturation: field.saturation,
             stored: own.saturation(),
             lengths,
         };
         Ok(Some(WordMatcher {
-            list,
-            rest,
+            main,
+            others,
             scorer,
             deadline: compiler.deadline,
         }))
     }
 
     /// The word's frequency in `doc`.
-    pub(super) fn frequency(&mut self, doc: u32) -> Result<u32> {
-        let own = self
-            .list
-            .rank(doc)?
-            .map_or(Ok(0), |rank| self.list.frequency(rank))?;
-        Ok(own.saturating_add(self.rest.as_ref().map_or(0, |rest| rest.frequency(doc))))
+    pub fn frequency(&mut self, doc: u32) -> Result<u32> {
+        let mut frequency = self.main.frequency_in(doc)?;
+        for other in &mut self.others {
+            frequency = frequency.saturating_add(other.frequency_in(doc)?);
+        }
+        Ok(frequency)
+    }
+
+    /// Writes the positions in `doc` over `out`: all, or at least the first `most`. Returns false
+    /// if some are not stored.
+    pub fn positions(&mut self, doc: u32, most: usize, out: &mut Vec<u32>) -> Result<bool> {
+        out.clear();
+        let mut are_stored = self.main.positions_in(doc, most, out)?;
+        let of_main = out.len();
+        for other in &mut self.others {
+            are_stored &= other.positions_in(doc, most, out)?;
+        }
+        if out.len() > of_main {
+            out.sort();
+            out.dedup();
+        }
+        out.truncate(most);
+        Ok(are_stored)
+    }
+
+    /// Adds to `sums` what the lists other than the main one have of `docs`, and tells if any has.
+    #[inline(always)]
+    pub(super) fn add_others(
+        &mut self,
+        docs: &[u32],
+        exact: bool,
+        sums: &mut [u32; BLOCK],
+    ) -> Result<bool> {
+        let mut any = false;
+        for other in &mut self.others {
+            any |= other.add_frequencies(docs, exact, sums)?;
+        }
+        Ok(any)
     }
 
     /// Lists the documents of `batch` that have the word. If `scored`, `combine` gets the score
@@ -165,75 +151,93 @@ impl<'a> WordMatcher<'a> {
         scored: bool,
         combine: impl Fn(Score, Score) -> Score,
     ) -> Result<()> {
-        let WordMatcher {
-            list, rest, scorer, ..
-        } = self;
+        let sums = if self.is_list() {
+            None
+        } else {
+            self.sums(batch.docs(), scored)?
+        };
+        let WordMatcher { main, scorer, .. } = self;
         accelerated(
             #[inline(always)]
             || {
-                list.intersect(batch.docs(), scored, found)?;
-                let Batch { len, docs, scores } = batch;
-                let mut credit = |index: u8, frequency: u32| {
-                    let index = index as usize % BLOCK;
-                    scores[index] = combine(
-                        scores[index],
-                        scorer.score(frequency as i32 as f32, docs[index]),
-                    );
-                };
-                let Some(rest) = rest else {
-                    for (&index, &rank) in found.indexes.iter().zip(&found.ranks).take(if scored {
-                        found.len
-                    } else {
-                        0
-                    }) {
-                        credit(index, list.frequency(rank)?);
-                    }
-                    return Ok(());
-                };
-                let mut frequencies = [0u32; BLOCK];
-                for (&index, &rank) in found.indexes[..found.len].iter().zip(&found.ranks) {
-                    frequencies[index as usize % BLOCK] =
-                        if scored { list.frequency(rank)? } else { 1 };
+                match &sums {
+                    Some(sums) => select(batch.len, found, |index| sums[index] > 0),
+                    None => main.list.intersect(batch.docs(), scored, found)?,
                 }
-                select(*len, found, |index| {
-                    (frequencies[index] > 0) | rest.docs.contains(docs[index])
-                });
-                for &index in found
-                    .indexes
-                    .iter()
-                    .take(if scored { found.len } else { 0 })
-                {
-                    credit(
-                        index,
-                        frequencies[index as usize % BLOCK]
-                            .saturating_add(rest.frequency(docs[index as usize % BLOCK])),
-                    );
+                let credited = if scored { found.len } else { 0 };
+                for (&index, &rank) in found.indexes.iter().zip(&found.ranks).take(credited) {
+                    let index = index as usize % BLOCK;
+                    let frequency = match &sums {
+                        Some(sums) => sums[index],
+                        None => main.list.frequency(rank)?,
+                    };
+                    let own = scorer.score(frequency as i32 as f32, batch.docs[index]);
+                    batch.scores[index] = combine(batch.scores[index], own);
                 }
                 Ok(())
             },
         )
     }
 
-    /// Gives `sink` the documents of the merged lists.
-    fn scan_rest(&mut self, rest: &Rest, sink: &mut dyn Sink) -> Result<()> {
-        let (mut batch, mut found) = (Batch::new(), Matches::default());
-        for postings in rest.postings.chunks(BLOCK) {
+    /// The frequencies in `docs`, unless they are those of the main list.
+    #[inline(never)]
+    fn sums(&mut self, docs: &[u32], exact: bool) -> Result<Option<[u32; BLOCK]>> {
+        let mut sums = [0; BLOCK];
+        if !self.add_others(docs, exact, &mut sums)? && self.main.is_whole() {
+            return Ok(None);
+        }
+        self.main.add_frequencies(docs, exact, &mut sums)?;
+        Ok(Some(sums))
+    }
+
+    /// The postings of all lists but a whole main one, in order.
+    fn merge_rest(&mut self) -> Result<Vec<Posting>> {
+        let narrowed = (!self.main.is_whole()).then_some(&mut self.main);
+        let mut postings = Vec::new();
+        let mut lists = 0;
+        for selection in self.others.iter_mut().chain(narrowed) {
             self.deadline.check()?;
-            let mut frequencies = [0; BLOCK];
-            for (index, &(doc, frequency)) in postings.iter().enumerate() {
-                (batch.docs[index], batch.scores[index], frequencies[index]) = (doc, 0, frequency);
+            postings.reserve(selection.list.count() as usize);
+            selection.for_each(|doc, frequency| postings.push(Posting { doc, frequency }))?;
+            lists += 1;
+        }
+        if lists > 1 {
+            postings.sort_by_key(|posting| posting.doc);
+            postings.dedup_by(|next, kept| {
+                let is_same = next.doc == kept.doc;
+                if is_same {
+                    kept.frequency = kept.frequency.saturating_add(next.frequency);
+                }
+                is_same
+            });
+        }
+        Ok(postings)
+    }
+
+    /// Gives `sink` the documents of the merged lists.
+    fn scan_rest(&mut self, rest: &[Posting], sink: &mut dyn Sink) -> Result<()> {
+        let mut batch = Batch::new();
+        let (mut docs, mut frequencies) = ([0; BLOCK], [0; BLOCK]);
+        for postings in rest.chunks(BLOCK) {
+            self.deadline.check()?;
+            for (index, posting) in postings.iter().enumerate() {
+                docs[index] = posting.doc;
+                frequencies[index] = posting.frequency;
             }
-            batch.len = postings.len();
+            let docs = &docs[..postings.len()];
             if self.scorer.is_on() {
-                self.list.intersect(batch.docs(), true, &mut found)?;
-                for (&index, &rank) in found.indexes[..found.len].iter().zip(&found.ranks) {
-                    frequencies[index as usize] =
-                        frequencies[index as usize].saturating_add(self.list.frequency(rank)?);
+                if self.main.is_whole() {
+                    self.main.add_frequencies(docs, true, &mut frequencies)?;
                 }
-                for (index, &(doc, _)) in postings.iter().enumerate() {
-                    batch.scores[index] = self.scorer.score(frequencies[index] as i32 as f32, doc);
-                }
-                batch.prune(sink.floor());
+                accelerated(
+                    #[inline(always)]
+                    || {
+                        self.scorer
+                            .fill(docs, &frequencies, sink.floor(), &mut batch)
+                    },
+                );
+            } else {
+                batch.set(docs);
             }
             if batch.len > 0 {
                 sink.accept(&mut batch)?;
@@ -245,28 +249,32 @@ impl<'a> WordMatcher<'a> {
 
 impl Matcher for WordMatcher<'_> {
     fn cost(&self) -> u64 {
-        self.list.count() as u64
-            + self
-                .rest
-                .as_ref()
-                .map_or(0, |rest| rest.postings.len() as u64)
+        let others = self.others.iter().map(|other| other.list.count() as u64);
+        self.main.list.count() as u64 + others.sum::<u64>()
     }
 
     fn bound(&self) -> Score {
-        self.scorer.bound(if self.is_list() {
-            self.list.top_level()
+        let level = if self.others.is_empty() {
+            self.main.list.top_level()
         } else {
             u8::MAX
-        })
+        };
+        self.scorer.bound(level)
     }
 
     fn scan(&mut self, sink: &mut dyn Sink) -> Result<()> {
-        let Some(rest) = self.rest.clone() else {
-            return self.scorer.scan(&mut self.list, self.deadline, sink);
-        };
-        // For the documents that have no other form, the longest list's own bounds hold.
-        self.scorer
-            .scan(&mut self.list, self.deadline, &mut Except(&rest.docs, sink))?;
+        if self.is_list() {
+            return self.scorer.scan(&mut self.main.list, self.deadline, sink);
+        }
+        if self.bound() < sink.floor() {
+            return Ok(());
+        }
+        let rest = self.merge_rest()?;
+        if self.main.is_whole() {
+            // For the documents that are in no other list, the main list's own bounds hold.
+            self.scorer
+                .scan(&mut self.main.list, self.deadline, &mut Except(&rest, sink))?;
+        }
         self.scan_rest(&rest, sink)
     }
 
@@ -276,28 +284,32 @@ impl Matcher for WordMatcher<'_> {
         })
     }
 
+    #[inline(always)]
     fn is_list(&self) -> bool {
-        self.rest.is_none()
+        self.others.is_empty() && self.main.is_whole()
     }
 
     fn bitmap(&self) -> Option<&[[u8; 8]]> {
-        self.list.bitmap().filter(|_| self.is_list())
+        self.main.list.bitmap().filter(|_| self.is_list())
+    }
+
+    fn is_dense(&self) -> bool {
+        self.main.is_whole() && self.main.list.bitmap().is_some()
     }
 
     fn count(&mut self) -> Result<u64> {
-        let mut count = self.list.count() as u64;
-        for &(doc, _) in self.rest.iter().flat_map(|rest| &rest.postings) {
-            count += self.list.rank(doc)?.is_none() as u64;
+        if self.is_list() {
+            Ok(self.cost())
+        } else {
+            super::count_by_scan(self)
         }
-        Ok(count)
     }
 
     fn mark(&mut self, set: &mut DocSet) -> Result<()> {
-        self.deadline.check()?;
-        self.rest
-            .iter()
-            .flat_map(|rest| &rest.postings)
-            .for_each(|posting| set.insert(posting.0));
-        mark_list(&mut self.list, set)
+        for selection in self.others.iter_mut().chain([&mut self.main]) {
+            self.deadline.check()?;
+            selection.mark(set)?;
+        }
+        Ok(())
     }
 }

@@ -3,53 +3,83 @@
 use std::sync::Arc;
 
 use turnaj_index::Snapshot;
-use turnaj_index::postings::score::{Saturation, idf};
-use turnaj_index::segment::Lists;
-use turnaj_index::segment::keys::{self, BODY};
+use turnaj_index::analysis::Analyzer;
+use turnaj_index::postings::score::{Bm25, Saturation, idf};
+use turnaj_index::segment::keys::{BODY, FILE_NAME};
+use turnaj_index::segment::{Choice, Lists};
 
-use super::{Field, Forms, Phrase, Plan, Set, Term, Test, Word, expand, forms};
-use crate::error::{Deadline, Result, SearchError};
-use crate::pattern::{MAX_DISTANCE, Pattern};
+use super::statistics::{FieldTotals, Weigher};
+use super::words::{Resolver, Senses};
+use super::{Field, Meaning, Part, Phrase, Plan, Set, Statistics, Test, Word};
+use crate::Deadline;
+use crate::error::{Result, SearchError};
 use crate::range::ValueRange;
-use crate::syntax::{PatternSpec, Query};
+use crate::syntax::{PatternSpec, PhrasePart, Query};
 
 /// The most words, syllables or characters in a query.
 const MAX_TOKENS: usize = 2048;
 
-/// The most wildcards, regular expressions and fuzzy words in a query.
-const MAX_PATTERNS: usize = 64;
-
-/// The most terms that the patterns and ranges of a query may stand for.
-const MAX_EXPANSION: usize = 1_000_000;
-
-/// The most forms of a fuzzy word; each is opened and scored.
-const MAX_FUZZY_FORMS: usize = 20_000;
-
 /// What forms with other accents than those typed weigh, and each further edit of a fuzzy word.
-const LESSER: f32 = 0.25;
+pub(super) const LESSER: f32 = 0.25;
 
 /// What a word with no field searches.
-const DEFAULT_FIELDS: [&str; 2] = [BODY, "title"];
+const DEFAULT_FIELDS: [&str; 3] = [BODY, "title", FILE_NAME];
 
-pub struct Planner<'a> {
-    snapshot: &'a Snapshot,
-    lists: Vec<&'a Lists>,
-    deadline: Deadline,
-    tokens: usize,
-    patterns: usize,
-    expanded: usize,
+/// What a caller may decide about a query.
+#[derive(Clone, Debug, Default)]
+pub struct Choices {
+    /// What a word with no field searches; if empty, the body, the title and the file's name.
+    pub default_fields: Vec<String>,
+    /// The parameters of the scores.
+    pub bm25: Bm25,
+    /// The counts of the whole collection, of which the snapshot is a shard.
+    pub statistics: Option<Arc<Statistics>>,
 }
 
-impl<'a> Planner<'a> {
-    pub fn new(snapshot: &'a Snapshot, deadline: Deadline) -> Result<Self> {
-        let lists = snapshot
-            .segments()
-            .iter()
-            .map(|live| live.segment.lists())
-            .collect::<Result<_, _>>()?;
+/// A place in a phrase.
+enum Slot {
+    Word(String),
+    Pattern(Arc<crate::pattern::Pattern>, PatternSpec),
+}
+
+/// A phrase before its words are looked up.
+#[derive(Default)]
+struct Slots {
+    /// Each with its position.
+    filled: Vec<(u32, Slot)>,
+    /// The positions used, by over-long words too.
+    length: u32,
+}
+
+/// Plans one query. What it makes borrows the snapshot, and not the choices.
+pub struct Planner<'a, 'c> {
+    pub(super) lists: Vec<&'a Lists>,
+    pub(super) analyzer: &'c Analyzer,
+    choices: &'c Choices,
+    pub(super) weigher: Weigher<'c>,
+    pub(super) deadline: Deadline,
+    tokens: usize,
+    pub(super) patterns: usize,
+    pub(super) expanded: usize,
+}
+
+impl<'a, 'c> Planner<'a, 'c> {
+    /// `analyzer` finds the words of the query.
+    pub fn new(
+        snapshot: &'a Snapshot,
+        analyzer: &'c Analyzer,
+        choices: &'c Choices,
+        deadline: Deadline,
+    ) -> Result<Self> {
+        let lists = snapshot.segments().iter().map(|live| live.segment.lists());
         Ok(Planner {
-            snapshot,
-            lists,
+            lists: lists.collect::<Result<_, _>>()?,
+            analyzer,
+            choices,
+            weigher: choices
+                .statistics
+                .as_deref()
+                .map_or(Weigher::Local, Weigher::Given),
             deadline,
             tokens: 0,
             patterns: 0,
@@ -57,33 +87,74 @@ impl<'a> Planner<'a> {
         })
     }
 
+    /// The counts of this snapshot that the plan of `query` rests on.
+    pub fn statistics(mut self, query: &Query) -> Result<Statistics> {
+        self.weigher = Weigher::Recording(Statistics::of_fields(&self.lists));
+        self.plan(query, 1.0)?;
+        Ok(match self.weigher {
+            Weigher::Recording(statistics) => statistics,
+            _ => Statistics::default(),
+        })
+    }
+
     /// The field called `name`, if any segment has it.
     pub fn field(&self, name: &str) -> Option<Field<'a>> {
-        let (mut found, mut documents, mut positions) = (None, 0, 0u64);
+        let mut found = None;
+        let mut totals = FieldTotals::default();
         for field in self.lists.iter().filter_map(|lists| lists.field(name)) {
             found = Some(field.name.as_str());
-            documents += field.documents as u64;
-            positions = positions.saturating_add(field.positions);
+            totals.add(field.documents as u64, field.positions);
         }
-        Some(Field {
-            name: found?,
+        let name = found?;
+        let FieldTotals {
             documents,
-            saturation: Saturation::new(positions, documents),
+            positions,
+        } = self.weigher.field(name, totals);
+        let saturation = Saturation::under(self.choices.bm25, positions, documents);
+        Some(Field {
+            name,
+            documents,
+            saturation,
         })
+    }
+
+    /// What `plan_in` makes of the field called `name`, or else of each default field.
+    fn in_fields(
+        &mut self,
+        name: Option<&str>,
+        mut plan_in: impl FnMut(&mut Self, Field<'a>, &mut Vec<Plan<'a>>) -> Result<()>,
+    ) -> Result<Option<Plan<'a>>> {
+        let chosen = &self.choices.default_fields;
+        let count = match name {
+            Some(_) => 1,
+            None if chosen.is_empty() => DEFAULT_FIELDS.len(),
+            None => chosen.len(),
+        };
+        let mut plans = Vec::new();
+        for index in 0..count {
+            let default = || {
+                chosen
+                    .get(index)
+                    .map_or_else(|| DEFAULT_FIELDS[index], String::as_str)
+            };
+            if let Some(field) = self.field(name.unwrap_or_else(default)) {
+                plan_in(self, field, &mut plans)?;
+            }
+        }
+        Ok(Some(Plan::any(plans)))
     }
 
     /// The plan of `query`; `None` if it holds nothing that could be a word.
     pub fn plan(&mut self, query: &Query, boost: f32) -> Result<Option<Plan<'a>>> {
         self.deadline.check()?;
-        let mut plans = Vec::new();
         match query {
-            Query::All => plans.push(Plan::All { weight: boost }),
-            Query::Boost { query, factor } => return self.plan(query, boost * factor),
+            Query::All => Ok(Some(Plan::All { weight: boost })),
+            Query::Boost { query, factor } => self.plan(query, boost * factor),
             Query::Bool {
                 must,
                 should,
                 must_not,
-            } => return self.boolean([must, should, must_not], boost),
+            } => self.boolean(must, should, must_not, boost),
             Query::Text {
                 field,
                 text,
@@ -91,59 +162,100 @@ impl<'a> Planner<'a> {
                 slop,
                 ..
             } => {
-                let mut tokens = Vec::new();
-                let positions = self.snapshot.analyzer().for_each(text, |token| {
-                    tokens.push((token.position, token.text.to_owned()))
-                });
-                self.tokens += tokens.len();
-                if self.tokens > MAX_TOKENS {
-                    return Err(SearchError::Query(format!(
-                        "the query has more than {MAX_TOKENS} words; shorten it"
-                    )));
-                }
-                if positions == 0 {
-                    return Ok(None);
-                }
-                for field in self.fields(field).into_iter().flatten() {
-                    match &tokens[..] {
-                        // A word too long to be indexed matches nothing.
-                        [] => {}
-                        [(_, word)] => self.word(field, word, *exact, boost, &mut plans)?,
-                        _ => plans.push(self.phrase(field, &tokens, *exact, *slop, boost)?),
+                let mut slots = Slots::default();
+                self.add_text(text, &mut slots)?;
+                self.slots(field.as_deref(), &slots, *exact, *slop, boost)
+            }
+            Query::Phrase {
+                field,
+                parts,
+                exact,
+                slop,
+            } => {
+                let mut slots = Slots::default();
+                for part in parts {
+                    match part {
+                        PhrasePart::Text(text) => self.add_text(text, &mut slots)?,
+                        PhrasePart::Wildcard(text) => {
+                            let spec = PatternSpec::Wildcard(text.clone());
+                            slots
+                                .filled
+                                .push((slots.length, Slot::Pattern(self.compile(&spec)?, spec)));
+                            slots.length += 1;
+                        }
                     }
                 }
+                self.slots(field.as_deref(), &slots, *exact, *slop, boost)
             }
             Query::Pattern {
                 field,
                 pattern: spec,
             } => {
-                self.patterns += 1;
-                if self.patterns > MAX_PATTERNS {
-                    return Err(SearchError::Query(format!(
-                        "the query has more than {MAX_PATTERNS} patterns; join some in one regular expression"
-                    )));
-                }
-                let pattern = Arc::new(Pattern::new(spec, self.snapshot.analyzer())?);
-                for field in self.fields(field).into_iter().flatten() {
+                let pattern = self.compile(spec)?;
+                self.in_fields(field.as_deref(), |planner, field, plans| {
                     match spec {
                         PatternSpec::Fuzzy { .. } => {
-                            self.fuzzy(field, &pattern, boost, &mut plans)?
+                            planner.fuzzy(field, &pattern, spec, boost, plans)?
                         }
-                        _ => plans.push(self.set(field, Test::Pattern(pattern.clone()), boost)?),
+                        _ => {
+                            plans.push(planner.set(field, Test::Pattern(pattern.clone()), boost)?)
+                        }
                     }
-                }
+                    Ok(())
+                })
             }
             Query::Range { field, low, high } => {
                 let range = ValueRange::new(
                     low.as_ref().map(String::as_str),
                     high.as_ref().map(String::as_str),
                 );
-                if let Some(field) = self.fields(field)[0] {
-                    plans.push(self.set(field, Test::Range(Arc::new(range)), boost)?);
-                }
+                let range = Arc::new(range);
+                self.in_fields(field.as_deref().or(Some(BODY)), |planner, field, plans| {
+                    plans.push(planner.set(field, Test::Range(range.clone()), boost)?);
+                    Ok(())
+                })
             }
         }
-        Ok(Some(Plan::any(plans)))
+    }
+
+    fn add_text(&mut self, text: &str, slots: &mut Slots) -> Result<()> {
+        let first = slots.length;
+        slots.length += self.analyzer.for_each(text, |token| {
+            self.tokens += 1;
+            slots
+                .filled
+                .push((first + token.position, Slot::Word(token.text.to_owned())));
+        });
+        if self.tokens > MAX_TOKENS {
+            let problem = format!("the query has more than {MAX_TOKENS} words; shorten it");
+            return Err(SearchError::Query(problem));
+        }
+        Ok(())
+    }
+
+    fn slots(
+        &mut self,
+        field: Option<&str>,
+        slots: &Slots,
+        exact: bool,
+        slop: u32,
+        boost: f32,
+    ) -> Result<Option<Plan<'a>>> {
+        if slots.length == 0 {
+            return Ok(None);
+        }
+        self.in_fields(field, |planner, field, plans| {
+            match &slots.filled[..] {
+                // A word too long to be indexed matches nothing.
+                [] => {}
+                [(_, Slot::Word(word))] => plans.extend(planner.word(field, word, exact, boost)?),
+                [(_, Slot::Pattern(pattern, _))] => {
+                    plans.push(planner.set(field, Test::Pattern(pattern.clone()), boost)?)
+                }
+                filled => plans.push(planner.phrase(field, filled, exact, slop, boost)?),
+            }
+            Ok(())
+        })
     }
 
     /// The documents whose `field` has exactly `value`, which add nothing to a score.
@@ -151,133 +263,142 @@ impl<'a> Planner<'a> {
         let Some(field) = self.field(&field.to_lowercase()) else {
             return Ok(Plan::any(Vec::new()));
         };
-        let (key, mut terms) = (
-            [&keys::values(field.name), value.as_bytes()].concat(),
-            Vec::new(),
-        );
+        let mut parts = Vec::new();
         for (lists, segment) in self.lists.iter().zip(0..) {
-            terms.extend(
-                lists
-                    .terms()
-                    .find(&key)?
-                    .map(|ordinal| Term::new(segment, ordinal)),
-            );
+            if let Some(term) = lists.value(field.name, value)? {
+                parts.push(Part {
+                    segment,
+                    choice: Choice {
+                        list: lists.value_list(term),
+                        forms: None,
+                    },
+                });
+            }
         }
         Ok(Plan::Set(Set {
             field,
             test: Test::Value,
-            terms,
+            terms: parts.len(),
+            meaning: Meaning::new(parts, 0),
             weight: 0.0,
         }))
     }
 
-    fn fields(&self, name: &Option<String>) -> [Option<Field<'a>>; 2] {
-        match name {
-            Some(name) => [self.field(name), None],
-            None => DEFAULT_FIELDS.map(|name| self.field(name)),
+    fn boolean(
+        &mut self,
+        must: &[Query],
+        should: &[Query],
+        must_not: &[Query],
+        boost: f32,
+    ) -> Result<Option<Plan<'a>>> {
+        let mut required = Vec::with_capacity(must.len());
+        for query in must {
+            required.extend(self.plan(query, boost)?);
         }
-    }
-
-    fn boolean(&mut self, clauses: [&Vec<Query>; 3], boost: f32) -> Result<Option<Plan<'a>>> {
-        let mut plans: [Vec<Plan<'a>>; 3] = Default::default();
-        for (kind, (queries, plans)) in clauses.into_iter().zip(&mut plans).enumerate() {
-            plans.reserve(queries.len());
-            for query in queries {
-                match self.plan(query, boost)? {
-                    // Alternatives among alternatives, or among exclusions, need no level of their own.
-                    Some(Plan::Bool {
-                        must,
-                        should,
-                        must_not,
-                    }) if kind > 0
-                        && must.is_empty()
-                        && must_not.is_empty()
-                        && !should.is_empty() =>
-                    {
-                        plans.extend(should);
-                    }
-                    plan => plans.extend(plan),
-                }
-            }
-        }
-        let [mut must, should, must_not] = plans;
-        if must.is_empty() && should.is_empty() {
+        let should = self.alternatives(should, boost)?;
+        let must_not = self.alternatives(must_not, boost)?;
+        if required.is_empty() && should.is_empty() {
             if must_not.is_empty() {
                 return Ok(None);
             }
-            must.push(Plan::All { weight: boost });
+            required.push(Plan::All { weight: boost });
         }
         Ok(Some(Plan::Bool {
-            must,
+            must: required,
             should,
             must_not,
         }))
     }
 
-    /// The forms that `word` stands for, and those that differ from it in accents that it has.
-    fn forms(&self, field: Field<'a>, word: &str, exact: bool) -> Result<[Forms; 2]> {
-        if !exact && self.snapshot.analyzer().groups_forms() {
-            self.deadline.check()?;
-            return Ok(forms::resolve(self.snapshot, field.name, word)?);
-        }
-        let mut forms = Forms::default();
-        let prefixed;
-        let key = if field.name == BODY {
-            word.as_bytes()
-        } else {
-            prefixed = [&keys::words(field.name), word.as_bytes()].concat();
-            &prefixed
-        };
-        for (lists, segment) in self.lists.iter().zip(0..) {
-            if let Some(ordinal) = lists.terms().find(key)? {
-                forms.terms.push(Term::new(segment, ordinal));
-                forms.documents += lists.document_count(ordinal)? as u64;
+    /// Alternatives among alternatives, or among exclusions, need no level of their own.
+    fn alternatives(&mut self, queries: &[Query], boost: f32) -> Result<Vec<Plan<'a>>> {
+        let mut plans = Vec::with_capacity(queries.len());
+        for query in queries {
+            match self.plan(query, boost)? {
+                Some(Plan::Bool {
+                    must,
+                    should,
+                    must_not,
+                }) if must.is_empty() && must_not.is_empty() && !should.is_empty() => {
+                    plans.extend(should);
+                }
+                plan => plans.extend(plan),
             }
         }
-        Ok([forms, Forms::default()])
+        Ok(plans)
+    }
+
+    fn senses(&mut self, field: Field<'a>, word: &str, exact: bool) -> Result<Senses> {
+        let mut resolver = Resolver {
+            lists: &self.lists,
+            analyzer: self.analyzer,
+            field: field.name,
+            weigher: &mut self.weigher,
+        };
+        if exact || !self.analyzer.groups_forms() {
+            return Ok(Senses {
+                likely: resolver.exact(word)?,
+                ..Senses::default()
+            });
+        }
+        self.deadline.check()?;
+        Ok(resolver.senses(word)?)
     }
 
     fn word(
-        &self,
+        &mut self,
         field: Field<'a>,
         word: &str,
         exact: bool,
         boost: f32,
-        plans: &mut Vec<Plan<'a>>,
-    ) -> Result<()> {
-        let [own, mut other] = self.forms(field, word, exact)?;
+    ) -> Result<Option<Plan<'a>>> {
+        let Senses {
+            likely,
+            mut other,
+            family,
+        } = self.senses(field, word, exact)?;
+        let other_share = if likely.documents > 0 { LESSER } else { 1.0 };
         // A rare misspelling must not outrank the word itself.
-        other.documents = other.documents.max(own.documents);
-        let word = |forms: Forms, share: f32| Word {
+        other.documents = other.documents.max(likely.documents);
+        let word = |meaning: Meaning, share: f32| Word {
             field,
-            weight: boost * share * idf(forms.documents, field.documents),
-            forms,
+            weight: boost * share * idf(meaning.documents, field.documents),
+            meaning,
+            family,
         };
-        match (own.terms.is_empty(), other.terms.is_empty()) {
-            (true, true) => {}
-            (false, true) => plans.push(Plan::Word(word(own, 1.0))),
-            (true, false) => plans.push(Plan::Word(word(other, 1.0))),
-            (false, false) => plans.push(Plan::Fallback([word(own, 1.0), word(other, LESSER)])),
-        }
-        Ok(())
+        Ok(match (likely.parts.is_empty(), other.parts.is_empty()) {
+            (true, true) => None,
+            (false, true) => Some(Plan::Word(word(likely, 1.0))),
+            (true, false) => Some(Plan::Word(word(other, other_share))),
+            (false, false) => Some(Plan::Fallback([
+                word(likely, 1.0),
+                word(other, other_share),
+            ])),
+        })
     }
 
     fn phrase(
-        &self,
+        &mut self,
         field: Field<'a>,
-        tokens: &[(u32, String)],
+        slots: &[(u32, Slot)],
         exact: bool,
         slop: u32,
         boost: f32,
     ) -> Result<Plan<'a>> {
-        let (mut words, mut weight) = (Vec::with_capacity(tokens.len()), 0.0);
-        for (_, word) in tokens {
-            let [own, other] = self.forms(field, word, exact)?;
-            let forms = own.join(other);
-            weight += idf(forms.documents, field.documents);
-            words.push(forms);
+        let mut words = Vec::with_capacity(slots.len());
+        let mut weight = 0.0;
+        for (_, slot) in slots {
+            let meaning = match slot {
+                Slot::Word(word) => {
+                    let Senses { likely, other, .. } = self.senses(field, word, exact)?;
+                    likely.join(other)
+                }
+                Slot::Pattern(pattern, spec) => self.any_match(field, pattern, spec)?,
+            };
+            weight += idf(meaning.documents, field.documents);
+            words.push(meaning);
         }
-        let offsets = tokens.iter().map(|token| token.0 - tokens[0].0).collect();
+        let offsets = slots.iter().map(|slot| slot.0 - slots[0].0).collect();
         Ok(Plan::Phrase(Phrase {
             field,
             words,
@@ -286,99 +407,4 @@ impl<'a> Planner<'a> {
             weight: boost * weight,
         }))
     }
-
-    fn fuzzy(
-        &self,
-        field: Field<'a>,
-        pattern: &Pattern,
-        boost: f32,
-        plans: &mut Vec<Plan<'a>>,
-    ) -> Result<()> {
-        let mut found = std::collections::BTreeMap::<String, Forms>::new();
-        for (lists, segment) in self.lists.iter().zip(0..) {
-            expand::words(
-                lists,
-                field.name,
-                Some(pattern),
-                self.deadline,
-                |word, ordinal| {
-                    let forms = found.entry(word.to_owned()).or_default();
-                    forms.terms.push(Term::new(segment, ordinal));
-                    forms.documents += lists.document_count(ordinal)? as u64;
-                    within(found.len(), MAX_FUZZY_FORMS)
-                },
-            )?;
-        }
-        // All are weighed as the commonest, or the rarest typing error would come first.
-        let documents = found
-            .values()
-            .map(|forms| forms.documents)
-            .max()
-            .unwrap_or(0);
-        let mut by_distance = vec![
-            Forms {
-                documents,
-                ..Forms::default()
-            };
-            MAX_DISTANCE as usize + 1
-        ];
-        for (word, forms) in found {
-            let near = &mut by_distance[pattern.distance(&word).unwrap_or(MAX_DISTANCE) as usize];
-            near.terms.extend(forms.terms);
-        }
-        for (forms, distance) in by_distance
-            .into_iter()
-            .zip(0..)
-            .filter(|(forms, _)| !forms.terms.is_empty())
-        {
-            let weight = boost * LESSER.powi(distance) * idf(documents, field.documents);
-            plans.push(Plan::Word(Word {
-                field,
-                forms,
-                weight,
-            }));
-        }
-        Ok(())
-    }
-
-    fn set(&mut self, field: Field<'a>, test: Test, weight: f32) -> Result<Plan<'a>> {
-        let mut terms = Vec::new();
-        for (lists, segment) in self.lists.iter().zip(0..) {
-            let mut take = |_: &str, ordinal| {
-                terms.push(Term::new(segment, ordinal));
-                within(self.expanded + terms.len(), MAX_EXPANSION)
-            };
-            match &test {
-                Test::Pattern(pattern) => {
-                    expand::words(lists, field.name, Some(pattern), self.deadline, take)?
-                }
-                Test::Value => {}
-                Test::Range(range) => {
-                    expand::values(lists, field.name, self.deadline, |value, ordinal| {
-                        if range.contains(value) {
-                            take(value, ordinal)
-                        } else {
-                            Ok(())
-                        }
-                    })?
-                }
-            }
-        }
-        self.expanded += terms.len();
-        Ok(Plan::Set(Set {
-            field,
-            test,
-            terms,
-            weight,
-        }))
-    }
-}
-
-fn within(terms: usize, limit: usize) -> Result<()> {
-    if terms > limit {
-        return Err(SearchError::Query(format!(
-            "a pattern or range stands for more than {limit} terms; make it narrower"
-        )));
-    }
-    Ok(())
 }

@@ -1,53 +1,42 @@
-//! A query resolved against one snapshot: its terms found and its weights fixed.
+//! A query resolved against one snapshot: its lists found and its weights fixed.
 //!
 //! Statistics are summed over all segments, so a score does not depend on how the documents
 //! are divided among them.
 
 mod build;
 pub mod expand;
-mod forms;
+mod patterns;
+mod statistics;
+mod words;
 
 use std::sync::{Arc, OnceLock};
 
-pub use build::Planner;
+pub use build::{Choices, Planner};
+pub use statistics::Statistics;
 use turnaj_index::postings::score::Saturation;
-use turnaj_index::segment::keys;
+use turnaj_index::segment::{Choice, Stem, TermId};
 use turnaj_index::{Checked, Snapshot};
 
 use crate::pattern::Pattern;
 use crate::range::ValueRange;
 
-/// A term of one segment.
-#[derive(Clone, Copy)]
-pub struct Term {
-    pub segment: u32,
-    pub ordinal: u32,
-    /// Whether a stored union stands for it wherever positions are not needed.
-    pub in_union: bool,
-}
-
-impl Term {
-    pub fn new(segment: u32, ordinal: u32) -> Term {
-        Term {
-            segment,
-            ordinal,
-            in_union: false,
-        }
-    }
-}
-
-/// The stored union of a group of forms.
+/// Some or all of the forms in a list of one segment.
 #[derive(Clone)]
-pub struct Union {
+pub struct Part {
     pub segment: u32,
-    pub range: std::ops::Range<usize>,
+    pub choice: Choice,
+}
+
+/// The stems of one segment that differ only in their accents.
+#[derive(Clone, Copy)]
+pub struct Family {
+    pub first: Stem,
 }
 
 /// Word forms that are scored as one term.
 #[derive(Clone, Default)]
-pub struct Forms {
-    pub terms: Vec<Term>,
-    pub unions: Vec<Union>,
+pub struct Meaning {
+    pub parts: Vec<Part>,
     /// The document frequency that they are weighed by.
     pub documents: u64,
     /// Counting and ranking do not need them, and a Czech word has dozens.
@@ -69,21 +58,45 @@ impl Spellings<'_> {
     }
 }
 
-impl Forms {
+impl Meaning {
+    fn new(parts: Vec<Part>, documents: u64) -> Meaning {
+        Meaning {
+            parts,
+            documents,
+            spellings: OnceLock::new(),
+        }
+    }
+
+    /// Its share of `segment`.
+    pub fn choices(&self, segment: u32) -> impl Iterator<Item = &Choice> + Clone {
+        let own = self
+            .parts
+            .iter()
+            .filter(move |part| part.segment == segment);
+        own.map(|part| &part.choice)
+    }
+
+    /// Its terms in `segment`, increasing.
+    pub fn terms(&self, snapshot: &Snapshot, segment: u32) -> Checked<Vec<TermId>> {
+        let lists = snapshot.segments()[segment as usize].segment.lists()?;
+        let mut terms = Vec::new();
+        for choice in self.choices(segment) {
+            terms.extend(lists.terms_of(choice)?);
+        }
+        terms.sort_unstable();
+        Ok(terms)
+    }
+
     /// Reads them from the dictionary on first use.
     pub fn spellings(&self, snapshot: &Snapshot, field: &str) -> Checked<Spellings<'_>> {
         if let Some(known) = self.spellings.get() {
             return Ok(Spellings(known));
         }
-        let (skip, mut spellings) = (keys::words(field).len(), Vec::new());
-        for terms in self.terms.chunk_by(|a, b| a.segment == b.segment) {
-            let mut cursor = snapshot.segments()[terms[0].segment as usize]
-                .segment
-                .lists()?
-                .terms()
-                .cursor();
-            for term in terms {
-                spellings.push(cursor.text(term.ordinal, skip)?.to_owned());
+        let mut spellings = Vec::new();
+        for (live, segment) in snapshot.segments().iter().zip(0..) {
+            let mut reader = live.segment.lists()?.word_reader(field);
+            for term in self.terms(snapshot, segment)? {
+                spellings.push(reader.text(term)?.to_owned());
             }
         }
         spellings.sort();
@@ -92,14 +105,9 @@ impl Forms {
     }
 
     /// Takes in `other`; the frequency becomes that of the commoner.
-    fn join(mut self, other: Forms) -> Forms {
-        self.terms.extend(other.terms);
-        self.unions.extend(other.unions);
-        Forms {
-            documents: self.documents.max(other.documents),
-            spellings: OnceLock::new(),
-            ..self
-        }
+    fn join(mut self, other: Meaning) -> Meaning {
+        self.parts.extend(other.parts);
+        Meaning::new(self.parts, self.documents.max(other.documents))
     }
 }
 
@@ -113,13 +121,15 @@ pub struct Field<'a> {
 
 pub struct Word<'a> {
     pub field: Field<'a>,
-    pub forms: Forms,
+    pub meaning: Meaning,
     pub weight: f32,
+    /// Set if the whole clause is this one family, whose documents are counted in advance.
+    pub family: Option<Family>,
 }
 
 pub struct Phrase<'a> {
     pub field: Field<'a>,
-    pub words: Vec<Forms>,
+    pub words: Vec<Meaning>,
     /// The position of each word, the first at zero.
     pub offsets: Vec<u32>,
     pub slop: u32,
@@ -139,7 +149,9 @@ pub enum Test {
 pub struct Set<'a> {
     pub field: Field<'a>,
     pub test: Test,
-    pub terms: Vec<Term>,
+    pub meaning: Meaning,
+    /// How many terms that is, summed over the segments.
+    pub terms: usize,
     pub weight: f32,
 }
 
@@ -180,5 +192,23 @@ impl<'a> Plan<'a> {
                 must_not: Vec::new(),
             },
         }
+    }
+
+    /// The clauses that look for something in `field`, but for excluded ones.
+    pub fn leaves(&self, field: &str) -> Vec<&Plan<'a>> {
+        let own = match self {
+            Plan::All { .. } => return Vec::new(),
+            Plan::Bool { must, should, .. } => {
+                return must
+                    .iter()
+                    .chain(should)
+                    .flat_map(|plan| plan.leaves(field))
+                    .collect();
+            }
+            Plan::Word(word) | Plan::Fallback([word, _]) => word.field,
+            Plan::Phrase(phrase) => phrase.field,
+            Plan::Set(set) => set.field,
+        };
+        Vec::from_iter((own.name == field).then_some(self))
     }
 }

@@ -3,6 +3,7 @@
 mod corpus;
 mod czech;
 mod model;
+mod showing;
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,4 @@
-//! Canonical prefix codes, lowest bit first, for the contexts of the word model.
+//! Canonical prefix codes, lowest bit first.
 
 /// The longest code.
 pub const MAX_LENGTH: u8 = 15;

@@ -1,0 +1,215 @@
+//! Turns the symbols of the word model into bytes, and into terms.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::model::Coded;
+use super::spelling::{self, Case, Role, Spelling};
+use super::symbols::{PAIR_MARK, word_of};
+use crate::analysis::Analyzer;
+use crate::store::Checked;
+use crate::store::column::{Column, Parts};
+use crate::store::dictionary::{Cursor, Dictionary};
+use crate::store::section::Section;
+
+/// A common symbol lies spelled out in a slot of this size. The last byte is `role << 4 | length`.
+const SLOT: usize = 16;
+
+/// The last byte of the slot of a symbol that does not fit.
+const NO_SLOT: u8 = u8::MAX;
+
+/// The slot of the symbol that has `key`.
+pub fn slot(key: &[u8], role: Role) -> [u8; SLOT] {
+    let mut slot = [NO_SLOT; SLOT];
+    if key.len() < SLOT {
+        slot[..key.len()].copy_from_slice(key);
+        slot[SLOT - 1] = (role as u8) << 4 | key.len() as u8;
+    }
+    slot
+}
+
+/// Which of the two things that symbols spell is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Source,
+    Text,
+}
+
+/// How a stored model spells its symbols.
+pub struct Spellings {
+    section: Section,
+    ordinal_width: u32,
+    slots: Range<usize>,
+    column: Column,
+    literals: Dictionary,
+    /// One more than the term of each word that has been looked up and has exactly one.
+    known_terms: OnceLock<Box<[AtomicU32]>>,
+}
+
+impl Spellings {
+    pub fn open(parts: &mut Parts, ordinal_width: u32, version: u32) -> Checked<Spellings> {
+        Ok(Spellings {
+            section: parts.section.clone(),
+            ordinal_width,
+            slots: parts.blob()?,
+            column: parts.column()?,
+            literals: match version {
+                1 => Dictionary::open(parts)?,
+                _ => Dictionary::open_in_pieces(parts)?,
+            },
+            known_terms: OnceLock::new(),
+        })
+    }
+
+    pub fn speller<'a>(&'a self, terms: &'a Dictionary) -> Speller<'a> {
+        Speller {
+            spellings: self,
+            dictionary: terms,
+            terms: terms.cursor(),
+            literals: self.literals.cursor(),
+        }
+    }
+
+    #[inline]
+    fn of(&self, symbol: u32) -> Checked<Spelling> {
+        let packed = self.column.get(symbol as usize)?;
+        Ok(Spelling::unpack(packed, self.ordinal_width))
+    }
+}
+
+/// Reads spellings.
+pub struct Speller<'a> {
+    spellings: &'a Spellings,
+    dictionary: &'a Dictionary,
+    terms: Cursor<'a>,
+    literals: Cursor<'a>,
+}
+
+/// Leaves, of the bytes of one symbol from `start` on, what `side` has.
+#[inline(never)]
+fn keep_side(role: Role, side: Side, start: usize, out: &mut Vec<u8>) {
+    match (role, side) {
+        (Role::Source, Side::Text) | (Role::Text, Side::Source) => out.truncate(start),
+        (Role::Space | Role::Newline, Side::Text) => {
+            out.truncate(start);
+            out.push(if role == Role::Space { b' ' } else { b'\n' });
+        }
+        (Role::Paired, _) => {
+            let text = out[start..].iter().take_while(|&&byte| byte != PAIR_MARK);
+            let mark = start + text.count();
+            match side {
+                Side::Text => out.truncate(mark),
+                Side::Source => drop(out.drain(start..out.len().min(mark + 1))),
+            }
+        }
+        _ => {}
+    }
+}
+
+impl<'a> Speller<'a> {
+    /// The number of symbols.
+    pub fn symbols(&self) -> usize {
+        self.spellings.column.len()
+    }
+
+    /// Appends one side of `tokens`.
+    pub fn spell(&mut self, tokens: &[Coded], side: Side, out: &mut Vec<u8>) -> Checked<()> {
+        self.spell_each(tokens, side, out, |_, _| {})
+    }
+
+    /// Like [`spell`](Self::spell), and calls `spelled` with each token and its bytes in `out`.
+    #[inline(always)]
+    pub fn spell_each(
+        &mut self,
+        tokens: &[Coded],
+        side: Side,
+        out: &mut Vec<u8>,
+        mut spelled: impl FnMut(&Coded, Range<usize>),
+    ) -> Checked<()> {
+        /// A token has about so many bytes.
+        const USUAL_LENGTH: usize = 6;
+        let spellings = self.spellings;
+        let slots = spellings
+            .section
+            .get(spellings.slots.clone())?
+            .as_chunks::<SLOT>()
+            .0;
+        out.reserve(tokens.len() * USUAL_LENGTH + SLOT);
+        for token in tokens {
+            let start = out.len();
+            let role = match slots.get(token.symbol as usize) {
+                Some(slot @ &[.., last]) if last != NO_SLOT => {
+                    out.extend_from_slice(slot);
+                    out.truncate(start + (last & 15) as usize);
+                    Role::numbered(last >> 4)
+                }
+                _ => self.look_up(token.symbol, side, out)?,
+            };
+            if role != Role::Both {
+                keep_side(role, side, start, out);
+            }
+            spelled(token, start..out.len());
+        }
+        Ok(())
+    }
+
+    /// Appends the bytes of `symbol`, unless `side` has no use for them.
+    fn look_up(&mut self, symbol: u32, side: Side, out: &mut Vec<u8>) -> Checked<Role> {
+        let Spelling {
+            role,
+            case,
+            spaced,
+            ordinal,
+        } = self.spellings.of(symbol)?;
+        if side == Side::Text && matches!(role, Role::Source | Role::Space | Role::Newline) {
+            return Ok(role);
+        }
+        if spaced {
+            out.push(b' ');
+        }
+        let start = out.len();
+        let keys = match case {
+            Case::Literal => &mut self.literals,
+            _ => &mut self.terms,
+        };
+        out.extend_from_slice(keys.key(ordinal)?);
+        spelling::apply(case, &mut out[start..]);
+        Ok(role)
+    }
+
+    /// The word that `symbol` is, without the space before it.
+    pub fn word(&mut self, symbol: u32) -> Checked<String> {
+        let mut key = Vec::new();
+        self.look_up(symbol, Side::Source, &mut key)?;
+        Ok(word_of(&key).to_owned())
+    }
+
+    /// For each symbol, zero or one more than its only term. [`terms`](Self::terms) fills it.
+    pub fn known_terms(&self) -> &'a [AtomicU32] {
+        let unknown = || (0..self.symbols()).map(|_| AtomicU32::new(0)).collect();
+        self.spellings.known_terms.get_or_init(unknown)
+    }
+
+    /// Writes the terms of the word `symbol` over `out`, its normal form first. `analyzer` must be
+    /// the one that found the word.
+    pub fn terms(&mut self, symbol: u32, analyzer: &Analyzer, out: &mut Vec<u32>) -> Checked<()> {
+        out.clear();
+        let spelling = self.spellings.of(symbol)?;
+        if spelling.case == Case::Literal {
+            let mut found = Vec::new();
+            analyzer.terms_of(&self.word(symbol)?, |term| {
+                found.push(self.dictionary.find(term.as_bytes()))
+            });
+            for ordinal in found {
+                out.extend(ordinal?);
+            }
+        } else {
+            out.push(spelling.ordinal);
+        }
+        if let [only] = out[..] {
+            self.known_terms()[symbol as usize].store(only.wrapping_add(1), Relaxed);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,262 @@
+//! The lists of one batch, in the order of their keys, as they wait to be merged.
+//!
+//! An entry is a key, its number of documents, its forms and its postings. The forms, which only a
+//! stem has, are their number and for each its spelling and its two counts. A posting is the gap
+//! to its document, its frequency, and for each occurrence the gap to its position and, among
+//! several forms, which it is. All numbers are varints.
+
+use std::collections::BTreeMap;
+
+use crate::segment::{keys, stems};
+use crate::store::dictionary::head;
+use crate::store::interner::Interner;
+use crate::store::varint;
+
+/// A key is kept in memory for about every so many bytes of a run.
+const SAMPLE_BYTES: usize = 4096;
+
+/// A run has about so many bytes for each occurrence.
+const BYTES_AN_OCCURRENCE: usize = 5;
+
+/// Where a merge can start reading a run.
+pub struct Sample {
+    /// No earlier entry has this key or a later one. It never parts a family of stems.
+    pub key: Box<[u8]>,
+    pub offset: usize,
+}
+
+pub struct Run {
+    pub bytes: Vec<u8>,
+    pub samples: Vec<Sample>,
+    /// For each field, the documents that have it with its length in each.
+    pub lengths: BTreeMap<String, Vec<(u32, u32)>>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Occurrence {
+    pub doc: u32,
+    pub position: u32,
+    pub term: u32,
+}
+
+/// A form of the list being written.
+struct Tally {
+    term: u32,
+    documents: u32,
+    occurrences: u32,
+    last_doc: u32,
+}
+
+pub struct RunWriter<'a> {
+    terms: &'a Interner,
+    by_stem: bool,
+    bytes: Vec<u8>,
+    samples: Vec<Sample>,
+    previous_family: Vec<u8>,
+    /// For each term that has been met, its place among the forms of its stem.
+    form_of_term: Vec<Option<u32>>,
+    tallies: Vec<Tally>,
+    scratch: Vec<u8>,
+}
+
+/// Leaves one occurrence at each position. Two aliases of a word may share a stem, and a field
+/// may repeat a value.
+fn distinct(occurrences: &mut [Occurrence]) -> &mut [Occurrence] {
+    let place = |occurrence: &Occurrence| (occurrence.doc, occurrence.position);
+    if occurrences.is_sorted_by(|a, b| place(a) < place(b)) {
+        return occurrences;
+    }
+    let mut kept = 1;
+    for next in 1..occurrences.len() {
+        if place(&occurrences[next]) != place(&occurrences[kept - 1]) {
+            occurrences[kept] = occurrences[next];
+            kept += 1;
+        }
+    }
+    &mut occurrences[..kept]
+}
+
+impl<'a> RunWriter<'a> {
+    pub fn new(terms: &'a Interner, by_stem: bool, occurrences: usize) -> Self {
+        RunWriter {
+            terms,
+            by_stem,
+            bytes: Vec::with_capacity(BYTES_AN_OCCURRENCE * occurrences),
+            samples: Vec::new(),
+            previous_family: Vec::new(),
+            form_of_term: vec![None; if by_stem { terms.len() } else { 0 }],
+            tallies: Vec::new(),
+            scratch: Vec::new(),
+        }
+    }
+
+    /// Adds the list of `key`, whose `occurrences` are in order. It may overwrite them.
+    pub fn push(&mut self, key: &[u8], occurrences: &mut [Occurrence]) {
+        if occurrences.is_empty() {
+            return;
+        }
+        let occurrences = distinct(occurrences);
+        let stem_prefix = keys::field_of(key)
+            .filter(|_| self.by_stem)
+            .map(|field| field.1);
+        self.sample(if stem_prefix.is_some() {
+            stems::family_of(key)
+        } else {
+            key
+        });
+        varint::put_bytes(&mut self.bytes, key);
+
+        self.scratch.clear();
+        self.tallies.clear();
+        if let Some(prefix) = stem_prefix {
+            self.number_forms(occurrences);
+            for tally in &self.tallies {
+                varint::put_bytes(&mut self.scratch, &self.terms.key(tally.term)[prefix..]);
+                varint::put(&mut self.scratch, tally.documents as u64);
+                varint::put(&mut self.scratch, tally.occurrences as u64);
+            }
+        }
+        varint::put(&mut self.bytes, self.tallies.len() as u64);
+        varint::put_bytes(&mut self.bytes, &self.scratch);
+
+        self.scratch.clear();
+        let has_several_forms = self.tallies.len() > 1;
+        let (mut documents, mut previous_doc) = (0, 0);
+        for posting in occurrences.chunk_by(|a, b| a.doc == b.doc) {
+            varint::put(&mut self.scratch, (posting[0].doc - previous_doc) as u64);
+            varint::put(&mut self.scratch, posting.len() as u64);
+            let mut previous = 0;
+            for occurrence in posting {
+                varint::put(&mut self.scratch, (occurrence.position - previous) as u64);
+                previous = occurrence.position;
+                if has_several_forms {
+                    varint::put(&mut self.scratch, occurrence.term as u64);
+                }
+            }
+            documents += 1;
+            previous_doc = posting[0].doc;
+        }
+        varint::put(&mut self.bytes, documents);
+        varint::put_bytes(&mut self.bytes, &self.scratch);
+    }
+
+    fn sample(&mut self, family: &[u8]) {
+        let since = self
+            .samples
+            .last()
+            .map_or(usize::MAX, |last| self.bytes.len() - last.offset);
+        if since >= SAMPLE_BYTES && family != self.previous_family {
+            self.samples.push(Sample {
+                key: family.into(),
+                offset: self.bytes.len(),
+            });
+        }
+        family.clone_into(&mut self.previous_family);
+    }
+
+    /// Counts the forms, and replaces each occurrence's term by its place among them.
+    fn number_forms(&mut self, occurrences: &mut [Occurrence]) {
+        for Occurrence { doc, term, .. } in occurrences {
+            let form = *self.form_of_term[*term as usize].get_or_insert_with(|| {
+                self.tallies.push(Tally {
+                    term: *term,
+                    documents: 0,
+                    occurrences: 0,
+                    last_doc: u32::MAX,
+                });
+                self.tallies.len() as u32 - 1
+            });
+            let tally = &mut self.tallies[form as usize];
+            tally.documents += u32::from(tally.last_doc != *doc);
+            tally.occurrences += 1;
+            tally.last_doc = *doc;
+            *term = form;
+        }
+    }
+
+    pub fn finish(self, lengths: BTreeMap<String, Vec<(u32, u32)>>) -> Run {
+        Run {
+            bytes: self.bytes,
+            samples: self.samples,
+            lengths,
+        }
+    }
+}
+
+/// One list's share of one run.
+pub struct Entry<'a> {
+    /// The start of the key, for sorting.
+    pub head: u64,
+    pub key: &'a [u8],
+    pub documents: u32,
+    pub form_count: usize,
+    forms: &'a [u8],
+    first_doc: u32,
+    postings: &'a [u8],
+}
+
+/// A form of an entry.
+#[derive(Clone, Copy)]
+pub struct RunForm<'a> {
+    pub spelling: &'a [u8],
+    pub documents: u32,
+    pub occurrences: u64,
+}
+
+impl<'a> Entry<'a> {
+    /// Takes an entry off the front of a run whose documents are numbered from `first_doc`.
+    pub fn take(run: &mut &'a [u8], first_doc: u32) -> Option<Entry<'a>> {
+        let key = varint::take_bytes(run)?;
+        Some(Entry {
+            head: head(key),
+            key,
+            form_count: varint::take(run)? as usize,
+            forms: varint::take_bytes(run)?,
+            documents: varint::take_u32(run)?,
+            first_doc,
+            postings: varint::take_bytes(run)?,
+        })
+    }
+
+    /// Appends the forms.
+    pub fn forms(&self, out: &mut Vec<RunForm<'a>>) -> Option<()> {
+        let mut bytes = self.forms;
+        for _ in 0..self.form_count {
+            out.push(RunForm {
+                spelling: varint::take_bytes(&mut bytes)?,
+                documents: varint::take_u32(&mut bytes)?,
+                occurrences: varint::take(&mut bytes)?,
+            });
+        }
+        Some(())
+    }
+
+    /// Tells `sink` of every occurrence, and of the end of every posting.
+    #[inline(always)]
+    pub fn replay(&self, sink: &mut impl PostingSink) -> Option<()> {
+        let (mut bytes, mut doc) = (self.postings, self.first_doc);
+        for _ in 0..self.documents {
+            doc += varint::take_u32(&mut bytes)?;
+            let frequency = varint::take_u32(&mut bytes)?;
+            let mut position = 0;
+            for _ in 0..frequency {
+                position += varint::take_u32(&mut bytes)?;
+                let form = if self.form_count > 1 {
+                    varint::take_u32(&mut bytes)?
+                } else {
+                    0
+                };
+                sink.occurrence(position, form as usize)?;
+            }
+            sink.posting(doc, frequency);
+        }
+        Some(())
+    }
+}
+
+/// Takes the postings of an entry.
+pub trait PostingSink {
+    /// `form` is a place among the entry's forms; `None` means that there is no such place.
+    fn occurrence(&mut self, position: u32, form: usize) -> Option<()>;
+    fn posting(&mut self, doc: u32, frequency: u32);
+}

@@ -1,0 +1,135 @@
+//! A list, narrowed to some of its stem's forms or not, read without a thought of blocks.
+
+use turnaj_codecs::cpu::accelerated;
+
+use super::forms::FormFilter;
+use super::{BLOCK, Matches, Postings};
+use crate::DocSet;
+use crate::store::Checked;
+
+/// The occurrences of some or all of the forms in one list.
+#[derive(Clone)]
+pub struct Selection<'a> {
+    /// The list of all the forms. Its frequencies and its levels bound those of the selection.
+    pub list: Postings<'a>,
+    pub(crate) filter: Option<Box<FormFilter<'a>>>,
+}
+
+impl Selection<'_> {
+    /// Whether every form is selected.
+    #[inline(always)]
+    pub fn is_whole(&self) -> bool {
+        self.filter.is_none()
+    }
+
+    /// The frequency in the posting at `rank`; zero if that has only other forms.
+    #[inline]
+    pub fn frequency(&mut self, rank: u32) -> Checked<u32> {
+        let all = self.list.frequency(rank)?;
+        let Some(filter) = &mut self.filter else {
+            return Ok(all);
+        };
+        let kept = filter.kept(rank, |index| self.list.loaded_frequency(index));
+        Ok(kept.ok_or_else(|| self.list.malformed())?.len() as u32)
+    }
+
+    /// The frequency in any `doc`.
+    pub fn frequency_in(&mut self, doc: u32) -> Checked<u32> {
+        match self.list.rank(doc)? {
+            Some(rank) => self.frequency(rank),
+            None => Ok(0),
+        }
+    }
+
+    /// Appends the positions in any `doc`: all, or at least the first `most`. Returns false if it
+    /// has some that are not stored.
+    pub fn positions_in(&mut self, doc: u32, most: usize, out: &mut Vec<u32>) -> Checked<bool> {
+        let Some(rank) = self.list.rank(doc)? else {
+            return Ok(true);
+        };
+        if !self.list.has_positions() {
+            return Ok(self.frequency(rank)? == 0);
+        }
+        let start = out.len();
+        self.list.positions(
+            rank,
+            doc,
+            if self.is_whole() { most } else { usize::MAX },
+            out,
+        )?;
+        if let Some(filter) = &mut self.filter {
+            let kept = filter.kept(rank, |index| self.list.loaded_frequency(index));
+            let kept = kept.ok_or_else(|| self.list.malformed())?;
+            for (slot, &occurrence) in kept.iter().enumerate() {
+                let position = out.get(start + occurrence as usize);
+                out[start + slot] = *position.ok_or_else(|| self.list.malformed())?;
+            }
+            out.truncate(start + kept.len());
+        }
+        Ok(true)
+    }
+
+    /// Adds the frequency in each of at most [`BLOCK`] increasing `docs` to its entry of `sums`.
+    /// Unless `exact`, any number above zero may stand for one. Tells whether the list has any.
+    #[inline(always)]
+    pub fn add_frequencies(
+        &mut self,
+        docs: &[u32],
+        exact: bool,
+        sums: &mut [u32; BLOCK],
+    ) -> Checked<bool> {
+        let exact = exact || !self.is_whole();
+        let mut found = Matches::default();
+        accelerated(
+            #[inline(always)]
+            || self.list.intersect(docs, exact, &mut found),
+        )?;
+        for (&index, &rank) in found.indexes[..found.len].iter().zip(&found.ranks) {
+            let frequency = if exact { self.frequency(rank)? } else { 1 };
+            let sum = &mut sums[index as usize % BLOCK];
+            *sum = sum.saturating_add(frequency);
+        }
+        Ok(found.len > 0)
+    }
+
+    /// Calls `visit` with each document in order, and the frequency in it.
+    #[inline]
+    pub fn for_each(&mut self, mut visit: impl FnMut(u32, u32)) -> Checked<()> {
+        let mut frequencies = [0; BLOCK];
+        for block in 0..self.list.blocks() {
+            if self.is_whole() {
+                self.list.frequencies(block, &mut frequencies)?;
+            } else {
+                for (index, frequency) in frequencies[..self.list.block_len(block)]
+                    .iter_mut()
+                    .enumerate()
+                {
+                    *frequency = self.frequency((block * BLOCK + index) as u32)?;
+                }
+            }
+            for (&doc, &frequency) in self.list.docs(block)?.iter().zip(&frequencies) {
+                if frequency > 0 {
+                    visit(doc, frequency);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the documents to `set`.
+    pub fn mark(&mut self, set: &mut DocSet) -> Checked<()> {
+        if !self.is_whole() {
+            return self.for_each(|doc, _| set.insert(doc));
+        }
+        if let Some(bitmap) = self.list.bitmap() {
+            for (word, own) in set.words_mut().iter_mut().zip(bitmap) {
+                *word |= u64::from_le_bytes(*own);
+            }
+            return Ok(());
+        }
+        self.list.for_each_batch(|docs| {
+            docs.iter().for_each(|&doc| set.insert(doc));
+            Ok(())
+        })
+    }
+}

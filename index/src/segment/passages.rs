@@ -1,0 +1,149 @@
+//! Reads a document's body by positions, and decodes only the passages that hold them.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::{DocumentReader, Segment, TermId, part};
+use crate::archive::{Coded, Side};
+use crate::store::Checked;
+
+/// One spelling of a word in one segment. A word has several: with a space before it or without,
+/// in each case, and for each way in which the sources write it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Symbol(pub u32);
+
+/// A stretch of a document's text.
+#[derive(Clone, Debug, Default)]
+pub struct Excerpt {
+    /// Whole words, with what follows each up to the next.
+    pub text: String,
+    /// The position of its first word. If that is zero, it starts where the document does.
+    pub first: u32,
+    /// The bytes of each word in `text`.
+    pub words: Vec<Range<usize>>,
+    /// Whether it ends where the document does.
+    pub is_last: bool,
+}
+
+/// Reads passages, fastest in increasing order.
+pub struct PassageReader<'a> {
+    documents: DocumentReader<'a>,
+    tokens: Vec<Coded>,
+    known_terms: &'a [AtomicU32],
+    terms: Vec<u32>,
+}
+
+impl Segment {
+    /// Whether each word of a body can be read by its position. That needs format version 2, the
+    /// word model, and an index of words found by a built-in analyzer.
+    pub fn has_passages(&self) -> Checked<bool> {
+        Ok(part(&self.archive)?.has_text() && self.provenance()?.has_whole_words)
+    }
+
+    /// A reader of passages, if the segment [has them](Self::has_passages).
+    pub fn passages(&self) -> Checked<Option<PassageReader<'_>>> {
+        if !self.has_passages()? {
+            return Ok(None);
+        }
+        Ok(Some(PassageReader {
+            documents: self.reader()?,
+            tokens: Vec::new(),
+            known_terms: &[],
+            terms: Vec::new(),
+        }))
+    }
+}
+
+impl<'a> PassageReader<'a> {
+    /// The reader of whole documents that it shares its decoded passage with.
+    pub fn documents(&mut self) -> &mut DocumentReader<'a> {
+        &mut self.documents
+    }
+
+    /// Loads the tokens at `positions`, and tells whether the document ends with them.
+    fn load(&mut self, doc: u32, positions: Range<u32>) -> Checked<bool> {
+        self.tokens.clear();
+        let entry = self.documents.catalogue.entry(doc)?;
+        self.documents
+            .archive
+            .tokens(entry, positions, &mut self.tokens)
+    }
+
+    /// Writes the text of `doc` at `positions` over `out`. They may reach past its end.
+    pub fn excerpt(&mut self, doc: u32, positions: Range<u32>, out: &mut Excerpt) -> Checked<()> {
+        out.first = positions.start;
+        out.is_last = self.load(doc, positions)?;
+        out.words.clear();
+        let mut bytes = std::mem::take(&mut out.text).into_bytes();
+        bytes.clear();
+        let speller = self.documents.archive.speller()?;
+        speller.spell_each(&self.tokens, Side::Text, &mut bytes, |token, bytes| {
+            if token.is_word {
+                out.words.push(bytes);
+            }
+        })?;
+        out.text = self.documents.utf8(bytes)?;
+        for word in &mut out.words {
+            let own = out.text.get(word.clone());
+            let own = own.ok_or_else(|| self.documents.catalogue.damage("a word is not UTF-8"))?;
+            word.start += usize::from(own.starts_with(' '));
+        }
+        Ok(())
+    }
+
+    /// Appends the symbols of the words of `doc` at `positions`, which may reach past its end.
+    pub fn symbols(
+        &mut self,
+        doc: u32,
+        positions: Range<u32>,
+        out: &mut Vec<Symbol>,
+    ) -> Checked<()> {
+        self.load(doc, positions)?;
+        let mut len = out.len();
+        out.resize(len + self.tokens.len(), Symbol(0));
+        // Separators are overwritten, not jumped over: that would be a branch nobody can predict.
+        for token in &self.tokens {
+            out[len] = Symbol(token.symbol);
+            len += usize::from(token.is_word);
+        }
+        out.truncate(len);
+        Ok(())
+    }
+
+    /// One more than the highest symbol.
+    pub fn symbol_count(&mut self) -> Checked<usize> {
+        Ok(self.documents.archive.speller()?.symbols())
+    }
+
+    /// The word as the text has it.
+    pub fn word(&mut self, symbol: Symbol) -> Checked<String> {
+        self.documents.archive.speller()?.word(symbol.0)
+    }
+
+    /// Calls `visit` with each term of the word: its normal form, then any aliases. An over-long
+    /// word has none.
+    #[inline(always)]
+    pub fn terms(&mut self, symbol: Symbol, mut visit: impl FnMut(TermId)) -> Checked<()> {
+        let known = self
+            .known_terms
+            .get(symbol.0 as usize)
+            .map_or(0, |term| term.load(Relaxed));
+        match known.checked_sub(1) {
+            Some(term) => visit(TermId(term)),
+            None => self
+                .look_up(symbol)?
+                .iter()
+                .for_each(|&term| visit(TermId(term))),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, symbol: Symbol) -> Checked<&[u32]> {
+        let analyzer = self.documents.segment.analyzer();
+        let speller = self.documents.archive.speller()?;
+        self.known_terms = speller.known_terms();
+        speller.terms(symbol.0, analyzer, &mut self.terms)?;
+        Ok(&self.terms)
+    }
+}

@@ -1,0 +1,246 @@
+//! The stems of a segment, each with its forms and their counts.
+//!
+//! A stem's key is its field's prefix, its *family* (the stem without accents), and after a zero
+//! byte the accents: `žen` is `zen 00 01 ž`. So the stems that a word typed without accents may
+//! mean are neighbours, and one search finds them all. A stem's number is that of its list.
+
+use turnaj_codecs::packing::{Packer, bits_at, mask, width_of};
+
+use super::{ListId, TermId, keys};
+use crate::analysis::{Analyzer, fold};
+use crate::store::Checked;
+use crate::store::column::Parts;
+use crate::store::dictionary::{Dictionary, DictionaryWriter};
+use crate::store::section::Section;
+use crate::store::table::{Table, TableWriter};
+
+/// Ends the family in a key. No word has this byte.
+const ACCENTS_MARK: u8 = 0;
+
+/// Stands for the places of the accents where the whole stem follows.
+const WHOLE_STEM: u8 = u8::MAX;
+
+/// Appends the key of `stem` to its field's prefix in `key`.
+pub(crate) fn push_key(stem: &str, key: &mut Vec<u8>) {
+    let family = fold(stem);
+    key.extend_from_slice(family.as_bytes());
+    if family == stem {
+        return;
+    }
+    key.push(ACCENTS_MARK);
+    let letters = stem.chars().count();
+    if letters != family.chars().count() || letters >= WHOLE_STEM as usize {
+        key.push(WHOLE_STEM);
+        key.extend_from_slice(stem.as_bytes());
+        return;
+    }
+    for (index, (own, bare)) in stem.chars().zip(family.chars()).enumerate() {
+        if own != bare {
+            key.push(index as u8 + 1);
+            key.extend_from_slice(own.encode_utf8(&mut [0; 4]).as_bytes());
+        }
+    }
+}
+
+/// The part of a stem's `key` that its whole family shares.
+pub(crate) fn family_of(key: &[u8]) -> &[u8] {
+    &key[..memchr::memchr(ACCENTS_MARK, key).unwrap_or(key.len())]
+}
+
+/// One form of a stem, counted over all documents, deleted ones included.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    /// Its term.
+    pub term: TermId,
+    /// The documents that have it.
+    pub documents: u32,
+    /// Its occurrences in all of them.
+    pub occurrences: u64,
+}
+
+/// What is stored of a stem beside its key and its list.
+#[derive(Default)]
+pub(crate) struct Row {
+    /// For the first of a family of several, the documents that have any of them; else zero.
+    pub family_documents: u32,
+    /// In the order of their terms.
+    pub forms: Vec<Form>,
+    /// The bytes at the end of its list that tell the forms apart.
+    pub form_bytes: usize,
+}
+
+/// Appends a number above zero in Elias's gamma code: its width less one in unary, then its
+/// lower bits.
+fn put_gamma(value: u64, out: &mut Packer<'_>) {
+    let width = value.ilog2();
+    out.put(1 << width, width + 1);
+    out.put(value & mask(width), width);
+}
+
+struct Bits<'a> {
+    bytes: &'a [u8],
+    at: usize,
+}
+
+impl Bits<'_> {
+    #[inline]
+    fn take(&mut self, width: u32) -> u64 {
+        self.at += width as usize;
+        bits_at(self.bytes, self.at - width as usize) & mask(width)
+    }
+
+    #[inline]
+    fn gamma(&mut self) -> Option<u64> {
+        /// No count is near this wide. It also ends a read past the end, which finds only zeros.
+        const WIDEST: u32 = 48;
+        let width = bits_at(self.bytes, self.at).trailing_zeros();
+        self.at += width as usize + 1;
+        (width < WIDEST).then(|| 1 << width | self.take(width))
+    }
+
+    #[inline]
+    fn gamma_u32(&mut self) -> Option<u32> {
+        self.gamma()?.try_into().ok()
+    }
+}
+
+impl Row {
+    fn write(&self, term_width: u32, out: &mut Vec<u8>) {
+        let out = &mut Packer::new(out);
+        put_gamma(self.family_documents as u64 + 1, out);
+        put_gamma(self.forms.len() as u64, out);
+        let mut previous = None;
+        for form in &self.forms {
+            match previous.replace(form.term.0) {
+                None => out.put(form.term.0 as u64, term_width),
+                Some(previous) => put_gamma((form.term.0 - previous) as u64, out),
+            }
+            put_gamma(form.documents as u64, out);
+            put_gamma(form.occurrences - form.documents as u64 + 1, out);
+        }
+        if self.forms.len() > 1 {
+            put_gamma(self.form_bytes as u64 + 1, out);
+        }
+    }
+
+    fn read(&mut self, bytes: &[u8], term_width: u32) -> Option<()> {
+        let mut bits = Bits { bytes, at: 0 };
+        self.family_documents = bits.gamma_u32()? - 1;
+        self.forms.clear();
+        for _ in 0..bits.gamma()? {
+            let term = match self.forms.last() {
+                None => bits.take(term_width) as u32,
+                Some(previous) => previous.term.0.checked_add(bits.gamma_u32()?)?,
+            };
+            let documents = bits.gamma_u32()?;
+            let occurrences = documents as u64 + bits.gamma()? - 1;
+            self.forms.push(Form {
+                term: TermId(term),
+                documents,
+                occurrences,
+            });
+        }
+        self.form_bytes = if self.forms.len() > 1 {
+            bits.gamma()? as usize - 1
+        } else {
+            0
+        };
+        Some(())
+    }
+}
+
+/// Collects the rows, in the order of the keys.
+pub(crate) struct RowWriter {
+    term_width: u32,
+    rows: TableWriter,
+    bytes: Vec<u8>,
+}
+
+impl RowWriter {
+    /// For a dictionary of `terms`.
+    pub fn new(terms: u32) -> RowWriter {
+        RowWriter {
+            term_width: width_of(terms as u64),
+            rows: TableWriter::default(),
+            bytes: Vec::new(),
+        }
+    }
+
+    pub fn push(&mut self, row: &Row) {
+        self.bytes.clear();
+        row.write(self.term_width, &mut self.bytes);
+        self.rows.push(&self.bytes);
+    }
+
+    pub fn finish(self) -> Vec<u8> {
+        let mut out = Vec::new();
+        self.rows.finish(&mut out);
+        out
+    }
+}
+
+/// The stored stems.
+pub(crate) struct Stems {
+    pub keys: Dictionary,
+    rows: Table,
+    term_width: u32,
+}
+
+impl Stems {
+    pub fn open(keys: Section, rows: Section, terms: &Dictionary) -> Checked<Stems> {
+        Ok(Stems {
+            keys: Dictionary::open_in_pieces(&mut Parts::new(keys))?,
+            rows: Table::open(&mut Parts::new(rows))?,
+            term_width: width_of(terms.count() as u64),
+        })
+    }
+
+    /// Groups the words of a segment that has a list for each form, as version 1 has. The rows
+    /// only name the forms: their lists have the counts.
+    pub fn of_forms(terms: &Dictionary, analyzer: &Analyzer) -> Checked<Stems> {
+        let mut cursor = terms.cursor();
+        let mut members = Vec::new();
+        for ordinal in 0..terms.rank(&[keys::VALUES])? {
+            let term = cursor.key(ordinal)?;
+            let (prefix, form) = term.split_at(keys::field_of(term).map_or(0, |field| field.1));
+            let mut key = prefix.to_vec();
+            push_key(&analyzer.stem(&String::from_utf8_lossy(form)), &mut key);
+            members.push((key, TermId(ordinal)));
+        }
+        members.sort_unstable();
+        let mut keys = DictionaryWriter::default();
+        let mut rows = RowWriter::new(terms.count());
+        for stem in members.chunk_by(|a, b| a.0 == b.0) {
+            keys.push(&stem[0].0);
+            let forms = stem.iter().map(|&(_, term)| Form {
+                term,
+                documents: 1,
+                occurrences: 1,
+            });
+            rows.push(&Row {
+                forms: forms.collect(),
+                ..Row::default()
+            });
+        }
+        let mut bytes = Vec::new();
+        keys.finish(&mut bytes);
+        Ok(Stems {
+            keys: Dictionary::open(&mut Parts::new(Section::from_vec(bytes)))?,
+            rows: Table::open(&mut Parts::new(Section::from_vec(rows.finish())))?,
+            term_width: width_of(terms.count() as u64),
+        })
+    }
+
+    /// Reads the row of `stem` over `row`.
+    pub fn read(&self, stem: ListId, row: &mut Row) -> Checked<()> {
+        self.rows
+            .read(stem.0 as usize, |bytes| row.read(bytes, self.term_width))
+    }
+
+    /// The first field of the row of `stem`.
+    pub fn family_documents(&self, stem: ListId) -> Checked<u32> {
+        self.rows.read(stem.0 as usize, |bytes| {
+            Some(Bits { bytes, at: 0 }.gamma_u32()? - 1)
+        })
+    }
+}
