@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_8};
 use prost::Message;
 
 use super::document::field_name;
+use super::encoding::Charset;
 use super::error::Problem;
-use super::{Document, Format, ReadError, ReadOptions};
+use super::{Document, FlagUse, Format, READER_VERSION, ReadError, ReadOptions};
 
 /// Names with their values, in order.
 pub(super) type Pairs = Vec<(String, String)>;
@@ -17,7 +17,7 @@ pub(super) type Pairs = Vec<(String, String)>;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Context {
     pub(super) format: Format,
-    pub(super) encoding: &'static Encoding,
+    pub(super) encoding: Charset,
     /// Nothing named the encoding and the bytes were not UTF-8.
     pub(super) guessed: bool,
     /// The element or structure that a piece is; `None` for whole files and rows.
@@ -32,6 +32,14 @@ pub struct Context {
     pub(super) delimiter: u8,
     /// Quotation marks in a table are ordinary characters.
     pub(super) unquoted: bool,
+    /// The [`READER_VERSION`] that cut the piece.
+    pub(super) reader: u32,
+    /// The defaults that a DOCTYPE gives to attributes.
+    pub(super) defaults: Pairs,
+    /// Nothing named the columns of a vertical file.
+    pub(super) columns_guessed: bool,
+    /// Not stored.
+    pub(super) used: FlagUse,
 }
 
 /// The stored form, a Protocol Buffers message. A tag never changes its meaning.
@@ -60,6 +68,13 @@ struct Stored {
     delimiter: u32,
     #[prost(bool, tag = "11")]
     unquoted: bool,
+    /// Absent for 1.
+    #[prost(uint32, optional, tag = "12")]
+    reader: Option<u32>,
+    #[prost(string, repeated, tag = "13")]
+    defaults: Vec<String>,
+    #[prost(bool, tag = "20")]
+    columns_guessed: bool,
 }
 
 impl Context {
@@ -67,7 +82,7 @@ impl Context {
         let typeable = |(name, path): &(String, String)| (field_name(name).into(), path.clone());
         Self {
             format,
-            encoding: UTF_8,
+            encoding: Charset::UTF_8,
             guessed: false,
             record: None,
             id: options.id.clone(),
@@ -77,6 +92,10 @@ impl Context {
             columns: Vec::new(),
             delimiter: 0,
             unquoted: false,
+            reader: READER_VERSION,
+            defaults: Vec::new(),
+            columns_guessed: false,
+            used: options.used.clone(),
         }
     }
 
@@ -103,13 +122,13 @@ impl Context {
 
     /// Whether the source is in UTF-8.
     pub fn is_utf8(&self) -> bool {
-        self.encoding == UTF_8
+        self.encoding == Charset::UTF_8
     }
 
     /// Appends the bytes of `c` in the source's encoding. If it has none, appends nothing and
     /// gives `false`.
     pub fn encode_char(&self, c: char, out: &mut Vec<u8>) -> bool {
-        super::encoding::encode_char(self.encoding, c, out)
+        self.encoding.encode_char(c, out)
     }
 
     /// Whether a record's id is only known to be unique within its file, or not even there, as
@@ -125,7 +144,7 @@ impl Context {
         let flat = |pairs: &Pairs| pairs.iter().cloned().flat_map(<[_; 2]>::from).collect();
         Stored {
             format: self.format.to_string(),
-            encoding: (self.encoding != UTF_8).then(|| self.encoding.name().into()),
+            encoding: (!self.is_utf8()).then(|| self.encoding.name().into()),
             guessed: self.guessed,
             record: self.record.clone(),
             id: self.id.clone(),
@@ -135,6 +154,9 @@ impl Context {
             columns: self.columns.clone(),
             delimiter: self.delimiter.into(),
             unquoted: self.unquoted,
+            reader: (self.reader != 1).then_some(self.reader),
+            defaults: flat(&self.defaults),
+            columns_guessed: self.columns_guessed,
         }
         .encode_to_vec()
     }
@@ -149,8 +171,8 @@ impl Context {
         Some(Self {
             format: stored.format.parse().ok()?,
             encoding: match stored.encoding {
-                Some(name) => Encoding::for_label_no_replacement(name.as_bytes())?,
-                None => UTF_8,
+                Some(name) => Charset::for_label(&name)?,
+                None => Charset::UTF_8,
             },
             guessed: stored.guessed,
             record: stored.record,
@@ -161,6 +183,10 @@ impl Context {
             columns: stored.columns,
             delimiter: u8::try_from(stored.delimiter).ok().filter(u8::is_ascii)?,
             unquoted: stored.unquoted,
+            reader: stored.reader.unwrap_or(1),
+            defaults: paired(stored.defaults)?,
+            columns_guessed: stored.columns_guessed,
+            used: FlagUse::default(),
         })
     }
 }

@@ -1,8 +1,12 @@
 //! Sources inside gzip, bzip2, xz and Zstandard files.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::ReadError;
+use super::window::CHUNK;
 
 type Input = Box<dyn Read + Send>;
 
@@ -18,7 +22,7 @@ const COMPRESSIONS: [Compression; 4] = [
         name: "gzip",
         suffix: "gz",
         begins: |head| head.starts_with(b"\x1F\x8B\x08"),
-        open: |input| Ok(Box::new(flate2::read::MultiGzDecoder::new(input))),
+        open: |input| Ok(Members::open(input, GzDecoder::new, GzDecoder::into_inner)),
     },
     Compression {
         name: "bzip2",
@@ -29,7 +33,7 @@ const COMPRESSIONS: [Compression; 4] = [
                 [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..]
             )
         },
-        open: |input| Ok(Box::new(bzip2::read::MultiBzDecoder::new(input))),
+        open: |input| Ok(Members::open(input, BzDecoder::new, BzDecoder::into_inner)),
     },
     Compression {
         name: "xz",
@@ -82,6 +86,58 @@ pub fn decompressed(
         None => input,
     };
     Ok((stem.into(), input))
+}
+
+/// The members of a gzip or bzip2 file in turn. Zero bytes may follow each, as tapes and some
+/// archivers pad files to whole blocks.
+struct Members<D> {
+    /// `None` after the last member.
+    decoder: Option<D>,
+    begin: fn(BufReader<Input>) -> D,
+    end: fn(D) -> BufReader<Input>,
+}
+
+impl<D: Read + Send + 'static> Members<D> {
+    fn open(
+        input: Input,
+        begin: fn(BufReader<Input>) -> D,
+        end: fn(D) -> BufReader<Input>,
+    ) -> Input {
+        let decoder = Some(begin(BufReader::with_capacity(CHUNK, input)));
+        Box::new(Self {
+            decoder,
+            begin,
+            end,
+        })
+    }
+}
+
+impl<D: Read> Read for Members<D> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(decoder) = &mut self.decoder {
+            let length = decoder.read(buffer)?;
+            if length > 0 || buffer.is_empty() {
+                return Ok(length);
+            }
+            if let Some(mut input) = self.decoder.take().map(self.end)
+                && skip_zeros(&mut input)?
+            {
+                self.decoder = Some((self.begin)(input));
+            }
+        }
+        Ok(0)
+    }
+}
+
+/// Passes over zero bytes, and says whether anything follows them.
+fn skip_zeros(input: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let bytes = input.fill_buf()?;
+        match bytes.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!bytes.is_empty()),
+            zeros => input.consume(zeros),
+        }
+    }
 }
 
 /// Adds the likely cause to a decoder's terse errors.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 
 use super::error::shown;
-use super::{Context, ReadError, encoding};
+use super::{Context, READER_VERSION, ReadError, encoding};
 
 /// What is searched and shown of a piece.
 #[non_exhaustive]
@@ -28,9 +28,14 @@ pub struct Document<'a> {
 pub fn extract<'a>(raw: &'a [u8], context: &'a Context) -> Result<Document<'a>, ReadError> {
     let reader = context.format.reader();
     let (text, warning) = encoding::decode(raw, context.encoding, reader.strict)?;
+    let is_old_mac = || !text.contains('\n') && text.contains('\r');
+    let text = match !context.format.keeps_line_endings() && is_old_mac() {
+        true => text.replace('\r', "\n").into(),
+        false => text,
+    };
     let mut document = match text {
-        Cow::Borrowed(text) => (reader.extract)(without_bom(text), context)?,
-        Cow::Owned(text) => (reader.extract)(without_bom(&text), context)?.into_owned(),
+        Cow::Borrowed(text) => read(text, context)?,
+        Cow::Owned(text) => read(&text, context)?.into_owned(),
     };
     document.warnings.extend(warning);
     if context.guessed {
@@ -46,6 +51,27 @@ pub fn extract<'a>(raw: &'a [u8], context: &'a Context) -> Result<Document<'a>, 
         }
     }
     Ok(document)
+}
+
+fn read<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, ReadError> {
+    let text = without_bom(text);
+    match (context.format.reader().extract)(text, context) {
+        // An earlier reader made a document of the piece, and it must stay one.
+        Err(error) if context.reader < READER_VERSION => {
+            let mut document = Document::with_body(text);
+            document.warn(format!("the document was read as plain text: {error}"));
+            Ok(document)
+        }
+        outcome => outcome,
+    }
+}
+
+/// The text with a line feed for each line ending.
+pub(super) fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    match text.contains('\r') {
+        true => text.replace("\r\n", "\n").replace('\r', "\n").into(),
+        false => text.into(),
+    }
 }
 
 pub(super) fn without_bom(text: &str) -> &str {
@@ -117,16 +143,52 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// Applies `--field` in a format without paths, where PATH is the name of another field.
-    pub(super) fn choose_by_name(&mut self, context: &Context) {
-        for (name, path) in &context.fields {
-            let path = field_name(path.replace('/', "."));
-            let found = self.fields.iter().filter(|field| field.0 == path);
-            let values = found.map(|field| field.1.clone()).collect();
-            if name == "text" {
-                self.fields.retain(|field| field.0 != path);
+    /// Applies each `--field NAME=PATH`, given a function from NAME and PATH to the values.
+    pub(super) fn choose_with(
+        &mut self,
+        context: &Context,
+        mut find: impl FnMut(&mut Self, &str, &str) -> Vec<Cow<'a, str>>,
+    ) {
+        for (index, (name, path)) in context.fields.iter().enumerate() {
+            let values = find(self, name, path);
+            if !values.is_empty() || name == "text" && path == "text" {
+                context.used.note_field(index);
             }
             self.choose(name, values);
+        }
+    }
+
+    /// Applies `--field` in a format without paths, where PATH is the name of another field.
+    pub(super) fn choose_by_name(&mut self, context: &Context) {
+        self.choose_with(context, Self::take_by_name);
+    }
+
+    /// The values of the field `path`, which stops being a field if it is to be the body.
+    pub(super) fn take_by_name(&mut self, name: &str, path: &str) -> Vec<Cow<'a, str>> {
+        let path = field_name(path.replace('/', "."));
+        let found = self.fields.iter().filter(|field| field.0 == path);
+        let values = found.map(|field| field.1.clone()).collect();
+        if name == "text" {
+            self.fields.retain(|field| field.0 != path);
+        }
+        values
+    }
+
+    /// Warns if a whole file of `size` bytes gave almost no words.
+    pub(super) fn warn_if_scant(&mut self, size: usize) {
+        /// A smaller file may well be a stub or a setting.
+        const NOTABLE_SIZE: usize = 2048;
+        /// Heavy markup leaves a letter in 50 bytes; embedded pictures leave far fewer, so this
+        /// many letters do for all but the largest files.
+        const ENOUGH: usize = 300;
+        let expected = (size / 100).min(ENOUGH).max(size / 2000);
+        let mut letters = self.body.chars().filter(|c| c.is_alphanumeric());
+        if size >= NOTABLE_SIZE && letters.nth(expected).is_none() {
+            self.warn(
+                "the file gave almost no words for its size; if its text is in attributes or \
+                 scripts, name it with --field text=PATH, or read the file with --format text"
+                    .into(),
+            );
         }
     }
 
@@ -140,7 +202,9 @@ impl<'a> Document<'a> {
     /// Takes `id` unless it is blank, and warns if `--id` found nothing.
     pub(super) fn identify(&mut self, id: Option<Cow<'a, str>>, context: &Context) {
         self.id = id.map(trimmed).filter(|id| !id.is_empty());
-        if let (None, Some(name)) = (&self.id, &context.id) {
+        if self.id.is_some() {
+            context.used.note("--id");
+        } else if let Some(name) = &context.id {
             let name = shown(name);
             self.warn(format!(
                 "a record has no `{name}` for --id and gets its default id"

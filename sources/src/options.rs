@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::document::field_name;
 use super::error::Problem;
-use super::{Format, ReadError, encoding};
+use super::{FlagUse, Format, ReadError, encoding, flags};
 
 /// How to read sources. The default detects everything.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -19,9 +19,74 @@ pub struct ReadOptions {
     pub id: Option<String>,
     /// More fields, each a name and the path of its values. The name `text` picks the body.
     pub fields: Vec<(String, String)>,
+    /// Whether tables begin with the names of their columns.
+    #[serde(default)]
+    pub header: Option<bool>,
+    /// Whether quotation marks can enclose the cells of tables.
+    #[serde(default)]
+    pub quotes: Option<bool>,
+    /// The names of the columns of vertical files.
+    #[serde(default)]
+    pub columns: Vec<String>,
+    /// Which of these had an effect so far. Clones of the options share it.
+    #[serde(skip)]
+    pub used: FlagUse,
 }
 
 impl ReadOptions {
+    /// A warning for each option that had no effect on the sources read and extracted so far.
+    pub fn unused_flags(&self) -> Vec<String> {
+        if !self.used.has(flags::ANY_SOURCE) {
+            return Vec::new();
+        }
+        let flags = [
+            (
+                "--record",
+                self.record.is_some(),
+                "no file has an element or structure of that name",
+            ),
+            (
+                "--id",
+                self.id.is_some(),
+                "no record has an attribute, child, key or column of that name",
+            ),
+            (
+                "--encoding",
+                self.encoding.is_some(),
+                "every file marks its own encoding",
+            ),
+            (
+                "--header",
+                self.header.is_some(),
+                "no file is a CSV or TSV table",
+            ),
+            (
+                "--quotes",
+                self.quotes.is_some(),
+                "no file is a CSV or TSV table",
+            ),
+            (
+                "--columns",
+                !self.columns.is_empty(),
+                "no file is a vertical one",
+            ),
+        ];
+        let mut warnings = Vec::new();
+        for (flag, is_given, cause) in flags {
+            if is_given && !self.used.has(flag) {
+                warnings.push(format!("{flag} matched nothing: {cause}"));
+            }
+        }
+        for (index, (name, path)) in self.fields.iter().enumerate() {
+            if !self.used.has_field(index) {
+                warnings.push(format!(
+                    "--field {name}={path} matched nothing: no document has a value there"
+                ));
+            }
+        }
+        warnings
+    }
+
     /// Refuses options that no source could satisfy.
     pub fn validate(&self) -> Result<(), ReadError> {
         let refuse = |message| Err(Problem::Option(message).into());

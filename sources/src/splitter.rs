@@ -3,9 +3,9 @@
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use super::error::Problem;
+use super::error::{Problem, shown};
 use super::window::{BOM, CHUNK, SourceWindow};
-use super::{Context, Format, ReadError, ReadOptions, encoding, formats};
+use super::{Context, Format, ReadError, ReadOptions, encoding, flags, formats};
 
 /// A stretch of a source.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,6 +67,19 @@ impl Cutter for WholeFile {
     }
 }
 
+/// The cutter of a file that has no document, and has said why in a warning.
+pub(super) struct ArchivedOnly;
+
+impl Cutter for ArchivedOnly {
+    fn cut(&mut self, source: &mut SourceWindow, _: &mut Arc<Context>) -> io::Result<Cut> {
+        source.fill(1)?;
+        Ok(match source.rest().len() {
+            0 => Cut::End,
+            length => Cut::Gap(length),
+        })
+    }
+}
+
 struct Utf32;
 
 impl Cutter for Utf32 {
@@ -83,6 +96,10 @@ pub struct Splitter {
     context: Arc<Context>,
     skip: Option<Skip>,
     records: u64,
+    /// Neither a document nor an error has come so far.
+    is_silent: bool,
+    /// What `--record` names, if it applies to this format.
+    record: Option<String>,
 }
 
 impl Splitter {
@@ -116,6 +133,10 @@ impl Splitter {
         if let Some(label) = (reader.declared)(head) {
             source.detector.declare(&label, reader.strict);
         }
+        options.used.note(flags::ANY_SOURCE);
+        if encoding::marked(source.raw(source.rest().len().min(2048))).is_none() {
+            options.used.note("--encoding");
+        }
         let mut context = Context::new(format, options);
         let cutter = match utf32 {
             true => Box::new(Utf32),
@@ -127,6 +148,8 @@ impl Splitter {
             context: Arc::new(context),
             skip: None,
             records: 0,
+            is_silent: true,
+            record: options.record.clone().filter(|_| format.has_structures()),
         }))
     }
 
@@ -140,8 +163,14 @@ impl Splitter {
             None if matches!(self.skip, Some(Skip::ToEnd)) => Cut::End,
             None => self.cutter.cut(&mut self.source, &mut self.context)?,
         };
+        self.is_silent &= matches!(cut, Cut::Gap(_) | Cut::End);
         let (piece, length) = match cut {
-            Cut::End => return Ok(None),
+            Cut::End => {
+                if std::mem::take(&mut self.is_silent) {
+                    self.explain_silence();
+                }
+                return Ok(None);
+            }
             Cut::Gap(length) => (RawPiece::Gap, length),
             Cut::Whole(length) => {
                 self.skip = Some(Skip::ToEnd);
@@ -150,6 +179,9 @@ impl Splitter {
             }
             Cut::Record(length) => {
                 self.records += 1;
+                if self.record.is_some() {
+                    self.context.used.note("--record");
+                }
                 let piece = RawPiece::Record {
                     context: self.context(length)?,
                     number: self.records,
@@ -169,6 +201,27 @@ impl Splitter {
         };
         self.source.take(length, out);
         Ok(Some(piece))
+    }
+
+    /// What the user should hear about the source as a whole, such as a guessed header. The list
+    /// is complete once [`next`](Self::next) has given `None`.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.source.warnings)
+    }
+
+    fn explain_silence(&mut self) {
+        let format = self.context.format;
+        match &self.record {
+            Some(name) => self.source.warn(format!(
+                "the file has no `{}` for --record, so it is archived but not searched",
+                shown(name)
+            )),
+            None if self.source.warnings.is_empty() => self.source.warn(format!(
+                "the file was read as {format} and holds no document, so it is archived but not \
+                 searched; --format text reads it as plain text"
+            )),
+            None => {}
+        }
     }
 
     /// The length of the next gap that an error left behind.

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::io::{self, Read};
 
-use encoding_rs::{Encoding, UTF_16BE};
+use encoding_rs::UTF_16BE;
 
-use super::encoding::{self, Detector};
+use super::encoding::{self, Charset, Detector};
 use super::error::{LineColumn, Problem, ReadError, characters};
 
 /// The least that is read at once, and the most that a gap must hold.
@@ -27,6 +27,8 @@ pub(super) struct SourceWindow {
     pub newline: u8,
     /// The largest document, in bytes.
     pub limit: usize,
+    /// What the user should hear about the source as a whole.
+    pub warnings: Vec<String>,
 }
 
 /// The true bytes of a UTF-16 source. The window shows each code unit as one UTF-8 sequence, so
@@ -73,23 +75,21 @@ impl SourceWindow {
     /// Reads the beginning. A byte-order mark outranks `given`.
     pub fn open(
         mut input: Box<dyn Read + Send>,
-        given: Option<&'static Encoding>,
+        given: Option<Charset>,
         limit: usize,
     ) -> io::Result<Self> {
         let mut window = Vec::new();
         let ended = read(&mut input, &mut window, CHUNK)?;
         let known = encoding::marked(&window).or(given);
-        let wide = known
-            .filter(|known| encoding::is_utf16(known))
-            .map(|known| {
-                let wide = Wide {
-                    raw: std::mem::take(&mut window),
-                    start: 0,
-                    big_endian: known == UTF_16BE,
-                };
-                wide.show(0, &mut window);
-                wide
-            });
+        let wide = known.filter(|known| known.is_utf16()).map(|known| {
+            let wide = Wide {
+                raw: std::mem::take(&mut window),
+                start: 0,
+                big_endian: known == Charset::Web(UTF_16BE),
+            };
+            wide.show(0, &mut window);
+            wide
+        });
         let old_mac = !window.contains(&b'\n') && window.trim_ascii_end().contains(&b'\r');
         Ok(Self {
             input,
@@ -102,7 +102,14 @@ impl SourceWindow {
             detector: Detector::new(known),
             newline: if old_mac { b'\r' } else { b'\n' },
             limit,
+            warnings: Vec::new(),
         })
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     /// What was read and not yet taken.
@@ -198,7 +205,7 @@ impl SourceWindow {
     pub fn decode<'a>(&self, shown: &'a [u8]) -> Cow<'a, str> {
         match self.wide {
             Some(_) => Wide::text(shown).into(),
-            None => self.detector.encoding.decode_without_bom_handling(shown).0,
+            None => self.detector.encoding.decode(shown).0,
         }
     }
 

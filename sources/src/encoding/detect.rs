@@ -1,17 +1,16 @@
 //! Evidence of an encoding: marks, declarations and the bytes themselves.
 
-use encoding_rs::{Encoding, ISO_8859_2, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252};
-use memchr::memmem;
+use encoding_rs::{Encoding, ISO_8859_2, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252};
 
-use super::{is_utf16, legacy, named};
+use super::{Charset, legacy, named};
 
 /// Once this many bytes of words with non-ASCII letters were seen, the guess stands.
 const ENOUGH: usize = 8 << 10;
 
 /// The encoding shown by a byte-order mark, or by the zero bytes of unmarked UTF-16.
-pub fn marked(head: &[u8]) -> Option<&'static Encoding> {
+pub fn marked(head: &[u8]) -> Option<Charset> {
     if let Some((encoding, _)) = Encoding::for_bom(head) {
-        return Some(encoding);
+        return Some(Charset::Web(encoding));
     }
     let head = &head[..head.len().min(2048)];
     memchr::memchr(0, head)?;
@@ -22,7 +21,7 @@ pub fn marked(head: &[u8]) -> Option<&'static Encoding> {
             let ascii = || units.iter().filter(|unit| unit[1 - low] == 0);
             let text =
                 ascii().all(|unit| !is_control(unit[low])) && ascii().count() * 2 > units.len();
-            text.then_some(encoding)
+            text.then_some(Charset::Web(encoding))
         })
 }
 
@@ -35,28 +34,6 @@ pub fn is_binary(head: &[u8], trusted: bool) -> bool {
     let head = &head[..head.len().min(4096)];
     let controls = head.iter().filter(|&&byte| is_control(byte)).count();
     head.starts_with(b"%PDF-") || controls * 16 > head.len() || !trusted && head.contains(&0)
-}
-
-/// The label in an XML declaration or, for `html`, in a `meta` element.
-pub fn declared(head: &[u8], html: bool) -> Option<String> {
-    let value = |tag: &[u8], key: &[u8]| {
-        let tag = &tag[..memchr::memchr(b'>', tag)?];
-        let rest = tag[memmem::find(tag, key)? + key.len()..].trim_ascii_start();
-        let rest = rest
-            .strip_prefix(b"=")?
-            .iter()
-            .skip_while(|b| b" \"'".contains(b));
-        let label = rest.take_while(|b| b.is_ascii_alphanumeric() || b"-_".contains(b));
-        Some(label.map(|&byte| char::from(byte)).collect::<String>())
-    };
-    let head = head[..head.len().min(4096)].trim_ascii_start();
-    if head.starts_with(b"<?xml")
-        && let Some(label) = value(head, b"encoding")
-    {
-        return Some(label);
-    }
-    let head = html.then(|| head.to_ascii_lowercase())?;
-    memmem::find_iter(&head, b"<meta").find_map(|at| value(&head[at..], b"charset"))
 }
 
 /// Whether `bytes` are UTF-8 and could hardly be anything else.
@@ -85,17 +62,17 @@ fn mimics_utf8(mut bytes: &[u8]) -> bool {
 /// Follows a source until its encoding is beyond doubt. ASCII is no evidence, so a file may be
 /// ASCII for gigabytes and still be read rightly after that.
 pub struct Detector {
-    pub encoding: &'static Encoding,
+    pub encoding: Charset,
     pub guessed: bool,
     pub settled: bool,
-    declared: Option<&'static Encoding>,
+    declared: Option<Charset>,
     sample: Vec<u8>,
 }
 
 impl Detector {
-    pub fn new(known: Option<&'static Encoding>) -> Self {
+    pub fn new(known: Option<Charset>) -> Self {
         Self {
-            encoding: known.unwrap_or(UTF_8),
+            encoding: known.unwrap_or(Charset::UTF_8),
             guessed: false,
             settled: known.is_some(),
             declared: None,
@@ -107,8 +84,8 @@ impl Detector {
     /// bytes that plainly contradict one win; but a `strict` format is held to declared UTF-8.
     pub fn declare(&mut self, label: &str, strict: bool) {
         match named(label) {
-            Ok(encoding) if encoding == UTF_8 => self.settled |= strict,
-            Ok(encoding) if !is_utf16(encoding) => self.declared = Some(encoding),
+            Ok(encoding) if encoding == Charset::UTF_8 => self.settled |= strict,
+            Ok(encoding) if !encoding.is_utf16() => self.declared = Some(encoding),
             _ => {}
         }
     }
@@ -139,7 +116,7 @@ impl Detector {
         (self.encoding, self.guessed) = self.judge();
     }
 
-    fn judge(&self) -> (&'static Encoding, bool) {
+    fn judge(&self) -> (Charset, bool) {
         let sample = &self.sample[..];
         let (mut valid, mut invalid) = (0, 0);
         for chunk in sample.utf8_chunks() {
@@ -152,10 +129,12 @@ impl Detector {
         };
         let controls = sample.iter().any(|byte| (0x80..0xA0).contains(byte));
         match self.declared {
-            _ if utf8 => (UTF_8, false),
-            Some(declared) if declared == ISO_8859_2 && controls => (WINDOWS_1250, true),
+            _ if utf8 => (Charset::UTF_8, false),
+            Some(declared) if declared == Charset::Web(ISO_8859_2) && controls => {
+                (Charset::Web(WINDOWS_1250), true)
+            }
             // Templates declare Latin-1 whatever the page holds, and no Western text has `ť`.
-            Some(declared) if declared == WINDOWS_1252 && sample.contains(&0x9D) => {
+            Some(declared) if declared == Charset::Web(WINDOWS_1252) && sample.contains(&0x9D) => {
                 (legacy::guess(sample), true)
             }
             Some(declared) => (declared, false),

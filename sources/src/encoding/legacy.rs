@@ -4,6 +4,8 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, ISO_8859_2, WINDOWS_1250};
 
+use super::charset::{Charset, DOS_PAGES};
+
 const LETTERS: &str = "áäčďéěíĺľňóôöŕřšťúůüýž";
 const SYMBOLS: &str = "\u{A0}\u{AD}„“”‚‘’–—…§°«»©®™€•·×±µ´";
 /// Common surroundings of the Slovak `ľ`, whose byte in windows-1250 is `ž` in ISO-8859-2.
@@ -13,7 +15,34 @@ const SOFT_L: [&str; 22] = [
 ];
 
 /// The likeliest encoding of `sample`, which is not UTF-8.
-pub fn guess(sample: &[u8]) -> &'static Encoding {
+pub fn guess(sample: &[u8]) -> Charset {
+    let web = Charset::Web(guess_web(sample));
+    let rivals = [web, Charset::Web(WINDOWS_1250), Charset::Web(ISO_8859_2)];
+    let candidates = DOS_PAGES
+        .iter()
+        .map(Charset::Dos)
+        .filter(|dos| is_surely_local(&dos.decode(sample).0));
+    let fit_of = |charset: &Charset| fit(&charset.decode(sample).0);
+    let best = candidates.max_by_key(fit_of);
+    best.filter(|dos| rivals.iter().all(|rival| fit_of(dos) > fit_of(rival)))
+        .unwrap_or(web)
+}
+
+/// DOS keeps letters where Windows keeps quotation marks and dashes, so English would fit too,
+/// were it not for the letters that only Czech and Slovak have in number.
+fn is_surely_local(text: &str) -> bool {
+    let count = |letters: &str| {
+        letters
+            .chars()
+            .filter(|&letter| text.contains(letter))
+            .count()
+    };
+    let high = text.chars().filter(|c| !c.is_ascii()).count();
+    let foreign = text.chars().filter(|&c| is_foreign(c)).count();
+    foreign * 20 <= high && count("íěčÍĚČ") > 0 && count("áéíýěčřšžÁÉÍÝĚČŘŠŽ") >= 3
+}
+
+fn guess_web(sample: &[u8]) -> &'static Encoding {
     let read = |encoding: &'static Encoding| encoding.decode_without_bom_handling(sample).0;
     let (windows, iso) = (read(WINDOWS_1250), read(ISO_8859_2));
     let (local, text) = if fit(&iso) > fit(&windows) {
@@ -37,7 +66,11 @@ pub fn guess(sample: &[u8]) -> &'static Encoding {
 }
 
 fn is_foreign(c: char) -> bool {
-    !c.is_ascii() && !SYMBOLS.contains(c) && !c.to_lowercase().all(|c| LETTERS.contains(c))
+    let draws_box = ('─'..='▓').contains(&c);
+    !c.is_ascii()
+        && !draws_box
+        && !SYMBOLS.contains(c)
+        && !c.to_lowercase().all(|c| LETTERS.contains(c))
 }
 
 /// How much `text` looks like Czech or Slovak.

@@ -1,18 +1,22 @@
 //! Which encoding a source is in, and decoding it.
 
+mod charset;
+mod declared;
 mod detect;
 mod legacy;
 
 use std::borrow::Cow;
 
-use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP};
 
 use super::ReadError;
 use super::error::{Problem, shown};
-pub(super) use detect::{Detector, declared, is_binary, marked};
+pub(super) use charset::Charset;
+pub(super) use declared::declared;
+pub(super) use detect::{Detector, is_binary, marked};
 
 /// The encoding that a label such as `cp1250`, `latin2` or `UTF-8` names.
-pub(super) fn named(label: &str) -> Result<&'static Encoding, ReadError> {
+pub(super) fn named(label: &str) -> Result<Charset, ReadError> {
     let lower = label.trim().to_ascii_lowercase().replace('_', "-");
     let spellings = [
         label.to_owned(),
@@ -25,57 +29,37 @@ pub(super) fn named(label: &str) -> Result<&'static Encoding, ReadError> {
     ];
     let mut known = spellings
         .iter()
-        .filter_map(|spelling| Encoding::for_label_no_replacement(spelling.as_bytes()));
+        .filter_map(|spelling| Charset::for_label(spelling));
     // ISO-2022-JP has shift states, so a piece could not be decoded alone.
-    known.find(|&found| found != ISO_2022_JP).ok_or_else(|| {
-        let message = format!(
-            "unknown encoding `{}`; give --encoding a name such as utf-8, utf-16, \
+    known
+        .find(|&found| found != Charset::Web(ISO_2022_JP))
+        .ok_or_else(|| {
+            let message = format!(
+                "unknown encoding `{}`; give --encoding a name such as utf-8, utf-16, \
              windows-1250 or iso-8859-2",
-            shown(label)
-        );
-        Problem::Option(message).into()
-    })
-}
-
-pub(super) fn is_utf16(encoding: &Encoding) -> bool {
-    encoding == UTF_16LE || encoding == UTF_16BE
-}
-
-/// Appends the bytes of `c` in `encoding`, if it has any.
-pub(super) fn encode_char(encoding: &'static Encoding, c: char, out: &mut Vec<u8>) -> bool {
-    if is_utf16(encoding) {
-        for unit in c.encode_utf16(&mut [0; 2]) {
-            let big_endian = encoding == UTF_16BE;
-            out.extend(if big_endian {
-                unit.to_be_bytes()
-            } else {
-                unit.to_le_bytes()
-            });
-        }
-        return true;
-    }
-    let mut utf8 = [0; 4];
-    let (bytes, _, unmappable) = encoding.encode(c.encode_utf8(&mut utf8));
-    if !unmappable {
-        out.extend_from_slice(&bytes);
-    }
-    !unmappable
+                shown(label)
+            );
+            Problem::Option(message).into()
+        })
 }
 
 /// Decodes a piece. Invalid bytes are an error if `strict`, and otherwise U+FFFD and a warning.
 pub(super) fn decode<'a>(
     raw: &'a [u8],
-    encoding: &'static Encoding,
+    encoding: Charset,
     strict: bool,
 ) -> Result<(Cow<'a, str>, Option<String>), ReadError> {
-    if encoding == UTF_8
+    if encoding == Charset::UTF_8
         && let Ok(text) = simdutf8::basic::from_utf8(raw)
     {
         return Ok((text.into(), None));
     }
     let name = encoding.name();
-    let (text, invalid) = encoding.decode_without_bom_handling(raw);
-    if invalid && strict {
+    let (text, invalid) = encoding.decode(raw);
+    if invalid
+        && strict
+        && let Charset::Web(encoding) = encoding
+    {
         let valid = valid_prefix(raw, encoding);
         return Err(Problem::Encoding(name).within(&valid, valid.len()));
     }

@@ -3,7 +3,7 @@
 use super::{Clues, Reader};
 use crate::markup::records::{Records, Vocabulary};
 use crate::markup::tree::{Element, Tree};
-use crate::markup::{html, path, render, scan};
+use crate::markup::{page, path, render, scan};
 use crate::{Context, Document, ReadError, encoding};
 
 const RECORDS: &[&str] = &["item", "entry"];
@@ -47,17 +47,23 @@ fn recognises(clues: &Clues) -> bool {
 fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, ReadError> {
     let tree = Tree::parse(text, &context.entities)?;
     let item = tree.first();
-    // An extension's element of the same local name, such as `media:title`, comes second.
+    // An extension's element of the same local name, such as `itunes:summary`, comes second.
     let first = |names: &[&str], read: fn(Element) -> String| {
-        names.iter().find_map(|name| {
-            let plain = item.all(name).filter(|child| !child.has_prefix());
-            plain
-                .chain(item.all(name))
-                .map(read)
-                .find(|text| !text.is_empty())
-        })
+        let named = || {
+            names
+                .iter()
+                .flat_map(|name| item.all(name))
+                .filter(|child| !is_attachment(*child))
+        };
+        let is_own = |child: &Element| child.prefix().is_none() || child.is("encoded");
+        named()
+            .filter(is_own)
+            .chain(named())
+            .map(read)
+            .find(|text| !text.is_empty())
     };
     let body = first(&["encoded", "content", "description", "summary"], content);
+    // A video's feed has no text but the description of its attachment.
     let nested = || {
         path::select(item, "description")
             .into_iter()
@@ -65,6 +71,16 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
             .map(content)
     };
     let mut document = Document::with_body(body.or_else(nested).unwrap_or_default());
+    let summary = first(&["description", "summary"], content).unwrap_or_default();
+    let attachments = item
+        .elements()
+        .filter(|child| is_attachment(*child) && child.prefix().is_some());
+    let attachments = attachments.map(|attachment| ("attachment", render::value(attachment)));
+    for (name, text) in [("summary", summary)].into_iter().chain(attachments) {
+        if !document.body.contains(&text) {
+            document.add(name, text);
+        }
+    }
     document.add("title", first(&["title"], content).unwrap_or_default());
     authors(item, &mut document);
     if let Some(date) = first(&["pubDate", "published", "date", "updated"], render::value) {
@@ -90,6 +106,18 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
     Ok(document)
 }
 
+/// Whether a child of an item is, or describes, a picture, a recording or another file.
+fn is_attachment(child: Element) -> bool {
+    // Atom holds any other type in Base64 (RFC 4287, 4.1.3.3).
+    let is_text =
+        |kind: &str| !kind.contains('/') || kind.starts_with("text/") || kind.ends_with("xml");
+    let holds_file = || {
+        child.attribute("url").is_some()
+            || child.attribute("type").is_some_and(|kind| !is_text(&kind))
+    };
+    child.prefix() == Some("media") && !child.is("title") || child.is("content") && holds_file()
+}
+
 fn authors(parent: Element, document: &mut Document) {
     for author in parent.all("author").chain(parent.all("creator")) {
         document.add(
@@ -106,7 +134,7 @@ fn content(element: Element) -> String {
         _ => element.has("type", &["html", "text/html"]),
     };
     match escaped {
-        true => html::text(&element.verbatim()),
+        true => page::text(&element.verbatim()),
         false => render::text(element),
     }
 }

@@ -36,8 +36,10 @@ fn open(source: &mut SourceWindow, options: &ReadOptions, context: &mut Context)
         .unwrap_or(head)
         .trim_ascii_start()
         .strip_prefix(b"[");
-    if let Some(items) = array.filter(|items| items.trim_ascii_start().starts_with(b"{")) {
-        let first = &items[..object_length(items).unwrap_or(items.len())];
+    if let Some(items) = array
+        && let Some(objects) = from_first_object(items)
+    {
+        let first = &objects[..value_length(objects).unwrap_or(objects.len())];
         let has_text = memchr::memmem::find(first, b"\"text\"").is_some();
         if has_text || options.id.is_some() || !options.fields.is_empty() {
             context.record = Some("object".into());
@@ -51,23 +53,43 @@ fn open(source: &mut SourceWindow, options: &ReadOptions, context: &mut Context)
     Ok(Box::new(WholeFile("convert the file to JSON Lines")))
 }
 
-/// Where the first object in `bytes` ends.
-fn object_length(bytes: &[u8]) -> Option<usize> {
+fn is_filler(byte: &u8) -> bool {
+    byte.is_ascii_whitespace() || *byte == b','
+}
+
+/// The items of an array from its first object on, if only `null` comes before it.
+fn from_first_object(mut items: &[u8]) -> Option<&[u8]> {
+    loop {
+        items = &items[items.iter().position(|byte| !is_filler(byte))?..];
+        if items.starts_with(b"{") {
+            return Some(items);
+        }
+        items = items.strip_prefix(b"null")?;
+    }
+}
+
+/// Where the value that begins `bytes` ends.
+fn value_length(bytes: &[u8]) -> Option<usize> {
+    let (open, close) = match bytes.first()? {
+        b'{' => (b'{', b'}'),
+        b'[' => (b'[', b']'),
+        b'"' => return jsonl::string_length(bytes),
+        _ => {
+            return bytes
+                .iter()
+                .position(|byte| is_filler(byte) || *byte == b']');
+        }
+    };
     let (mut at, mut depth) = (0, 0_usize);
     loop {
-        at += memchr::memchr3(b'"', b'{', b'}', bytes.get(at..)?)? + 1;
-        match bytes[at - 1] {
-            b'{' => depth += 1,
-            b'}' if depth <= 1 => return Some(at),
-            b'}' => depth -= 1,
-            _ => loop {
-                at += memchr::memchr2(b'"', b'\\', bytes.get(at..)?)? + 1;
-                if bytes[at - 1] == b'"' {
-                    break;
-                }
-                at += 1;
-            },
+        at += memchr::memchr3(b'"', open, close, &bytes[at..])?;
+        match bytes[at] {
+            b'"' => at += jsonl::string_length(&bytes[at..])? - 1,
+            byte if byte == open => depth += 1,
+            _ if depth == 1 => return Some(at + 1),
+            _ => depth -= 1,
         }
+        at += 1;
     }
 }
 
@@ -83,12 +105,11 @@ impl Cutter for Objects {
             return Ok(Cut::Gap(std::mem::take(&mut self.opening)));
         }
         source.fill(1)?;
-        let is_filler = |byte: &&u8| byte.is_ascii_whitespace() || **byte == b',';
         let filler = source
             .rest()
             .iter()
             .take(CHUNK)
-            .take_while(is_filler)
+            .take_while(|byte| is_filler(byte))
             .count();
         let problem = match source.rest().first() {
             _ if filler > 0 => return Ok(Cut::Gap(filler)),
@@ -98,8 +119,11 @@ impl Cutter for Objects {
                 self.closed = true;
                 return Ok(Cut::Gap(1));
             }
-            Some(b'{') => loop {
-                match object_length(source.rest()) {
+            Some(byte) if *byte == b'{' || !self.closed => loop {
+                match value_length(source.rest()) {
+                    Some(length) if source.rest()[..length] == *b"null" => {
+                        return Ok(Cut::Gap(length));
+                    }
                     Some(length) if length > source.limit => {
                         return Ok(Cut::BadRecord(
                             source.too_large(TOO_LARGE),
@@ -115,10 +139,10 @@ impl Cutter for Objects {
                         return Ok(Cut::BadRecord(source.too_large(TOO_LARGE), Skip::ToEnd));
                     }
                     None if source.more()? => {}
-                    None => break "this object is never closed",
+                    None => break "this value is never closed",
                 }
             },
-            Some(_) => "expected an object",
+            Some(_) => "more follows the end of the array",
         };
         Ok(Cut::BadGap(
             Problem::malformed("JSON", problem).at(source.place(0)),
@@ -140,5 +164,6 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
     let mut document = jsonl::extract_value(text, context)?;
     // A file's keys are countless, so only the common ones make fields.
     document.keep_fields(&["title", "author", "date"], context);
+    document.warn_if_scant(text.len());
     Ok(document)
 }

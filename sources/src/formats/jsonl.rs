@@ -14,7 +14,7 @@ use crate::splitter::{Cut, Cutter, Skip};
 use crate::window::{BOM, SourceWindow};
 use crate::{Context, Document, ReadError};
 
-/// How deep objects and arrays may nest.
+/// How deep nested values get names. The values below belong to their ancestor at this depth.
 const MAX_DEPTH: usize = 64;
 
 pub(super) const READER: Reader = Reader {
@@ -34,7 +34,7 @@ fn recognises(clues: &Clues) -> bool {
     if clues.named.is_some() && !json || !clues.head.starts_with(b"{") {
         return false;
     }
-    let end = memchr::memchr(b'\n', clues.head);
+    let end = memchr::memchr2(b'\n', b'\r', clues.head);
     let line = String::from_utf8_lossy(&clues.head[..end.unwrap_or(clues.head.len())]);
     match serde_json::from_str::<IgnoredAny>(&line) {
         Ok(_) => true,
@@ -51,13 +51,14 @@ impl Cutter for Lines {
             [] => Cut::End,
             line if line.starts_with(BOM) => Cut::Gap(BOM.len()),
             line if matches!(line.trim_ascii_start(), [] | [0x1A]) => Cut::Gap(end),
+            line if line.trim_ascii() == b"null" => Cut::Gap(end),
             _ if end > source.limit => Cut::BadRecord(source.too_large(TOO_LARGE), Skip::Line),
             _ => Cut::Record(end),
         })
     }
 }
 
-/// Reads an object.
+/// Reads a row: an object, or any other value as its text.
 pub fn extract<'a>(json: &'a str, context: &'a Context) -> Result<Document<'a>, ReadError> {
     let json = json.trim_ascii_end();
     let mut row = Row::new(context);
@@ -66,50 +67,45 @@ pub fn extract<'a>(json: &'a str, context: &'a Context) -> Result<Document<'a>, 
     }
     // Nearly every `text` is a sound string and is decoded in one scan; the rest get a second try.
     let read = |hasty| {
-        let mut flattener = Flattener::new(context, hasty);
-        match flattener.object(json, None, 1) {
-            Ok(()) => Ok(flattener.row.finish()),
-            Err(error) => Err(flattener.explain(json, &error)),
+        Flattener {
+            row: Row::new(context),
+            hasty,
         }
+        .read(json, "text")
     };
     read(true).or_else(|_| read(false))
 }
 
-/// Reads any well-formed value as a whole file, which has no id of its own.
+/// Reads any value as a whole file.
 pub fn extract_value<'a>(json: &'a str, context: &'a Context) -> Result<Document<'a>, ReadError> {
-    let mut flattener = Flattener::new(context, false);
-    let outcome = match json.trim_ascii() {
-        object if object.starts_with('{') => flattener.object(object, None, 1),
-        other => flattener.value("_".into(), other, 1),
-    };
-    outcome.map_err(|error| flattener.explain(json, &error))?;
-    Ok(flattener.row.finish_unnamed())
+    Flattener {
+        row: Row::whole_file(context),
+        hasty: false,
+    }
+    .read(json, "_")
 }
 
 /// Turns nested values into a row's dotted names.
 struct Flattener<'a> {
     row: Row<'a>,
     hasty: bool,
-    too_deep: bool,
 }
 
 impl<'a> Flattener<'a> {
-    fn new(context: &'a Context, hasty: bool) -> Self {
-        Self {
-            row: Row::new(context),
-            hasty,
-            too_deep: false,
-        }
+    /// A value that is no object gets `name`.
+    fn read(mut self, json: &'a str, name: &'static str) -> Result<Document<'a>, ReadError> {
+        let outcome = match json.trim_ascii_start().starts_with('{') {
+            true => self.object(json, None, 1),
+            false => serde_json::from_str::<&RawValue>(json)
+                .and_then(|value| self.value(name.into(), value.get(), 1)),
+        };
+        outcome.map_err(|error| Self::explain(json, &error))?;
+        Ok(self.row.finish())
     }
 
-    fn explain(&self, json: &str, error: &serde_json::Error) -> ReadError {
-        if self.too_deep {
-            let (what, limit) = ("the nesting of JSON values", MAX_DEPTH);
-            return Problem::Limit { what, limit }.within(json, 0);
-        }
+    fn explain(json: &str, error: &serde_json::Error) -> ReadError {
         let message = error.to_string();
         let problem = match message.rsplit_once(" at line ") {
-            _ if error.is_data() => "each line must hold one {\"key\": value} object",
             _ if error.is_eof() => "the line ends before its object does",
             Some((problem, _)) => problem,
             None => &message,
@@ -137,8 +133,9 @@ impl<'a> Flattener<'a> {
     fn value(&mut self, name: Cow<'a, str>, json: &'a str, depth: usize) -> serde_json::Result<()> {
         match json.as_bytes().first() {
             Some(b'{' | b'[') if depth >= MAX_DEPTH => {
-                self.too_deep = true;
-                return Err(de::Error::custom("too deep"));
+                for scalar in scalars(json) {
+                    self.value(name.clone(), scalar, depth)?;
+                }
             }
             Some(b'{') => self.object(json, Some(&name), depth + 1)?,
             Some(b'[') => {
@@ -146,21 +143,61 @@ impl<'a> Flattener<'a> {
                     self.value(name.clone(), item.get(), depth + 1)?;
                 }
             }
-            Some(b'"') if !json.contains('\\') => {
-                self.row.push(name, json[1..json.len() - 1].into())
-            }
             Some(b'"') => {
-                let text = serde_json::from_str(json).or_else(|_| {
-                    let warning = "half of a surrogate pair in a JSON string was read as U+FFFD";
-                    self.row.document.warn(warning.into());
-                    serde_json::Deserializer::from_str(json).deserialize_bytes(Text::default())
-                })?;
-                self.row.push(name, text.0);
+                let text = self.string(json)?;
+                self.row.push(name, text);
             }
             Some(b'n') => {}
             _ => self.row.push(name, json.into()),
         }
         Ok(())
+    }
+
+    fn string(&mut self, json: &'a str) -> serde_json::Result<Cow<'a, str>> {
+        if let Some(plain) = json
+            .strip_prefix('"')
+            .and_then(|json| json.strip_suffix('"'))
+            && !plain.contains('\\')
+        {
+            return Ok(plain.into());
+        }
+        let text = serde_json::from_str(json).or_else(|_| {
+            let warning = "half of a surrogate pair in a JSON string was read as U+FFFD";
+            self.row.document.warn(warning.into());
+            serde_json::Deserializer::from_str(json).deserialize_bytes(Text::default())
+        })?;
+        Ok(text.0)
+    }
+}
+
+/// The strings, numbers and keywords in well-formed JSON that are not keys, found without recursion.
+fn scalars(mut json: &str) -> impl Iterator<Item = &str> {
+    let is_punctuation = |c: char| "{}[],:".contains(c) || c.is_ascii_whitespace();
+    std::iter::from_fn(move || {
+        loop {
+            json = json.trim_start_matches(is_punctuation);
+            let length = match json.as_bytes().first()? {
+                b'"' => string_length(json.as_bytes())?,
+                _ => json.find(is_punctuation)?,
+            };
+            let (scalar, rest) = json.split_at(length);
+            json = rest;
+            if !rest.trim_ascii_start().starts_with(':') {
+                return Some(scalar);
+            }
+        }
+    })
+}
+
+/// The length of the string that begins `bytes`, with its quotation marks, if it ends.
+pub fn string_length(bytes: &[u8]) -> Option<usize> {
+    let mut at = 1;
+    loop {
+        at += memchr::memchr2(b'"', b'\\', bytes.get(at..)?)? + 1;
+        if bytes[at - 1] == b'"' {
+            return Some(at);
+        }
+        at += 1;
     }
 }
 
@@ -176,7 +213,8 @@ impl<'a> Visitor<'a> for Members<'_, 'a> {
 
     fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<(), M::Error> {
         let Self(flattener, parent, depth) = self;
-        while let Some(Text(key)) = map.next_key()? {
+        while let Some(key) = map.next_key::<&RawValue>()? {
+            let key = flattener.string(key.get()).map_err(de::Error::custom)?;
             let name = match parent {
                 // Every member repeats its parent's name, so a huge one is cut short.
                 Some(parent) => format!("{parent:.200}.{key}").into(),
@@ -225,6 +263,8 @@ impl<'a> Visitor<'a> for Text<'a> {
     }
 
     fn visit_bytes<E>(self, bytes: &[u8]) -> Result<Self, E> {
-        Ok(Self(String::from_utf8_lossy(bytes).into_owned().into()))
+        // Each of the three bytes of a lone surrogate is invalid by itself.
+        let text = String::from_utf8_lossy(bytes).replace("\u{FFFD}\u{FFFD}\u{FFFD}", "\u{FFFD}");
+        Ok(Self(text.into()))
     }
 }

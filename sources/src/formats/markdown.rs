@@ -3,8 +3,10 @@
 use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd};
 
 use super::{Reader, front_matter};
-use crate::markup::body::{Body, Boundary};
-use crate::markup::html::{self, Page};
+use crate::document::with_line_feeds;
+use crate::markup::body::{Body, Boundary, Raised};
+use crate::markup::html;
+use crate::markup::page::Page;
 use crate::splitter::WholeFile;
 use crate::{Context, Document, ReadError};
 
@@ -20,8 +22,8 @@ pub(super) const READER: Reader = Reader {
 
 fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, ReadError> {
     let mut document = Document::default();
-    let text = front_matter::read(text, &mut document);
-    let (body, heading) = readable(text);
+    let lines = with_line_feeds(text);
+    let (body, heading) = readable(front_matter::read(&lines, &mut document));
     document.body = body.into();
     if document.get("title").is_none() {
         document.add("title", heading);
@@ -51,7 +53,9 @@ fn readable(text: &str) -> (String, String) {
     let (mut top_headings, mut in_heading, mut in_code) = (0, false, false);
     let mut block = String::new();
     let mut after_number = false;
-    let options = Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH;
+    let mut link = 0;
+    let options =
+        Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH | Options::ENABLE_FOOTNOTES;
     for (event, range) in Parser::new_ext(text, options).into_offset_iter() {
         let follows_number = std::mem::take(&mut after_number);
         match event {
@@ -65,13 +69,17 @@ fn readable(text: &str) -> (String, String) {
             Event::Html(line) => block.push_str(&line),
             Event::InlineHtml(tag) => html::tokenize(&tag, &mut page),
             Event::SoftBreak => {
-                page.body.mark(Boundary::Space);
+                page.body.mark(Boundary::Wrap);
                 heading.mark(Boundary::Space);
             }
-            Event::Start(Tag::Emphasis | Tag::Strong | Tag::Strikethrough | Tag::Link { .. })
-            | Event::End(
-                TagEnd::Emphasis | TagEnd::Strong | TagEnd::Strikethrough | TagEnd::Link,
-            ) => {}
+            Event::FootnoteReference(_) => page.body.mark(Boundary::Apart),
+            Event::Start(Tag::Link { .. }) => link = page.body.len(),
+            Event::End(TagEnd::Link) => page.body.end_raised(link, Raised::Link),
+            Event::Start(Tag::Strikethrough) | Event::End(TagEnd::Strikethrough) => {
+                page.body.mark(Boundary::Apart)
+            }
+            Event::Start(Tag::Emphasis | Tag::Strong)
+            | Event::End(TagEnd::Emphasis | TagEnd::Strong) => {}
             Event::Start(Tag::Image { .. }) | Event::End(TagEnd::Image) => {
                 page.body.mark(Boundary::Space)
             }

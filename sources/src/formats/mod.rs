@@ -93,7 +93,7 @@ impl Clues<'_> {
     fn lines(&self) -> impl Iterator<Item = &[u8]> {
         let lines = self
             .head
-            .split(|&byte| byte == b'\n')
+            .split(|&byte| byte == b'\n' || byte == b'\r')
             .map(<[u8]>::trim_ascii);
         lines.filter(|line| !line.is_empty()).take(40)
     }
@@ -125,6 +125,16 @@ impl Format {
     pub(super) fn is_packed(self) -> bool {
         let names = ["pdf", "docx", "odt", "epub", "xlsx", "rtf", "eml", "mbox"];
         names.contains(&self.name())
+    }
+
+    /// Whether `--record` can name a part of such a file.
+    pub(super) fn has_structures(self) -> bool {
+        ["xml", "trec", "mediawiki", "feed", "vertical", "conllu"].contains(&self.name())
+    }
+
+    /// Whether a line ending may be part of a value, which must then stay as it is.
+    pub(super) fn keeps_line_endings(self) -> bool {
+        ["text", "jsonl", "json", "csv", "tsv"].contains(&self.name())
     }
 
     fn by_extension(extension: &str) -> Option<Self> {

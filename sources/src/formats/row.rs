@@ -15,6 +15,8 @@ pub struct Row<'a> {
     id_name: Cow<'a, str>,
     id: Option<Cow<'a, str>>,
     body: Option<Cow<'a, str>>,
+    /// Every value so far, a line each, if the row is a whole file.
+    all_values: Option<String>,
 }
 
 impl<'a> Row<'a> {
@@ -28,11 +30,27 @@ impl<'a> Row<'a> {
             },
             id: None,
             body: None,
+            all_values: None,
+        }
+    }
+
+    /// A row that is a whole file. It has no id of its own, and all its values are its body.
+    pub fn whole_file(context: &'a Context) -> Self {
+        Self {
+            all_values: Some(String::new()),
+            ..Self::new(context)
         }
     }
 
     #[inline]
     pub fn push(&mut self, name: Cow<'a, str>, value: Cow<'a, str>) {
+        if let Some(all) = self
+            .all_values
+            .as_mut()
+            .filter(|_| !value.trim().is_empty())
+        {
+            all.extend([if all.is_empty() { "" } else { "\n" }, value.trim()]);
+        }
         let name = match &*name {
             "id" | "text" => name,
             _ => field_name(name),
@@ -56,15 +74,19 @@ impl<'a> Row<'a> {
         }
     }
 
-    pub fn finish(mut self) -> Document<'a> {
-        self.document.identify(self.id.take(), self.context);
-        self.finish_unnamed()
-    }
-
     /// A row without `text` has all its values for a body, so that a bare word finds it.
-    pub fn finish_unnamed(self) -> Document<'a> {
+    pub fn finish(self) -> Document<'a> {
         let mut document = self.document;
-        document.body = self.body.unwrap_or_else(|| {
+        if self.all_values.is_none() {
+            document.identify(self.id, self.context);
+        }
+        let keeps_text = self
+            .context
+            .fields
+            .iter()
+            .any(|(name, path)| name == "text" && path == "text");
+        let all_values = self.all_values.filter(|_| !keeps_text).map(Cow::Owned);
+        document.body = all_values.or(self.body).unwrap_or_else(|| {
             let values: Vec<_> = document.fields.iter().map(|field| &*field.1).collect();
             values.join("\n").into()
         });

@@ -3,10 +3,10 @@
 use std::io;
 use std::sync::Arc;
 
-use super::{Clues, Reader};
+use super::{Clues, Reader, html};
 use crate::error::Problem;
 use crate::markup::body::Body;
-use crate::markup::tree::Tree;
+use crate::markup::tree::{Element, Tree};
 use crate::markup::{path, render, scan};
 use crate::splitter::{Cut, Cutter, Skip};
 use crate::window::{CHUNK, SourceWindow};
@@ -94,30 +94,83 @@ impl Cutter for Docs {
     }
 }
 
+/// The elements that hold a story's running text in TREC's newswire collections.
+const TEXT_ELEMENTS: [&str; 7] = [
+    "text", "lp", "leadpara", "summary", "abstract", "supplem", "graphic",
+];
+
 fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, ReadError> {
     let entities = &context.entities;
     let tree = Tree::parse(text, entities).unwrap_or_else(|_| Tree::parse_loosely(text, entities));
     let record = tree.first();
-    let has_text = record.descendants().any(|element| element.is("text"));
-    let mut document = Document::default();
-    let mut body = Body::with_capacity(text.len());
-    for child in record.elements().filter(|child| !child.is("docno")) {
-        let texts = path::select(child, "text");
-        let is_page = child.is("html") || child.is("body");
-        if let Some(&text) = texts.first() {
-            render::write(if texts.len() == 1 { text } else { child }, &mut body);
-        } else if !is_page {
-            document.add(child.name().to_owned(), render::value(child));
-        }
-    }
-    if !has_text {
-        render::write_without(record, &["docno", "dochdr", "docoldno"], &mut body);
-    }
-    document.body = body.finish().into();
-    document.fall_back("title", &["headline", "head", "hl", "ti"]);
+    let mut document = match web_page(text, record) {
+        Some(page) => web_record(page, record, context),
+        None => story(record),
+    };
+    document.fall_back("title", &["headline", "head", "hl", "ti", "ttl"]);
     document.fall_back("author", &["byline"]);
     let id = record.child("docno").map(render::value);
     path::finish_record(&mut document, record, id, context);
     document.warnings.extend(tree.warnings);
     Ok(document)
+}
+
+/// The page that a record of a web collection holds.
+fn web_page<'a>(text: &'a str, record: Element) -> Option<&'a str> {
+    let has_header = record.child("dochdr").is_some();
+    if !has_header {
+        record.child("html")?;
+    }
+    let lower = text.to_ascii_lowercase();
+    let start = match has_header {
+        true => lower.find("</dochdr>")? + "</dochdr>".len(),
+        false => lower.find("<html")?,
+    };
+    text.get(start..lower.rfind("</doc>")?)
+}
+
+fn web_record<'a>(page: &str, record: Element, context: &Context) -> Document<'a> {
+    let mut document: Document = html::read(page);
+    document.keep_fields(&html::FIELDS, context);
+    for child in record.elements().take_while(|child| !child.is("html")) {
+        if !child.is("docno") {
+            document.add(child.name().to_owned(), render::value(child));
+        }
+        if child.is("dochdr") {
+            break;
+        }
+    }
+    document
+}
+
+fn story<'a>(record: Element) -> Document<'a> {
+    let mut document = Document::default();
+    let mut body = Body::default();
+    if record.descendants().any(|element| element.is("text")) {
+        sort_children(record, &mut body, &mut document);
+    } else {
+        for child in record
+            .elements()
+            .filter(|child| !child.is("docno") && !child.is("body"))
+        {
+            document.add(child.name().to_owned(), render::value(child));
+        }
+        render::write_without(record, &["docno", "docoldno"], &mut body);
+    }
+    document.body = body.finish().into();
+    document
+}
+
+/// Makes the text elements below `parent` the body, and the elements beside them fields.
+fn sort_children(parent: Element, body: &mut Body, document: &mut Document) {
+    let is_text = |element: Element| TEXT_ELEMENTS.iter().any(|name| element.is(name));
+    for child in parent.elements().filter(|child| !child.is("docno")) {
+        if !child.descendants().any(is_text) {
+            document.add(child.name().to_owned(), render::value(child));
+        } else if is_text(child) || child.is_mixed() {
+            render::write(child, body);
+        } else {
+            sort_children(child, body, document);
+        }
+    }
 }

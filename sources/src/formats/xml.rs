@@ -2,9 +2,10 @@
 
 use super::{Clues, Opened, Reader};
 use crate::error::Problem;
+use crate::markup::dtd::Dtd;
 use crate::markup::records::{Records, Vocabulary};
 use crate::markup::tree::{Element, Tree};
-use crate::markup::{entities, path, render, tei};
+use crate::markup::{path, render, tei};
 use crate::splitter::WholeFile;
 use crate::window::SourceWindow;
 use crate::{Context, Document, ReadError, ReadOptions, encoding};
@@ -62,9 +63,9 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
     if context.record.is_none() {
         return whole(text, context);
     }
-    let tree = Tree::parse(text, &context.entities)?;
+    let tree = Tree::parse(text, &context.entities)?.with_defaults(&context.defaults);
     let record = tree.first();
-    let mut document = Document::with_body(render::text(record));
+    let mut document = render::document(record);
     describe(record, &mut document);
     let mut id = None;
     for (name, value) in record.attributes() {
@@ -81,22 +82,58 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
 }
 
 fn whole<'a>(text: &str, context: &Context) -> Result<Document<'a>, ReadError> {
-    let entities = entities::in_prolog(text);
-    let tree = Tree::parse(text, &entities)?;
-    let mut document = Document::with_body(render::text(tree.root()));
+    let dtd = Dtd::in_prolog(text);
+    let tree = Tree::parse(text, &dtd.entities)?.with_defaults(&dtd.defaults);
+    let mut document = render::document(tree.root());
     if tree.root().elements().next().is_none() && !document.body.is_empty() {
         return Err(Problem::malformed("XML", "there is no element").within(text, 0));
     }
     describe(tree.first(), &mut document);
     path::choose_fields(&mut document, tree.root(), context);
+    hint_at_records(tree.root(), &mut document);
+    document.warn_if_scant(text.len());
     document.warnings.extend(tree.warnings);
     Ok(document)
+}
+
+/// Points to `--record` in a file that looks like a collection.
+fn hint_at_records(root: Element, document: &mut Document) {
+    /// A book may have a few parts that are each a `text`.
+    const MANY: usize = 10;
+    const NAMES: [&str; 4] = ["TEI", "doc", "document", "text"];
+    let mut counts = [0; NAMES.len()];
+    for element in root.descendants() {
+        let name = element.name();
+        if name == "svg" {
+            return;
+        } else if let Some(index) = NAMES.iter().position(|known| *known == name) {
+            counts[index] += 1;
+        }
+    }
+    if let Some((name, _)) = NAMES.iter().zip(counts).find(|(_, count)| *count >= MANY) {
+        document.warn(format!(
+            "the file has many <{name}> elements but is one document; --record {name} makes one of each"
+        ));
+    }
 }
 
 /// Adds the title, author and date that `element` states of itself.
 fn describe(element: Element, document: &mut Document) {
     if element.child("teiHeader").is_some() {
         return tei::describe(element, document);
+    }
+    if element.is("FictionBook") {
+        for (field, path) in [
+            ("title", "book-title"),
+            ("author", "author"),
+            ("date", "date"),
+        ] {
+            document.choose(
+                field,
+                path::values(element, &format!("description/title-info/{path}")),
+            );
+        }
+        return;
     }
     // In a paragraph, a `title` or a `date` is only something mentioned.
     if element.is_mixed() || render::is_running(element) {

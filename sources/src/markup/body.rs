@@ -1,6 +1,8 @@
 //! Building readable text from runs of characters and the boundaries between them.
 
 const SOFT_HYPHEN: &str = "\u{AD}";
+/// The signs with which print and OCR divide a word at the end of a line.
+pub const HYPHENS: [char; 4] = ['-', '¬', '⸗', '\u{2010}'];
 
 /// What lies between two runs of text. Of several, the last in this order holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -9,14 +11,26 @@ pub enum Boundary {
     None,
     /// Markup of unknown meaning: a space only where a capital follows a small letter or a stop.
     Doubtful,
+    /// Something was left out: a space only where two words would fuse.
+    Apart,
     /// The edge of a token: a space, except beside punctuation that leans on a word.
     Token,
     Space,
+    /// The end of a line in a paragraph: a space, but a line feed after a hyphen, by which the
+    /// analyzers know a divided word.
+    Wrap,
     /// Tokens that were written together: no space, unless two words would fuse.
     Glue,
     /// A word goes on across a line break.
     Join,
     Line,
+}
+
+/// How a stretch of text is set apart, in a way that may make it a footnote's mark.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Raised {
+    Superscript,
+    Link,
 }
 
 /// Text with its white space collapsed.
@@ -38,9 +52,49 @@ impl Body {
         self.pending = self.pending.max(boundary);
     }
 
+    /// The length of the text so far, without the boundary that waits for more.
+    pub fn len(&self) -> usize {
+        self.text.len()
+    }
+
+    /// Ends the raised text that began at `start`. A footnote's mark is dropped, so that it hides
+    /// neither its word nor a phrase; what may be an exponent is kept.
+    pub fn end_raised(&mut self, start: usize, raised: Raised) {
+        /// `m²` and `x²` are words of their own.
+        const UNITS: [&str; 4] = ["km", "dm", "cm", "mm"];
+        let Some((before, added)) = self.text.split_at_checked(start) else {
+            return;
+        };
+        let letters = before
+            .chars()
+            .rev()
+            .take(4)
+            .take_while(|c| c.is_alphabetic())
+            .count();
+        let after_word = letters == 4 && before.ends_with(char::is_lowercase);
+        if !is_footnote_mark(
+            added.trim_start(),
+            after_word && raised == Raised::Superscript,
+        ) {
+            return;
+        }
+        let is_glued = !before.is_empty() && !added.starts_with([' ', '\n']);
+        let is_unit =
+            letters == 1 || letters == 2 && UNITS.iter().any(|unit| before.ends_with(unit));
+        let after_stop = before.ends_with(['.', ',', ';', ':', '!', '?', '“', '”', '"', '«', '»']);
+        if !is_glued || is_unit && raised == Raised::Superscript && matches!(added, "2" | "3") {
+            // It stays as it is.
+        } else if letters > 2 || after_stop && raised == Raised::Superscript {
+            self.text.truncate(start);
+        } else if before.ends_with(char::is_alphanumeric) {
+            self.text.insert(start, ' ');
+        }
+        self.mark(Boundary::Apart);
+    }
+
     /// Marks a line break inside a word, and drops the hyphen before it.
     pub fn join(&mut self) {
-        if self.text.ends_with(['-', '¬', '⸗', '\u{2010}']) {
+        if self.text.ends_with(HYPHENS) {
             self.text.pop();
         }
         self.mark(Boundary::Join);
@@ -50,8 +104,12 @@ impl Body {
     pub fn push(&mut self, mut text: &str) {
         while !text.is_empty() {
             let trimmed = text.trim_ascii_start();
-            if trimmed.len() < text.len() {
-                self.mark(Boundary::Space);
+            match &text.as_bytes()[..text.len() - trimmed.len()] {
+                [] => {}
+                spaces if spaces.iter().any(|byte| b"\r\n".contains(byte)) => {
+                    self.mark(Boundary::Wrap)
+                }
+                _ => self.mark(Boundary::Space),
             }
             let (run, rest) = trimmed.split_at(plain_length(trimmed.as_bytes()));
             self.append(run);
@@ -61,7 +119,7 @@ impl Body {
                     self.mark(Boundary::Join);
                 }
                 text = rest;
-            } else if rest.starts_with(|c: char| c < ' ') {
+            } else if rest.starts_with(|c: char| c < ' ' && !c.is_ascii_whitespace()) {
                 self.mark(Boundary::Space);
                 text = &rest[1..];
             }
@@ -87,7 +145,10 @@ impl Body {
         let Some(next) = run.chars().next() else {
             return;
         };
-        let pending = std::mem::take(&mut self.pending);
+        let mut pending = std::mem::take(&mut self.pending);
+        if pending == Boundary::Wrap && self.ends_in_divided_word() {
+            pending = Boundary::Line;
+        }
         if let Some(last) = self.text.chars().next_back() {
             let space = match pending {
                 Boundary::None | Boundary::Join | Boundary::Line => false,
@@ -98,8 +159,8 @@ impl Body {
                     let closes = run.chars().all(|c| ".,;:!?…)]".contains(c));
                     !closes && !"([„".contains(last)
                 }
-                Boundary::Space => true,
-                Boundary::Glue => self.would_fuse(next),
+                Boundary::Space | Boundary::Wrap => true,
+                Boundary::Glue | Boundary::Apart => self.would_fuse(next),
             };
             if pending == Boundary::Line {
                 self.text.push('\n');
@@ -108,6 +169,12 @@ impl Body {
             }
         }
         self.text.push_str(run);
+    }
+
+    fn ends_in_divided_word(&self) -> bool {
+        self.text
+            .strip_suffix(HYPHENS)
+            .is_some_and(|word| word.ends_with(char::is_alphabetic))
     }
 
     /// Unicode's word rules see one word in `a.b` and `a'b` too.
@@ -127,6 +194,26 @@ impl Body {
 
     pub fn finish(self) -> String {
         self.text
+    }
+}
+
+/// Whether `text` is such as `1`, `12)`, `[3, 4]`, `*` or `a)`, or, if `or_letter`, a bare `a`.
+fn is_footnote_mark(text: &str, or_letter: bool) -> bool {
+    /// Room for a few numbers with their commas.
+    const LONGEST: usize = 16;
+    if text.len() > LONGEST {
+        return false;
+    }
+    let inside = text.trim_matches(['[', ']', '(', ')', '/']);
+    let is_sign = |c: char| c.is_ascii_digit() || "*†‡".contains(c);
+    match inside.as_bytes() {
+        [b'a'..=b'z'] => or_letter || inside.len() < text.len(),
+        _ => {
+            inside.starts_with(is_sign)
+                && inside
+                    .chars()
+                    .all(|c| is_sign(c) || "[](),. –-".contains(c))
+        }
     }
 }
 

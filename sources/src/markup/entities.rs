@@ -53,9 +53,13 @@ pub fn resolve<'a>(name: &str, internal: &'a Pairs) -> Meaning<'a> {
     }
 }
 
-/// An attribute's value or a token with its references resolved; others stay as they are.
+/// An attribute's value or a token with its references resolved; others stay as they are. Line
+/// breaks and tabs become spaces, unless they are written as references (XML 1.0, 3.3.3).
 pub fn unescape<'a>(text: &'a str, internal: &Pairs) -> Cow<'a, str> {
-    if !text.contains('&') {
+    if !text
+        .bytes()
+        .any(|byte| matches!(byte, b'&' | b'\t' | b'\n' | b'\r'))
+    {
         return text.into();
     }
     let mut out = String::new();
@@ -64,6 +68,7 @@ pub fn unescape<'a>(text: &'a str, internal: &Pairs) -> Cow<'a, str> {
 }
 
 fn expand(text: &str, internal: &Pairs, out: &mut String, budget: &mut usize, nesting: usize) {
+    let text = text.replace("\r\n", " ").replace(['\t', '\n', '\r'], " ");
     let mut parts = text.split('&');
     out.extend(parts.next());
     for part in parts {
@@ -77,45 +82,5 @@ fn expand(text: &str, internal: &Pairs, out: &mut String, budget: &mut usize, ne
             }
             _ => out.extend(["&", part]),
         }
-    }
-}
-
-/// The internal entities that a DOCTYPE declares, sorted by name. The first declaration counts.
-pub fn declared(mut doctype: &str) -> Pairs {
-    let mut entities = Pairs::new();
-    while let Some(at) = doctype.find(['<', '"', '\'']) {
-        let rest = &doctype[at..];
-        entities.extend(rest.strip_prefix("<!ENTITY").and_then(declaration));
-        let length = match scan::opaque(rest.as_bytes()) {
-            Some(length) => length,
-            None if rest.starts_with('<') => Some(1),
-            None => quoted(rest).map(|value| value.len() + 2),
-        };
-        doctype = &rest[length.unwrap_or(rest.len())..];
-    }
-    entities.sort_by(|a, b| a.0.cmp(&b.0));
-    entities.dedup_by(|later, first| later.0 == first.0);
-    entities
-}
-
-/// Parameter entities and external ones have no quoted value after their first word.
-fn declaration(text: &str) -> Option<(String, String)> {
-    let text = text.trim_ascii_start();
-    let (name, rest) = text.split_at(text.find([' ', '\t', '\r', '\n', '<'])?);
-    Some((name.into(), quoted(rest.trim_ascii_start())?.into()))
-}
-
-fn quoted(text: &str) -> Option<&str> {
-    let quote = text.chars().next().filter(|c| matches!(c, '"' | '\''))?;
-    Some(text[1..].split_once(quote)?.0)
-}
-
-/// The internal entities of a whole document.
-pub fn in_prolog(text: &str) -> Pairs {
-    let bytes = text.as_bytes();
-    let mut tags = std::iter::successors(scan::next(bytes, 0), |tag| scan::next(bytes, tag.end));
-    match tags.find(|tag| tag.kind != scan::Kind::Other) {
-        Some(tag) if tag.kind == scan::Kind::Doctype => declared(&text[tag.start..tag.end]),
-        _ => Pairs::new(),
     }
 }

@@ -1,12 +1,9 @@
-//! HTML as a stream of tags and text, and the readable text of a page.
+//! HTML as a stream of tags and text.
 
 use std::borrow::Cow;
 use std::convert::Infallible;
 
 use html5gum::{Emitter, Error, State, Tokenizer};
-
-use super::body::{Body, Boundary};
-use crate::Document;
 
 /// Receives a page's parts in order. A self-closing tag is a start and an end.
 pub trait Sink {
@@ -32,7 +29,7 @@ impl Tag {
         str::from_utf8(&self.name).unwrap_or("?")
     }
 
-    fn attribute(&self, name: &str) -> Option<Cow<'_, str>> {
+    pub fn attribute(&self, name: &str) -> Option<Cow<'_, str>> {
         let mut parts = self.attributes.split(|&byte| byte == 0).skip(1);
         loop {
             let (key, value) = (parts.next()?, parts.next().unwrap_or_default());
@@ -40,6 +37,15 @@ impl Tag {
                 return Some(String::from_utf8_lossy(value));
             }
         }
+    }
+
+    /// Whether the attribute is a list of words with `word` among them, in any case.
+    pub fn lists(&self, name: &str, word: &str) -> bool {
+        let has_word = |list: Cow<str>| {
+            list.split([' ', '\t', '\n', ','])
+                .any(|item| item.eq_ignore_ascii_case(word))
+        };
+        self.attribute(name).is_some_and(has_word)
     }
 
     fn begin(&mut self, is_end: bool) {
@@ -167,101 +173,4 @@ impl<S: Sink> Emitter for Adapter<'_, S> {
     fn push_doctype_public_identifier(&mut self, _: &[u8]) {}
     fn push_doctype_system_identifier(&mut self, _: &[u8]) {}
     fn emit_current_doctype(&mut self) {}
-}
-
-/// What a tag puts between the text before it and after it.
-pub fn boundary(name: &str) -> Boundary {
-    match name {
-        "span" | "b" | "i" | "u" | "s" | "em" | "strong" | "font" | "small" | "big" | "sub"
-        | "sup" | "mark" | "ins" | "del" | "strike" | "abbr" | "acronym" | "cite" | "code"
-        | "tt" | "kbd" | "samp" | "var" | "dfn" | "q" | "time" | "data" | "bdi" | "bdo" | "wbr"
-        | "nobr" | "ruby" | "script" | "style" | "template" | "meta" | "link" => Boundary::None,
-        "a" => Boundary::Doubtful,
-        "p" | "div" | "br" | "hr" | "h1" | "h2" | "h3" | "h4" | "h5" | "h6" | "ul" | "ol"
-        | "li" | "dl" | "dt" | "dd" | "table" | "tr" | "td" | "th" | "caption" | "pre"
-        | "blockquote" | "section" | "article" | "aside" | "header" | "footer" | "nav" | "main"
-        | "figure" | "figcaption" | "address" | "center" | "form" | "fieldset" | "legend"
-        | "details" | "summary" | "option" | "body" => Boundary::Line,
-        _ => Boundary::Space,
-    }
-}
-
-/// Gathers a page's text, its title and its `meta` elements.
-#[derive(Default)]
-pub struct Page {
-    pub body: Body,
-    /// Every named `meta` element, as a field.
-    pub meta: Document<'static>,
-    pub title: Option<String>,
-    /// Line breaks in the text are kept while this is above zero.
-    pub preformatted: usize,
-    inside: Inside,
-    templates: usize,
-    drawings: usize,
-}
-
-#[derive(Default)]
-enum Inside {
-    #[default]
-    Text,
-    Title,
-    Code,
-}
-
-impl Sink for Page {
-    fn start(&mut self, tag: &Tag) {
-        let name = tag.name();
-        self.body.mark(boundary(name));
-        match name {
-            "script" | "style" => self.inside = Inside::Code,
-            "title" if self.title.is_none() && self.drawings == 0 => self.inside = Inside::Title,
-            "template" => self.templates += 1,
-            "svg" => self.drawings += 1,
-            "pre" => self.preformatted += 1,
-            "meta" => {
-                let mut names = ["name", "property", "itemprop"].into_iter();
-                if let Some(name) = names.find_map(|name| tag.attribute(name))
-                    && let Some(content) = tag.attribute("content")
-                {
-                    self.meta.add(name.into_owned(), content.into_owned());
-                }
-            }
-            // Scripts show one hidden alternative at a time, so these never run together.
-            "span" if tag.attribute("hidden").is_some() => self.body.mark(Boundary::Space),
-            _ => {}
-        }
-    }
-
-    fn end(&mut self, name: &str) {
-        self.body.mark(boundary(name));
-        self.inside = Inside::Text;
-        let count = match name {
-            "template" => &mut self.templates,
-            "svg" => &mut self.drawings,
-            "pre" => &mut self.preformatted,
-            _ => return,
-        };
-        *count = count.saturating_sub(1);
-    }
-
-    fn text(&mut self, text: &str) {
-        match self.inside {
-            Inside::Code => {}
-            Inside::Title => {
-                let mut title = Body::default();
-                title.push(text);
-                self.title = Some(title.finish());
-            }
-            Inside::Text if self.templates > 0 => {}
-            Inside::Text if self.preformatted > 0 => self.body.push_lines(text),
-            Inside::Text => self.body.push(text),
-        }
-    }
-}
-
-/// The readable text of a fragment of HTML.
-pub fn text(html: &str) -> String {
-    let mut page = Page::default();
-    tokenize(html, &mut page);
-    page.body.finish()
 }

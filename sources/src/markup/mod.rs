@@ -1,11 +1,16 @@
 //! What the markup formats share.
 
 pub mod body;
+pub mod dtd;
+mod edition;
 pub mod entities;
 pub mod html;
+pub mod page;
 pub mod path;
 pub mod records;
+pub mod region;
 pub mod render;
+mod role;
 pub mod scan;
 pub mod tei;
 pub mod tree;

@@ -59,9 +59,7 @@ pub fn values(origin: Element, path: &str) -> Vec<Cow<'static, str>> {
 
 /// Applies `--field` to the document made of `element`.
 pub fn choose_fields(document: &mut Document, element: Element, context: &Context) {
-    for (name, path) in &context.fields {
-        document.choose(name, values(element, path));
-    }
+    document.choose_with(context, |_, _, path| values(element, path));
 }
 
 /// Applies `--id` and `--field` to a record, whose id is otherwise `default`.

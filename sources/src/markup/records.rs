@@ -7,11 +7,10 @@ use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::dtd::Dtd;
 use super::scan::{self, Kind, Tag};
 use super::tree::{Element, Tree};
-use super::{
-    MAX_DEPTH, TOO_DEEP, entities, local, malformed, mismatched, path, stray_bracket, unclosed,
-};
+use super::{MAX_DEPTH, TOO_DEEP, local, malformed, mismatched, path, stray_bracket, unclosed};
 use crate::error::Problem;
 use crate::splitter::{Cut, Cutter, Skip};
 use crate::window::{CHUNK, SourceWindow};
@@ -282,6 +281,7 @@ impl Records {
         }
         let mut file = Document::default();
         if let Ok(tree) = Tree::parse(&source.decode(&outline), &context.entities) {
+            let tree = tree.with_defaults(&context.defaults);
             (self.vocabulary.inherit)(tree.root(), &mut file);
             path::choose_fields(&mut file, tree.root(), context);
         }
@@ -304,9 +304,11 @@ impl Records {
         match tag.kind {
             Kind::Doctype => {
                 source.detect(tag.end)?;
-                let entities = entities::declared(&source.decode(&source.rest()[..tag.end]));
-                if entities != context.entities {
-                    Arc::make_mut(context).entities = entities;
+                let dtd = Dtd::parse(&source.decode(&source.rest()[..tag.end]));
+                if dtd.entities != context.entities || dtd.defaults != context.defaults {
+                    let context = Arc::make_mut(context);
+                    context.entities = dtd.entities;
+                    context.defaults = dtd.defaults;
                 }
                 Ok(Cut::Gap(tag.end))
             }

@@ -1,61 +1,23 @@
 //! The readable text of an XML element, in any vocabulary.
 //!
-//! Well-known names have a fixed role. Any other element is inline if text stands beside it, and
-//! a block if its parent holds only elements.
+//! Well-known names have a fixed [role](super::role). Any other element is inline if text stands
+//! beside it, and a block if its parent holds only elements.
 
-use super::body::{Body, Boundary};
+use std::collections::HashSet;
+
+use super::body::{Body, Boundary, HYPHENS, Raised};
+use super::edition::{self, Readings};
+use super::role::{Role, role};
 use super::tree::{Child, Element};
+use crate::Document;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    /// Not text.
-    Hidden,
-    Block,
-    /// A block whose children are running text even if they are all elements.
-    Paragraph,
-    /// A word or more in running text.
-    Phrase,
-    Token,
-    Glue,
-    /// The end of a line, column or page in the original.
-    Break,
-    /// Styling, which may begin inside a word.
-    Style,
-    /// Styling in running text, but a plain data element elsewhere.
-    ShortStyle,
-    Unknown,
-}
-
-fn role(name: &str) -> Role {
-    match name {
-        "teiHeader" | "standOff" | "facsimile" | "script" | "style" | "SCRIPT" | "STYLE" => {
-            Role::Hidden
-        }
-        "p" | "P" | "l" | "ab" | "head" | "para" | "title" | "li" | "td" | "th" | "h" | "h1"
-        | "h2" | "h3" | "h4" | "h5" | "h6" => Role::Paragraph,
-        "div" | "lg" | "sp" | "speaker" | "list" | "item" | "table" | "row" | "cell" | "tr"
-        | "ul" | "ol" | "dl" | "dt" | "dd" | "br" | "BR" | "hr" | "blockquote" | "pre"
-        | "section" | "chapter" | "figure" | "caption" | "note" | "footnote" | "fw" | "entry"
-        | "listitem" | "trailer" | "opener" | "closer" | "salute" | "signed" | "dateline"
-        | "addrLine" => Role::Block,
-        "s" | "stage" | "forename" | "surname" | "rdg" | "lem" | "desc" => Role::Phrase,
-        "w" | "pc" | "tok" => Role::Token,
-        "g" => Role::Glue,
-        "lb" | "pb" | "cb" | "milestone" => Role::Break,
-        "hi" | "emph" | "em" | "strong" | "span" | "emphasis" | "italic" | "bold" | "sup"
-        | "font" | "supplied" | "unclear" | "ex" | "anchor" | "wbr" => Role::Style,
-        "a" | "b" | "i" | "u" | "c" | "m" | "B" | "I" | "U" | "sub" | "small" | "add" => {
-            Role::ShortStyle
-        }
-        _ => Role::Unknown,
-    }
-}
+/// How many other readings of one place are completed to whole words. Each costs a rendering of
+/// the document; any further ones are kept as they stand.
+const COMPLETED_READINGS: usize = 8;
 
 /// The text of `element`, with a line feed between blocks.
 pub fn text(element: Element) -> String {
-    let mut body = Body::default();
-    write(element, &mut body);
-    body.finish()
+    Renderer::run(element, None).body.finish()
 }
 
 /// The text of `element` on one line, for a field.
@@ -63,10 +25,53 @@ pub fn value(element: Element) -> String {
     text(element).replace('\n', " ")
 }
 
+/// The text of `element`, and as fields what was left out of it: `variant` and `furniture`.
+pub fn document(element: Element) -> Document<'static> {
+    let main = Renderer::run(element, None);
+    let mut document = Document::with_body(main.body.finish());
+    let mut left_out = Vec::new();
+    for reading in 0..main.most_readings {
+        let marked = Renderer::run(element, Some(reading)).body.finish();
+        left_out.extend(
+            edition::marked_words(&marked)
+                .into_iter()
+                .map(|word| ("variant", word)),
+        );
+    }
+    left_out.extend(
+        main.furniture
+            .into_iter()
+            .map(|part| ("furniture", value(part))),
+    );
+    let mut rejected = main.rejected;
+    while let Some((reading, is_complete)) = rejected.pop() {
+        let mut inner = Renderer {
+            enclosing_readings: 1,
+            ..Renderer::default()
+        };
+        inner.block(reading);
+        rejected.append(&mut inner.rejected);
+        if !is_complete {
+            left_out.push(("variant", inner.body.finish().replace('\n', " ")));
+        }
+    }
+    let mut seen = HashSet::new();
+    for (name, text) in &left_out {
+        if seen.insert((name, text.trim())) {
+            document.add(*name, text.clone());
+        }
+    }
+    document
+}
+
 /// Adds the text of `element` to `body`, as a block.
 pub fn write(element: Element, body: &mut Body) {
-    body.mark(Boundary::Line);
-    contents(element, is_running(element), body);
+    let mut renderer = Renderer {
+        body: std::mem::take(body),
+        ..Renderer::default()
+    };
+    renderer.block(element);
+    *body = renderer.body;
 }
 
 /// Adds the children of `element` to `body`, each as a block, except those named.
@@ -75,64 +80,341 @@ pub fn write_without(element: Element, names: &[&str], body: &mut Body) {
         match child {
             Child::Text(text) => body.push(text),
             Child::Element(child) if names.iter().any(|name| child.is(name)) => {}
-            Child::Element(child) => self::element(child, false, false, body),
+            Child::Element(child) => {
+                write(child, body);
+                body.mark(Boundary::Line);
+            }
         }
     }
 }
 
 /// Whether the element's name alone says that it holds running text.
 pub fn is_running(element: Element) -> bool {
-    !matches!(
+    matches!(
         role(element.name()),
-        Role::Block | Role::Unknown | Role::ShortStyle
+        Role::Paragraph | Role::Phrase | Role::Token | Role::Glue | Role::Break | Role::Style
     )
 }
 
-/// `running` says that the parent is, or lies in, running text.
-fn contents(parent: Element, running: bool, body: &mut Body) {
-    let mixed = parent.is_mixed();
-    for child in parent.children() {
-        match child {
-            Child::Text(text) => body.push(text),
-            Child::Element(child) => element(child, mixed, running || mixed, body),
+/// Where an element stands.
+#[derive(Clone, Copy)]
+struct Setting<'t> {
+    parent: Element<'t>,
+    /// There is text beside it.
+    mixed: bool,
+    /// Its parent is, or lies in, running text.
+    running: bool,
+}
+
+#[derive(Default)]
+struct Renderer<'t> {
+    body: Body,
+    /// Which of the other readings is written, between marks; `None` for the main one.
+    reading: Option<usize>,
+    /// The most other readings that a place had, up to [`COMPLETED_READINGS`].
+    most_readings: usize,
+    /// Readings left out, each with whether a further rendering completes it.
+    rejected: Vec<(Element<'t>, bool)>,
+    furniture: Vec<Element<'t>>,
+    /// Notes that wait for the end of their paragraph.
+    notes: Vec<Element<'t>>,
+    enclosing_readings: usize,
+    enclosing_expansions: usize,
+    enclosing_pages: usize,
+}
+
+impl<'t> Renderer<'t> {
+    fn run(element: Element<'t>, reading: Option<usize>) -> Self {
+        let mut renderer = Self {
+            reading,
+            ..Self::default()
+        };
+        renderer.block(element);
+        renderer
+    }
+
+    fn block(&mut self, element: Element<'t>) {
+        self.body.mark(Boundary::Line);
+        self.contents(element, is_running(element));
+        self.write_notes();
+    }
+
+    fn write_notes(&mut self) {
+        for note in std::mem::take(&mut self.notes) {
+            self.block(note);
+            self.body.mark(Boundary::Line);
+        }
+    }
+
+    fn contents(&mut self, parent: Element<'t>, running: bool) {
+        let mixed = parent.is_mixed();
+        let setting = Setting {
+            parent,
+            mixed,
+            running: running || mixed,
+        };
+        for child in parent.children() {
+            match child {
+                Child::Text(text) if is_base64(text) => self.body.mark(Boundary::Space),
+                Child::Text(text) => self.body.push(text),
+                Child::Element(child) => self.element(child, setting),
+            }
+        }
+    }
+
+    fn element(&mut self, element: Element<'t>, setting: Setting<'t>) {
+        let role = role(element.name());
+        if self.special(element, role, setting) {
+            return;
+        }
+        let (boundary, running) = layout(element, role, setting);
+        let (is_page, is_expansion) = (role == Role::Web, role == Role::Expansion);
+        self.enclosing_pages += usize::from(is_page);
+        self.enclosing_expansions += usize::from(is_expansion);
+        self.body.mark(boundary);
+        let start = self.body.len();
+        self.contents(element, running);
+        if let Some(raised) = raised(element, role) {
+            self.body.end_raised(start, raised);
+        }
+        self.body.mark(boundary);
+        self.enclosing_pages -= usize::from(is_page);
+        self.enclosing_expansions -= usize::from(is_expansion);
+        // A sentence goes on in the next line of verse.
+        if !self.notes.is_empty()
+            && boundary == Boundary::Line
+            && !setting.running
+            && !element.is("l")
+        {
+            self.write_notes();
+        }
+    }
+
+    /// Handles an element that is more than its contents between two boundaries, if it is one.
+    fn special(&mut self, element: Element<'t>, role: Role, setting: Setting<'t>) -> bool {
+        match role {
+            Role::Hidden => self.body.mark(Boundary::Doubtful),
+            Role::Code if self.is_code(element, setting) => self.body.mark(Boundary::Doubtful),
+            Role::Unknown if is_binary(element) => self.body.mark(Boundary::Space),
+            Role::Token => self.token(element, setting),
+            Role::Glue if element.is_empty() && !setting.mixed => self.body.mark(Boundary::Glue),
+            Role::Break if element.has("break", &["no"]) => self.body.join(),
+            Role::Note if setting.running || setting.parent.is("lg") => {
+                self.notes.push(element);
+                self.body.mark(Boundary::Apart);
+            }
+            Role::Furniture => {
+                self.furniture.push(element);
+                self.body.mark(Boundary::Wrap);
+            }
+            Role::Readings => return self.readings(element, setting),
+            Role::Substitution if setting.running && !element.is_mixed() => {
+                self.substitution(element)
+            }
+            Role::Deletion if setting.running && !setting.parent.is("restore") => {
+                self.deletion(element)
+            }
+            Role::Addition if setting.running => self.addition(element),
+            Role::AbbreviationMark if self.enclosing_expansions > 0 => {}
+            _ => return false,
+        }
+        true
+    }
+
+    fn is_code(&self, element: Element, setting: Setting) -> bool {
+        let is_language = |kind: &str| kind.ends_with("/css") || kind.ends_with("script");
+        self.enclosing_pages > 0
+            || ["p", "div", "body", "head"]
+                .iter()
+                .any(|name| setting.parent.is(name))
+            || element
+                .attribute("type")
+                .is_some_and(|kind| is_language(&kind))
+    }
+
+    fn token(&mut self, element: Element<'t>, setting: Setting<'t>) {
+        // An empty token annotates the one around it.
+        if element.is_empty() || element.is("pc") && self.hyphen(element, setting) {
+            return;
+        }
+        let join = element.attribute("join");
+        let edge = |side| match join.as_deref() {
+            Some(join) if join == side || join == "both" => Boundary::Glue,
+            _ => Boundary::Token,
+        };
+        self.body.mark(edge("left"));
+        self.contents(element, true);
+        self.body.mark(edge("right"));
+    }
+
+    /// Writes a `pc` that is a hyphen within a word, if it is one.
+    fn hyphen(&mut self, element: Element<'t>, setting: Setting<'t>) -> bool {
+        let text = element.verbatim();
+        let rest = text.strip_prefix(|c| HYPHENS.contains(&c) || c == '=' || c == '\u{AD}');
+        if rest != Some("") {
+            return false;
+        }
+        let next = element.next_element(setting.parent);
+        let ends_line = next.is_some_and(|next| role(next.name()) == Role::Break);
+        let goes_on = ends_line && next.is_some_and(|next| next.has("break", &["no"]));
+        if goes_on || element.has("force", &["weak"]) {
+            self.body.mark(Boundary::Join);
+        } else if setting.mixed {
+            self.body.push(&text);
+        } else {
+            return false;
+        }
+        true
+    }
+
+    fn readings(&mut self, element: Element<'t>, setting: Setting<'t>) -> bool {
+        let Some(readings) = Readings::of(element) else {
+            return false;
+        };
+        let boundary = if setting.running {
+            Boundary::None
+        } else {
+            Boundary::Line
+        };
+        self.body.mark(boundary);
+        if !self.other_reading(&readings.others) {
+            self.enclosed(readings.main);
+        }
+        self.body.mark(boundary);
+        self.notes.extend(readings.notes);
+        true
+    }
+
+    /// Notes the readings of a place that are not its main one, and writes one if it is its turn.
+    fn other_reading(&mut self, others: &[Element<'t>]) -> bool {
+        let completed = match self.enclosing_readings {
+            0 => others.len().min(COMPLETED_READINGS),
+            _ => 0,
+        };
+        self.most_readings = self.most_readings.max(completed);
+        for (index, &other) in others.iter().enumerate() {
+            self.rejected.push((other, index < completed));
+        }
+        let Some(&other) = self
+            .reading
+            .and_then(|reading| others[..completed].get(reading))
+        else {
+            return false;
+        };
+        self.body.push(edition::OPEN.encode_utf8(&mut [0; 4]));
+        self.enclosed(other);
+        self.body.push(edition::CLOSE.encode_utf8(&mut [0; 4]));
+        true
+    }
+
+    fn enclosed(&mut self, reading: Element<'t>) {
+        let is_expansion = reading.is("expan");
+        self.enclosing_readings += 1;
+        self.enclosing_expansions += usize::from(is_expansion);
+        match Readings::of(reading).filter(|_| reading.is("choice")) {
+            Some(_) => self.element(
+                reading,
+                Setting {
+                    parent: reading,
+                    mixed: false,
+                    running: true,
+                },
+            ),
+            None => self.contents(reading, true),
+        }
+        self.enclosing_expansions -= usize::from(is_expansion);
+        self.enclosing_readings -= 1;
+    }
+
+    /// White space between the parts of a substitution is only the file's layout.
+    fn substitution(&mut self, parent: Element<'t>) {
+        for child in parent.elements() {
+            self.element(
+                child,
+                Setting {
+                    parent,
+                    mixed: true,
+                    running: true,
+                },
+            );
+        }
+    }
+
+    fn deletion(&mut self, element: Element<'t>) {
+        self.other_reading(&[element]);
+    }
+
+    /// The first of the other readings is the text before its revision, so it has no additions.
+    fn addition(&mut self, element: Element<'t>) {
+        if self.reading != Some(0) || self.enclosing_readings > 0 {
+            self.enclosed(element);
+        } else if element.verbatim().contains(char::is_whitespace) {
+            self.body.mark(Boundary::Space);
         }
     }
 }
 
-fn element(element: Element, mixed: bool, running: bool, body: &mut Body) {
-    let (boundary, running) = match role(element.name()) {
-        Role::Hidden => return body.mark(Boundary::Doubtful),
-        Role::Token => return token(element, body),
-        Role::Glue if element.is_empty() && !mixed => return body.mark(Boundary::Glue),
-        Role::Break if element.has("break", &["no"]) => return body.join(),
-        Role::Block => (Boundary::Line, false),
+/// The boundary around an ordinary element, and whether it holds running text.
+fn layout(element: Element, role: Role, setting: Setting) -> (Boundary, bool) {
+    let Setting { mixed, running, .. } = setting;
+    match role {
+        Role::Block | Role::Note => (Boundary::Line, false),
         Role::Paragraph => (Boundary::Line, true),
         Role::Phrase if running || element.is("s") => (Boundary::Space, true),
         Role::Phrase => (Boundary::Line, true),
-        Role::Break => (Boundary::Space, running),
+        Role::Break => (Boundary::Wrap, running),
         Role::Style => (Boundary::None, true),
-        Role::ShortStyle | Role::Glue if running => (Boundary::None, true),
+        // EndNote starts a new `style` wherever the font changes, as it does for `ř`.
+        Role::Code if element.attribute("face").is_some() => (Boundary::None, true),
+        Role::ShortStyle | Role::Glue | Role::Expansion | Role::AbbreviationMark if running => {
+            (Boundary::None, true)
+        }
+        Role::Link if running && element.is("a") => (Boundary::None, true),
         _ if mixed && element.is_empty() => (Boundary::Token, true),
         _ if mixed => (Boundary::Doubtful, true),
         _ if running => (Boundary::Token, true),
         _ => (Boundary::Line, false),
-    };
-    body.mark(boundary);
-    contents(element, running, body);
-    body.mark(boundary);
+    }
 }
 
-fn token(element: Element, body: &mut Body) {
-    // An empty token annotates the one around it.
-    if element.is_empty() {
-        return;
-    }
-    let join = element.attribute("join");
-    let edge = |side| match join.as_deref() {
-        Some(join) if join == side || join == "both" => Boundary::Glue,
-        _ => Boundary::Token,
+/// How an element is set apart, if in a way that footnote marks are.
+fn raised(element: Element, role: Role) -> Option<Raised> {
+    let says_so = |name| {
+        element
+            .attribute(name)
+            .is_some_and(|value| value.contains("sup"))
     };
-    body.mark(edge("left"));
-    contents(element, true, body);
-    body.mark(edge("right"));
+    match role {
+        Role::Link | Role::Style if ["rend", "rendition", "style"].into_iter().any(says_so) => {
+            Some(Raised::Superscript)
+        }
+        Role::Style if element.name().starts_with("sup") && !element.is("supplied") => {
+            Some(Raised::Superscript)
+        }
+        Role::Link => Some(Raised::Link),
+        _ => None,
+    }
+}
+
+/// Whether an element says that it holds an encoded file, as FictionBook's `binary` does.
+fn is_binary(element: Element) -> bool {
+    element.name() == "binary" && element.attribute("content-type").is_some()
+        || element.has("encoding", &["base64", "Base64", "BASE64"])
+}
+
+/// Whether a run of text is a block of Base64: long lines of its alphabet, and nothing else.
+fn is_base64(text: &str) -> bool {
+    /// No encoder wraps its lines sooner, and no word is as long.
+    const LINE: usize = 60;
+    let in_alphabet = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/=".contains(byte);
+    let bytes = text.trim_ascii_start().as_bytes();
+    // A sequence of genes or a hash has letters of one case.
+    bytes.len() > 4 * LINE
+        && bytes[..LINE].iter().all(in_alphabet)
+        && bytes
+            .iter()
+            .all(|byte| in_alphabet(byte) || byte.is_ascii_whitespace())
+        && bytes.iter().any(u8::is_ascii_lowercase)
+        && bytes.iter().any(u8::is_ascii_uppercase)
+        && bytes.iter().any(u8::is_ascii_digit)
 }

@@ -32,6 +32,8 @@ pub struct Tree<'a> {
     /// The elements not yet closed while parsing, the root first.
     open: Vec<usize>,
     entities: &'a Pairs,
+    /// See [`Dtd::defaults`](super::dtd::Dtd::defaults).
+    defaults: &'a [(String, String)],
     pub warnings: Vec<String>,
 }
 
@@ -64,6 +66,7 @@ impl<'a> Tree<'a> {
             nodes: Vec::with_capacity(8 + length / 128),
             open: Vec::new(),
             entities,
+            defaults: &[],
             warnings: Vec::new(),
         };
         tree.start("".into(), "");
@@ -82,6 +85,11 @@ impl<'a> Tree<'a> {
             .map_err(|(problem, offset)| problem.within(text, offset))?;
         tree.close();
         Ok(tree)
+    }
+
+    /// Gives attributes the defaults that a DOCTYPE declared.
+    pub fn with_defaults(self, defaults: &'a Pairs) -> Self {
+        Self { defaults, ..self }
     }
 
     /// Parses tag soup, which never fails. Attributes are dropped.
@@ -280,8 +288,8 @@ impl<'t> Element<'t> {
         local(&self.node().content)
     }
 
-    pub fn has_prefix(self) -> bool {
-        self.node().content.contains(':')
+    pub fn prefix(self) -> Option<&'t str> {
+        Some(self.node().content.split_once(':')?.0)
     }
 
     /// Whether this is the local name, in any case.
@@ -328,6 +336,17 @@ impl<'t> Element<'t> {
         })
     }
 
+    /// The element that follows this one in `parent`, if only white space stands between them.
+    pub fn next_element(self, parent: Self) -> Option<Self> {
+        let mut after = self.node().end..parent.node().end;
+        let is_blank =
+            |node: &Node| node.attributes.is_none() && node.content.trim_ascii().is_empty();
+        let index = after.find(|&index| !is_blank(&self.tree.nodes[index]))?;
+        self.tree.nodes[index]
+            .attributes
+            .map(|_| Self { index, ..self })
+    }
+
     /// The children of this name.
     pub fn all(self, name: &str) -> impl Iterator<Item = Self> {
         self.elements().filter(move |child| child.is(name))
@@ -350,14 +369,26 @@ impl<'t> Element<'t> {
         texts.map(|node| &*node.content).collect()
     }
 
-    /// Names, with their prefixes, and values.
+    /// Names, with their prefixes, and values. Those that only the DOCTYPE gives come last.
     pub fn attributes(self) -> impl Iterator<Item = (&'t str, Cow<'t, str>)> {
-        attributes(self.node().attributes.unwrap_or(""), self.tree.entities)
+        let (node, tree) = (self.node(), self.tree);
+        let written = move || attributes(node.attributes.unwrap_or(""), tree.entities);
+        let first = tree
+            .defaults
+            .partition_point(|(key, _)| key.as_str() < &*node.content);
+        let defaults = tree.defaults[first..]
+            .iter()
+            .map_while(move |(key, value)| {
+                let name = key.strip_prefix(&*node.content)?.strip_prefix(' ')?;
+                Some((name, entities::unescape(value, tree.entities)))
+            });
+        written().chain(defaults.filter(move |(name, _)| written().all(|(own, _)| own != *name)))
     }
 
     /// The attribute of this name or, failing that, of this local name.
     pub fn attribute(self, name: &str) -> Option<Cow<'t, str>> {
-        if !self.node().attributes?.contains(name) {
+        let written = self.node().attributes?;
+        if (written.is_empty() || !written.contains(name)) && self.tree.defaults.is_empty() {
             return None;
         }
         let exact = self.attributes().find(|(key, _)| *key == name);

@@ -228,7 +228,7 @@ fn a_context_is_shared_and_its_stored_form_is_fixed() {
     assert!(Arc::ptr_eq(&contexts[0], &contexts[1]));
     assert_eq!(
         contexts[0].to_bytes(),
-        b"\x0A\x03csv\x12\x0Cwindows-1250\x4A\x02id\x4A\x04text\x50;"
+        b"\x0A\x03csv\x12\x0Cwindows-1250\x4A\x02id\x4A\x04text\x50;\x60\x02"
     );
     assert!(Context::from_bytes(b"\x0A\x03cs").is_err());
 }

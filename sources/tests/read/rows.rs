@@ -48,16 +48,11 @@ fn odd_json_texts_are_read() {
 
 #[test]
 fn reading_resumes_after_a_bad_line() {
-    let deep = format!("{{\"a\": {}{}}}", "[".repeat(300), "]".repeat(300));
     let long = format!("{{\"text\": \"{}\"}}", "x".repeat(200_000));
     for (bad, error) in [
         ("{\"ž\": 1,}", "2:9: malformed JSON: trailing comma"),
         ("{\"text\": \"a", "2:11: malformed JSON: the line ends"),
-        ("[1]", "2:1: malformed JSON: each line must hold one"),
-        (
-            &deep,
-            "2:1: the nesting of JSON values exceeds the limit of 64",
-        ),
+        ("[1", "2:2: malformed JSON: the line ends"),
         (&long, "2:1: a document is larger"),
     ] {
         let rows = format!("{{\"text\": \"a\"}}\n{bad}\n{{\"text\": \"b\"}}\n");
@@ -88,7 +83,7 @@ fn json_files_are_arrays_of_rows_or_one_document() {
     );
     assert_eq!(
         (file.ids(), file.bodies(), file.fields(0)),
-        (vec!["-"], vec!["T\nžena"], "title=T".into())
+        (vec!["-"], vec!["1\nT\nžena"], "title=T".into())
     );
     assert_eq!(
         read("a.json", "// note\n{}", "").documents[0]

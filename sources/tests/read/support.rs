@@ -13,6 +13,8 @@ pub struct Outcome {
     pub places: Vec<(u64, u64)>,
     /// `line:column: message`, the line counted within the file.
     pub errors: Vec<String>,
+    /// Those about the source as a whole, and then those about the flags.
+    pub warnings: Vec<String>,
 }
 
 impl Outcome {
@@ -28,6 +30,14 @@ impl Outcome {
             .iter()
             .map(|document| document.id.as_deref().unwrap_or("-"))
             .collect()
+    }
+
+    pub fn all_warnings(&self) -> Vec<String> {
+        let of_documents = self
+            .documents
+            .iter()
+            .flat_map(|document| &document.warnings);
+        of_documents.chain(&self.warnings).cloned().collect()
     }
 
     /// The fields of one document, as `name=value` joined by `|`.
@@ -66,6 +76,8 @@ pub fn options(words: &str) -> ReadOptions {
             "encoding" => options.encoding = Some(value.into()),
             "record" => options.record = Some(value.into()),
             "id" => options.id = Some(value.into()),
+            "header" => options.header = Some(value == "yes"),
+            "quotes" => options.quotes = Some(value == "yes"),
             "field" => {
                 let (name, path) = value.split_once('=').unwrap();
                 options.fields.push((name.into(), path.into()));
@@ -95,13 +107,16 @@ pub fn read_with(
     chunk: usize,
 ) -> Option<Outcome> {
     let input = Box::new(Trickle(Cursor::new(bytes.to_vec()), chunk));
-    let mut splitter = Splitter::open(name, input, &options(words), limit).unwrap()?;
+    let options = options(words);
+    let mut splitter = Splitter::open(name, input, &options, limit).unwrap()?;
     let (mut outcome, mut all) = (Outcome::default(), Vec::new());
     for _ in 0..3 * bytes.len() + 3 {
         let start = all.len();
         let (context, line) = match splitter.next(&mut all) {
             Ok(None) => {
                 assert!(all == bytes, "the pieces of {name} are not its bytes");
+                outcome.warnings = splitter.take_warnings();
+                outcome.warnings.extend(options.unused_flags());
                 return Some(outcome);
             }
             Ok(Some(RawPiece::Gap)) => continue,
@@ -125,7 +140,7 @@ pub fn read_with(
         };
         let stored = Context::from_bytes(&context.to_bytes()).unwrap();
         assert_eq!(stored, *context);
-        match extract(&all[start..], &stored) {
+        match extract(&all[start..], &context) {
             Ok(document) => {
                 assert!(
                     document

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use super::cells::{Dialect, Row};
 use crate::document::field_name;
+use crate::error::shown;
 
 const SAMPLE_ROWS: usize = 200;
 /// How many rows may stand above the header.
@@ -15,6 +16,10 @@ pub struct Layout {
     pub columns: Vec<String>,
     /// Where the first row of data begins.
     pub data: usize,
+    /// The usual number of cells in a row.
+    pub width: usize,
+    /// The guesses that the user should hear of.
+    pub warnings: Vec<String>,
 }
 
 struct Sampled {
@@ -37,6 +42,9 @@ pub struct Head<'a> {
     pub decode: &'a dyn Fn(&[u8]) -> String,
     /// Names that mark a row as the header: `id`, `text` and those in the options.
     pub expected: Vec<String>,
+    /// What `--header` and `--quotes` say.
+    pub header: Option<bool>,
+    pub quotes: Option<bool>,
 }
 
 impl Head<'_> {
@@ -55,11 +63,11 @@ impl Head<'_> {
             let mut dialect = Dialect {
                 delimiter,
                 newline: self.newline,
-                quoted: true,
+                quoted: self.quotes != Some(false),
             };
             let (mut rows, sound) = self.sample(from, dialect);
             // Tab-separated text is often written with no quoting at all.
-            if delimiter == b'\t' && !sound {
+            if delimiter == b'\t' && !sound && self.quotes.is_none() {
                 dialect.quoted = false;
                 rows = self.sample(from, dialect).0;
             }
@@ -79,7 +87,11 @@ impl Head<'_> {
             ))
         });
         let (mut dialect, rows) = best.expect("there is a delimiter to try");
-        let (columns, data) = match self.named_header(&rows).or_else(|| likely_header(&rows)) {
+        let mut warnings = Vec::new();
+        if !dialect.quoted && self.quotes.is_none() {
+            warnings.push(super::STRAY_QUOTES.into());
+        }
+        let (columns, data) = match self.choose_header(&rows, &mut warnings) {
             Some(header) => (
                 rows[header]
                     .cells
@@ -98,7 +110,40 @@ impl Head<'_> {
             dialect,
             columns,
             data,
+            width: usual_width(&rows).0,
+            warnings,
         }
+    }
+
+    /// The row that names the columns, if any.
+    fn choose_header(&self, rows: &[Sampled], warnings: &mut Vec<String>) -> Option<usize> {
+        let named = self.named_header(rows);
+        let header = match self.header {
+            Some(false) => None,
+            Some(true) => named
+                .or_else(|| first_full(rows))
+                .or((!rows.is_empty()).then_some(0)),
+            None => named.or_else(|| likely_header(rows)),
+        }?;
+        let quote = |row: &Sampled| {
+            let cells = row.cells.iter().filter(|cell| !cell.is_empty());
+            shown(&Vec::from_iter(cells.map(String::as_str)).join(", "))
+        };
+        if named.is_none() && self.header.is_none() {
+            warnings.push(format!(
+                "the row `{}` was taken for the names of the columns and is not searched; \
+                 confirm that with --header yes, or read it as data with --header no",
+                quote(&rows[header])
+            ));
+        }
+        if header > 0 && self.header.is_none() {
+            warnings.push(format!(
+                "the rows above the header, from `{}` on, were taken for a title and are not \
+                 searched; confirm that with --header yes, or read them with --header no",
+                quote(&rows[0])
+            ));
+        }
+        Some(header)
     }
 
     /// The first rows that are not blank, and whether their quoting is sound.
@@ -150,13 +195,17 @@ fn usual_width(rows: &[Sampled]) -> (usize, usize) {
 
 /// The first row that is no title, if its cells could be names.
 fn likely_header(rows: &[Sampled]) -> Option<usize> {
+    first_full(rows).filter(|&first| rows.len() > first + 1 && are_names(&rows[first]))
+}
+
+/// The first row that is no title.
+fn first_full(rows: &[Sampled]) -> Option<usize> {
     let width = usual_width(rows).0;
     let is_full = |row: &Sampled| {
         row.filled() > 1 && row.cells.len() * 2 > width && !row.cells[0].starts_with("# ")
     };
     let first = rows.iter().take(PREAMBLE_ROWS).position(is_full);
-    let first = first.or((width == 1).then_some(0))?;
-    (rows.len() > first + 1 && are_names(&rows[first])).then_some(first)
+    first.or((width == 1).then_some(0))
 }
 
 /// Names are short, distinct and no sentences, and most of them are no numbers.

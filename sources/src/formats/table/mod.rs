@@ -13,7 +13,7 @@ use crate::document::field_name;
 use crate::error::Problem;
 use crate::splitter::{Cut, Cutter, Skip};
 use crate::window::{BOM, CHUNK, SourceWindow};
-use crate::{Context, Document, ReadError};
+use crate::{Context, Document, ReadError, ReadOptions};
 use cells::{Dialect, Row};
 
 pub(super) const CSV: Reader = Reader {
@@ -22,7 +22,7 @@ pub(super) const CSV: Reader = Reader {
     recognises,
     declared: |_| None,
     strict: false,
-    open: |source, _, context| open(source, context, b";\t,|"),
+    open: |source, options, context| open(source, options, context, b";\t,|"),
     extract,
 };
 
@@ -30,7 +30,7 @@ pub(super) const TSV: Reader = Reader {
     name: "tsv",
     extensions: &["tsv", "tab"],
     recognises: |_| false,
-    open: |source, _, context| open(source, context, b"\t"),
+    open: |source, options, context| open(source, options, context, b"\t"),
     ..CSV
 };
 
@@ -51,9 +51,17 @@ fn recognises(clues: &Clues) -> bool {
         && has(b"text")
 }
 
-fn open(source: &mut SourceWindow, context: &mut Context, delimiters: &[u8]) -> Opened {
+fn open(
+    source: &mut SourceWindow,
+    options: &ReadOptions,
+    context: &mut Context,
+    delimiters: &[u8],
+) -> Opened {
     source.fill(4 * CHUNK)?;
     source.detect(source.rest().len())?;
+    if rows_end_in_carriage_returns(source.rest()) {
+        source.newline = b'\r';
+    }
     let bom = if source.rest().starts_with(BOM) {
         BOM.len()
     } else {
@@ -71,21 +79,89 @@ fn open(source: &mut SourceWindow, context: &mut Context, delimiters: &[u8]) -> 
         newline: source.newline,
         decode: &|cell| source.decode(cell).into_owned(),
         expected: chosen.chain(["id".into(), "text".into()]).collect(),
+        header: options.header,
+        quotes: options.quotes,
     };
     let layout = head.layout(delimiters);
+    options.used.note("--header");
+    options.used.note("--quotes");
+    for warning in layout.warnings {
+        source.warn(warning);
+    }
     context.columns = layout.columns;
     context.delimiter = layout.dialect.delimiter;
     context.unquoted = !layout.dialect.quoted;
     Ok(Box::new(Rows {
         dialect: layout.dialect,
         header: bom + layout.data,
+        width: layout.width,
+        guesses_quoting: options.quotes.is_none(),
     }))
 }
+
+/// Excel for the Mac ends rows with a carriage return, but the lines of a cell with a line feed.
+fn rows_end_in_carriage_returns(head: &[u8]) -> bool {
+    let (mut returns, mut feeds) = (0, 0);
+    for unquoted in head.split(|&byte| byte == b'"').step_by(2) {
+        returns += memchr::memchr_iter(b'\r', unquoted).count();
+        feeds += memchr::memchr_iter(b'\n', unquoted).count();
+    }
+    // Rows that end in both have as many of each, or twice as many returns after a bad conversion.
+    returns > 2 * feeds
+}
+
+const STRAY_QUOTES: &str = "some quotation marks do not enclose a cell, and were read as text; \
+    confirm that with --quotes no, or insist on quoting with --quotes yes";
+const SWALLOWED_ROWS: &str = "a cell in quotation marks holds lines that look like rows; \
+    confirm that with --quotes yes, or read the marks as text with --quotes no";
 
 struct Rows {
     dialect: Dialect,
     /// The bytes before the first row, until they are given.
     header: usize,
+    width: usize,
+    guesses_quoting: bool,
+}
+
+impl Rows {
+    /// Follows the quotation marks of the next row to its end.
+    fn quoted_row(&self, source: &mut SourceWindow) -> io::Result<Result<usize, ReadError>> {
+        loop {
+            match self.dialect.row(source.rest(), source.ended(), drop) {
+                Row::Length(length) => return Ok(Ok(length)),
+                Row::Unbalanced(at) => return Ok(Err(unbalanced().at(source.place(at)))),
+                Row::Cut if source.rest().len() > source.limit => {
+                    return Ok(Err(
+                        source.too_large("close its quotation marks, or split it")
+                    ));
+                }
+                Row::Cut => source.more()?,
+            };
+        }
+    }
+
+    /// Whether each of the lines of `row` could be a row of its own.
+    fn swallows_rows(&self, row: &[u8]) -> bool {
+        let Dialect {
+            delimiter, newline, ..
+        } = self.dialect;
+        let lines = row
+            .split(|&byte| byte == newline)
+            .filter(|line| !self.dialect.is_blank(line));
+        let (mut count, mut delimiters) = (0, 0);
+        for line in lines {
+            let own = memchr::memchr_iter(delimiter, line).count();
+            // Commas occur in prose and tabs do not, but editors drop the tabs that end a line.
+            let is_row =
+                own + 1 == self.width || delimiter == b'\t' && (1..self.width).contains(&own);
+            if !is_row || line.starts_with(b"\t") {
+                return false;
+            }
+            count += 1;
+            delimiters += own;
+        }
+        count > 1 && delimiters >= self.width
+    }
 }
 
 fn unbalanced() -> Problem {
@@ -96,29 +172,32 @@ fn unbalanced() -> Problem {
 }
 
 impl Cutter for Rows {
-    fn cut(&mut self, source: &mut SourceWindow, _: &mut Arc<Context>) -> io::Result<Cut> {
+    fn cut(&mut self, source: &mut SourceWindow, context: &mut Arc<Context>) -> io::Result<Cut> {
         if self.header > 0 {
             return Ok(Cut::Gap(std::mem::take(&mut self.header)));
         }
         let mut length = source.line_end(0)?;
+        let mut unquoted = !self.dialect.quoted;
         // Only a quotation mark can carry a row past its line.
-        if self.dialect.quoted && memchr::memchr(b'"', &source.rest()[..length]).is_some() {
-            length = loop {
-                match self.dialect.row(source.rest(), source.ended(), drop) {
-                    Row::Length(length) => break length,
-                    Row::Unbalanced(at) => {
-                        return Ok(Cut::BadRecord(
-                            unbalanced().at(source.place(at)),
-                            Skip::Line,
-                        ));
-                    }
-                    Row::Cut if source.rest().len() > source.limit => {
-                        let error = source.too_large("close its quotation marks, or split it");
-                        return Ok(Cut::BadRecord(error, Skip::Line));
-                    }
-                    Row::Cut => source.more()?,
-                };
-            };
+        if !unquoted && memchr::memchr(b'"', &source.rest()[..length]).is_some() {
+            let row = self.quoted_row(source)?;
+            let is_doubtful = self.guesses_quoting
+                && row.as_ref().map_or(true, |&end| {
+                    end > length && self.swallows_rows(&source.rest()[..end])
+                });
+            // Tab-separated text is often written with no quoting at all.
+            unquoted = is_doubtful && self.dialect.delimiter == b'\t';
+            match row {
+                _ if unquoted => source.warn(STRAY_QUOTES.into()),
+                Err(error) => return Ok(Cut::BadRecord(error, Skip::Line)),
+                Ok(end) => length = end,
+            }
+            if is_doubtful && !unquoted {
+                source.warn(SWALLOWED_ROWS.into());
+            }
+        }
+        if context.unquoted != unquoted {
+            Arc::make_mut(context).unquoted = unquoted;
         }
         let row = &source.rest()[..length];
         Ok(match length {

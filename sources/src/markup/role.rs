@@ -1,0 +1,77 @@
+//! What the well-known names of TEI, XHTML, DocBook, JATS and FictionBook mean for the text.
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// Not text.
+    Hidden,
+    /// A script or a style sheet in a web page, but plain data elsewhere.
+    Code,
+    /// The root of a web page or a drawing.
+    Web,
+    Block,
+    /// A block whose children are running text even if they are all elements.
+    Paragraph,
+    /// A word or more in running text.
+    Phrase,
+    /// Text that stands beside the sentence it is anchored in.
+    Note,
+    /// A running head, a page number or a catchword.
+    Furniture,
+    Token,
+    Glue,
+    /// The end of a line, column or page in the original.
+    Break,
+    /// Styling, which may begin inside a word.
+    Style,
+    /// Styling in running text, but a plain data element elsewhere.
+    ShortStyle,
+    /// A reference, which may be a footnote's mark.
+    Link,
+    /// Several readings of one place.
+    Readings,
+    /// A deletion and an addition, made together.
+    Substitution,
+    Deletion,
+    Addition,
+    /// An abbreviation written out.
+    Expansion,
+    /// The sign that marks an abbreviation, which its expansion leaves out.
+    AbbreviationMark,
+    Unknown,
+}
+
+/// The role of the element with this local name.
+pub fn role(name: &str) -> Role {
+    match name {
+        "teiHeader" | "standOff" | "facsimile" | "binaryObject" | "binary-data" | "binData" => {
+            Role::Hidden
+        }
+        "script" | "style" | "SCRIPT" | "STYLE" => Role::Code,
+        "html" | "HTML" | "svg" => Role::Web,
+        "p" | "P" | "l" | "ab" | "head" | "para" | "title" | "li" | "td" | "th" | "h" | "h1"
+        | "h2" | "h3" | "h4" | "h5" | "h6" => Role::Paragraph,
+        "div" | "lg" | "sp" | "speaker" | "list" | "item" | "table" | "row" | "cell" | "tr"
+        | "ul" | "ol" | "dl" | "dt" | "dd" | "br" | "BR" | "hr" | "blockquote" | "pre"
+        | "section" | "chapter" | "caption" | "entry" | "listitem" | "trailer" | "opener"
+        | "closer" | "salute" | "signed" | "dateline" | "addrLine" => Role::Block,
+        "s" | "stage" | "forename" | "surname" | "rdg" | "lem" | "desc" => Role::Phrase,
+        "note" | "noteGrp" | "footnote" | "endnote" | "fn" | "witDetail" | "figure" => Role::Note,
+        "fw" | "metamark" => Role::Furniture,
+        "w" | "pc" | "tok" => Role::Token,
+        "g" => Role::Glue,
+        "lb" | "pb" | "cb" | "gb" | "milestone" => Role::Break,
+        "hi" | "emph" | "em" | "strong" | "span" | "emphasis" | "italic" | "bold" | "sup"
+        | "superscript" | "font" | "supplied" | "unclear" | "ex" | "anchor" | "wbr"
+        | "handShift" | "addSpan" | "delSpan" | "damageSpan" => Role::Style,
+        "b" | "i" | "u" | "c" | "m" | "B" | "I" | "U" | "sub" | "small" | "abbr" | "sic"
+        | "corr" | "orig" | "reg" | "damage" => Role::ShortStyle,
+        "a" | "ref" | "xref" | "noteRef" => Role::Link,
+        "choice" | "app" => Role::Readings,
+        "subst" | "mod" | "restore" => Role::Substitution,
+        "del" | "surplus" => Role::Deletion,
+        "add" | "ins" => Role::Addition,
+        "expan" => Role::Expansion,
+        "am" => Role::AbbreviationMark,
+        _ => Role::Unknown,
+    }
+}
