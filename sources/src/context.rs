@@ -36,6 +36,8 @@ pub struct Context {
     pub(super) reader: u32,
     /// The defaults that a DOCTYPE gives to attributes.
     pub(super) defaults: Pairs,
+    /// How many bytes a packed file may expand to.
+    pub(super) limit: u64,
     /// Nothing named the columns of a vertical file.
     pub(super) columns_guessed: bool,
     /// Not stored.
@@ -73,6 +75,8 @@ struct Stored {
     reader: Option<u32>,
     #[prost(string, repeated, tag = "13")]
     defaults: Vec<String>,
+    #[prost(uint64, tag = "14")]
+    limit: u64,
     #[prost(bool, tag = "20")]
     columns_guessed: bool,
 }
@@ -94,6 +98,7 @@ impl Context {
             unquoted: false,
             reader: READER_VERSION,
             defaults: Vec::new(),
+            limit: 0,
             columns_guessed: false,
             used: options.used.clone(),
         }
@@ -156,6 +161,7 @@ impl Context {
             unquoted: self.unquoted,
             reader: (self.reader != 1).then_some(self.reader),
             defaults: flat(&self.defaults),
+            limit: self.limit,
             columns_guessed: self.columns_guessed,
         }
         .encode_to_vec()
@@ -185,6 +191,7 @@ impl Context {
             unquoted: stored.unquoted,
             reader: stored.reader.unwrap_or(1),
             defaults: paired(stored.defaults)?,
+            limit: stored.limit,
             columns_guessed: stored.columns_guessed,
             used: FlagUse::default(),
         })

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::error::shown;
+use super::error::{Problem, shown};
+use super::formats::Reader;
 use super::{Context, READER_VERSION, ReadError, encoding};
 
 /// What is searched and shown of a piece.
@@ -26,7 +27,14 @@ pub struct Document<'a> {
 
 /// Reads the document in a piece that a [`Splitter`](super::Splitter) gave with `context`.
 pub fn extract<'a>(raw: &'a [u8], context: &'a Context) -> Result<Document<'a>, ReadError> {
-    let reader = context.format.reader();
+    #[cfg(feature = "documents")]
+    if context.is_packed() {
+        return Ok(super::packed::extract(raw, context));
+    }
+    let reader = context
+        .format
+        .reader()
+        .ok_or(Problem::LeftOut(context.format.name()))?;
     let (text, warning) = encoding::decode(raw, context.encoding, reader.strict)?;
     let is_old_mac = || !text.contains('\n') && text.contains('\r');
     let text = match !context.format.keeps_line_endings() && is_old_mac() {
@@ -34,8 +42,8 @@ pub fn extract<'a>(raw: &'a [u8], context: &'a Context) -> Result<Document<'a>, 
         false => text,
     };
     let mut document = match text {
-        Cow::Borrowed(text) => read(text, context)?,
-        Cow::Owned(text) => read(&text, context)?.into_owned(),
+        Cow::Borrowed(text) => read(reader, text, context)?,
+        Cow::Owned(text) => read(reader, &text, context)?.into_owned(),
     };
     document.warnings.extend(warning);
     if context.guessed {
@@ -53,9 +61,13 @@ pub fn extract<'a>(raw: &'a [u8], context: &'a Context) -> Result<Document<'a>, 
     Ok(document)
 }
 
-fn read<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, ReadError> {
+fn read<'a>(
+    reader: &Reader,
+    text: &'a str,
+    context: &'a Context,
+) -> Result<Document<'a>, ReadError> {
     let text = without_bom(text);
-    match (context.format.reader().extract)(text, context) {
+    match (reader.extract)(text, context) {
         // An earlier reader made a document of the piece, and it must stay one.
         Err(error) if context.reader < READER_VERSION => {
             let mut document = Document::with_body(text);

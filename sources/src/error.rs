@@ -24,6 +24,8 @@ pub(super) enum Problem {
     },
     #[error("the bytes here are not valid {0}; name the file's real encoding with --encoding")]
     Encoding(&'static str),
+    #[error("this program cannot read {0}; build it with turnaj's `documents` feature")]
+    LeftOut(&'static str),
     #[error("UTF-32 is not supported; convert the file to UTF-8")]
     Utf32,
     #[error("a document is larger than the limit of {limit} bytes; {remedy}")]

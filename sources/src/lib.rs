@@ -25,6 +25,8 @@ mod flags;
 mod formats;
 mod markup;
 mod options;
+#[cfg(feature = "documents")]
+mod packed;
 mod splitter;
 mod window;
 

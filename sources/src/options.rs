@@ -90,6 +90,9 @@ impl ReadOptions {
     /// Refuses options that no source could satisfy.
     pub fn validate(&self) -> Result<(), ReadError> {
         let refuse = |message| Err(Problem::Option(message).into());
+        if let Some(format) = self.format.filter(|format| !format.is_available()) {
+            return Err(Problem::LeftOut(format.name()).into());
+        }
         if let Some(label) = &self.encoding {
             encoding::named(label)?;
         }

@@ -88,6 +88,63 @@ impl Cutter for Utf32 {
     }
 }
 
+/// A source's first context, and its cutter.
+type Opened = (Context, Box<dyn Cutter>);
+
+#[cfg(feature = "documents")]
+fn open_packed(name: &str, source: &mut SourceWindow, options: &ReadOptions) -> Option<Opened> {
+    let head = source.raw(source.rest().len());
+    let format = options
+        .format
+        .or_else(|| super::packed::recognise(head, name));
+    let format = format.filter(|format| format.is_packed() && !head.is_empty())?;
+    // These formats name their own encodings.
+    source.detector = encoding::Detector::new(Some(encoding::Charset::UTF_8));
+    let mut context = Context::new(format, options);
+    context.limit = source.limit as u64;
+    Some((context, super::packed::cutter(format)))
+}
+
+#[cfg(not(feature = "documents"))]
+fn open_packed(_: &str, _: &mut SourceWindow, _: &ReadOptions) -> Option<Opened> {
+    None
+}
+
+/// Gives `None` for a binary file.
+fn open_text(
+    name: &str,
+    source: &mut SourceWindow,
+    options: &ReadOptions,
+) -> Result<Option<Opened>, ReadError> {
+    let raw = source.raw(source.rest().len());
+    let utf32 = raw.starts_with(b"\xFF\xFE\0\0") || raw.starts_with(b"\0\0\xFE\xFF");
+    let is_marked = encoding::marked(raw).is_some();
+    let head = source.rest();
+    let head = head.strip_prefix(BOM).unwrap_or(head);
+    let trusted =
+        options.format.is_some() || formats::is_known_extension(&formats::extension(name));
+    if !utf32 && encoding::is_binary(head, trusted) {
+        return Ok(None);
+    }
+    let format = match head {
+        [] => Format::TEXT,
+        _ => formats::recognise(name, head, options),
+    };
+    let reader = format.reader().ok_or(Problem::LeftOut(format.name()))?;
+    if let Some(label) = (reader.declared)(head) {
+        source.detector.declare(&label, reader.strict);
+    }
+    if !is_marked {
+        options.used.note("--encoding");
+    }
+    let mut context = Context::new(format, options);
+    let cutter = match utf32 {
+        true => Box::new(Utf32),
+        false => (reader.open)(source, options, &mut context)?,
+    };
+    Ok(Some((context, cutter)))
+}
+
 /// Cuts a source into pieces whose concatenation is exactly its bytes. It holds little more than
 /// one document in memory.
 pub struct Splitter {
@@ -117,31 +174,18 @@ impl Splitter {
             .map(encoding::named)
             .transpose()?;
         let mut source = SourceWindow::open(input, given, max_document)?;
-        let raw = source.raw(source.rest().len().min(4));
-        let utf32 = raw.starts_with(b"\xFF\xFE\0\0") || raw.starts_with(b"\0\0\xFE\xFF");
-        let head = source.rest();
-        let head = head.strip_prefix(BOM).unwrap_or(head);
-        let trusted = options.format.is_some() || formats::is_known(name);
-        if !utf32 && encoding::is_binary(head, trusted) {
+        let opened = match open_packed(name, &mut source, options) {
+            Some(opened) => Some(opened),
+            None => open_text(name, &mut source, options)?,
+        };
+        let Some((context, cutter)) = opened else {
             return Ok(None);
-        }
-        let format = match head {
-            [] => Format::TEXT,
-            _ => formats::recognise(name, head, options),
         };
-        let reader = format.reader();
-        if let Some(label) = (reader.declared)(head) {
-            source.detector.declare(&label, reader.strict);
-        }
         options.used.note(flags::ANY_SOURCE);
-        if encoding::marked(source.raw(source.rest().len().min(2048))).is_none() {
-            options.used.note("--encoding");
-        }
-        let mut context = Context::new(format, options);
-        let cutter = match utf32 {
-            true => Box::new(Utf32),
-            false => (reader.open)(&mut source, options, &mut context)?,
-        };
+        let record = options
+            .record
+            .clone()
+            .filter(|_| context.format.has_structures());
         Ok(Some(Self {
             source,
             cutter,
@@ -149,7 +193,7 @@ impl Splitter {
             skip: None,
             records: 0,
             is_silent: true,
-            record: options.record.clone().filter(|_| format.has_structures()),
+            record,
         }))
     }
 

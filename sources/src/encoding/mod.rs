@@ -43,6 +43,25 @@ pub(super) fn named(label: &str) -> Result<Charset, ReadError> {
         })
 }
 
+/// Decodes a part of a packed file, whose encoding `label` may name.
+#[cfg(feature = "documents")]
+pub(super) fn decode_alone(bytes: Vec<u8>, label: Option<&str>) -> String {
+    let mut detector = Detector::new(marked(&bytes));
+    if !detector.settled {
+        detector.declare(label.unwrap_or_default(), false);
+        detector.observe(&bytes);
+    }
+    let mut text = match String::from_utf8(bytes) {
+        Ok(text) if detector.encoding == Charset::UTF_8 => text,
+        Ok(text) => detector.encoding.decode(text.as_bytes()).0.into(),
+        Err(error) => detector.encoding.decode(error.as_bytes()).0.into(),
+    };
+    if text.starts_with('\u{FEFF}') {
+        text.remove(0);
+    }
+    text
+}
+
 /// Decodes a piece. Invalid bytes are an error if `strict`, and otherwise U+FFFD and a warning.
 pub(super) fn decode<'a>(
     raw: &'a [u8],

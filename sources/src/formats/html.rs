@@ -72,13 +72,19 @@ pub(super) const FIELDS: [&str; 5] = ["title", "author", "date", "description", 
 /// A page's text, with its title and every `meta` element as fields.
 pub(super) fn read(text: &str) -> Document<'static> {
     let page = Page::read(text);
-    let mut document = page.meta;
     // A page that scripts fill has an empty main element, and may have text around it.
-    let main = page
-        .has_main
-        .then(|| region::main_content(text))
-        .filter(|main| !main.is_empty());
-    document.body = main.unwrap_or_else(|| page.body.finish()).into();
+    let main = page.has_main.then(|| region::main_content(text));
+    let mut document = document_of(page);
+    if let Some(main) = main.filter(|main| !main.is_empty()) {
+        document.body = main.into();
+    }
+    document
+}
+
+/// All the text of a page, with its fields.
+pub(super) fn document_of(page: Page) -> Document<'static> {
+    let mut document = page.meta;
+    document.body = page.body.finish().into();
     document.choose("title", page.title.into_iter().map(Into::into).collect());
     document.fall_back("title", &["og_title", "dc.title"]);
     document.fall_back("author", &["dc.creator", "article_author"]);

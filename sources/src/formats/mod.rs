@@ -1,15 +1,21 @@
 //! The registry of input formats. A new one is a file here and a line in [`READERS`].
 
+#[cfg(feature = "documents")]
+mod alto;
 mod conllu;
 mod feed;
 mod flat_json;
 mod front_matter;
+#[cfg(feature = "documents")]
+mod hocr;
 mod html;
 mod json;
 mod jsonl;
 mod markdown;
 mod mediawiki;
 mod row;
+#[cfg(feature = "documents")]
+mod subtitles;
 mod table;
 mod text;
 mod trec;
@@ -26,7 +32,7 @@ use super::splitter::Cutter;
 use super::window::SourceWindow;
 use super::{Context, Document, ReadError, ReadOptions, markup};
 
-/// Every format. Where two recognise a file, the earlier wins.
+/// The formats that are text. Where two recognise a file, the earlier wins.
 static READERS: &[Reader] = &[
     text::READER,
     jsonl::READER,
@@ -36,12 +42,30 @@ static READERS: &[Reader] = &[
     trec::READER,
     mediawiki::READER,
     feed::READER,
+    #[cfg(feature = "documents")]
+    alto::READER,
+    #[cfg(feature = "documents")]
+    hocr::READER,
+    #[cfg(feature = "documents")]
+    subtitles::SRT,
+    #[cfg(feature = "documents")]
+    subtitles::VTT,
     html::READER,
     conllu::READER,
     vertical::READER,
     xml::READER,
     markdown::READER,
 ];
+
+/// The formats whose text is compressed or encoded, which `packed` reads.
+pub(super) const PACKED: &[&str] = &["pdf", "docx", "odt", "epub", "xlsx", "rtf", "mbox", "eml"];
+
+/// The readers of text that this build lacks. Their names may still stand in an index.
+const LEFT_OUT: &[&str] = if cfg!(feature = "documents") {
+    &[]
+} else {
+    &["alto", "hocr", "srt", "vtt"]
+};
 
 /// How one format is recognised, cut and read.
 pub(super) struct Reader {
@@ -107,24 +131,37 @@ pub struct Format(usize);
 impl Format {
     pub(super) const TEXT: Self = Self(0);
 
-    /// Every format.
+    /// Every format that this build reads.
     pub fn all() -> impl Iterator<Item = Self> {
-        (0..READERS.len()).map(Self)
+        Self::named().filter(|format| format.is_available())
+    }
+
+    /// Every format that has a name: those of [`READERS`], [`PACKED`] and [`LEFT_OUT`] in turn.
+    fn named() -> impl Iterator<Item = Self> {
+        (0..READERS.len() + PACKED.len() + LEFT_OUT.len()).map(Self)
     }
 
     /// The name that `--format` takes.
     pub fn name(self) -> &'static str {
-        self.reader().name
+        match self.0.checked_sub(READERS.len()) {
+            None => READERS[self.0].name,
+            Some(index) if index < PACKED.len() => PACKED[index],
+            Some(index) => LEFT_OUT[index - PACKED.len()],
+        }
     }
 
-    pub(super) fn reader(self) -> &'static Reader {
-        &READERS[self.0]
+    /// `None` for a format that is packed or left out.
+    pub(super) fn reader(self) -> Option<&'static Reader> {
+        READERS.get(self.0)
     }
 
     /// Whether the text is compressed or encoded within the file.
     pub(super) fn is_packed(self) -> bool {
-        let names = ["pdf", "docx", "odt", "epub", "xlsx", "rtf", "eml", "mbox"];
-        names.contains(&self.name())
+        (READERS.len()..READERS.len() + PACKED.len()).contains(&self.0)
+    }
+
+    pub(super) fn is_available(self) -> bool {
+        cfg!(feature = "documents") || self.reader().is_some()
     }
 
     /// Whether `--record` can name a part of such a file.
@@ -138,7 +175,10 @@ impl Format {
     }
 
     fn by_extension(extension: &str) -> Option<Self> {
-        Self::all().find(|format| format.reader().extensions.contains(&extension))
+        READERS
+            .iter()
+            .position(|reader| reader.extensions.contains(&extension))
+            .map(Self)
     }
 }
 
@@ -148,9 +188,9 @@ pub(super) fn extension(name: &str) -> String {
     extension.to_string_lossy().to_ascii_lowercase()
 }
 
-/// Whether a name has the extension of some format.
-pub(super) fn is_known(name: &str) -> bool {
-    Format::by_extension(&extension(name)).is_some()
+/// Whether an extension is that of some format of text.
+pub(super) fn is_known_extension(extension: &str) -> bool {
+    Format::by_extension(extension).is_some()
 }
 
 /// The format of a file with this name and beginning.
@@ -167,7 +207,10 @@ pub(super) fn recognise(name: &str, head: &[u8], options: &ReadOptions) -> Forma
         head: head.trim_ascii_start(),
         options,
     };
-    let found = Format::all().find(|format| (format.reader().recognises)(&clues));
+    let found = READERS
+        .iter()
+        .position(|reader| (reader.recognises)(&clues))
+        .map(Format);
     found.or(named).unwrap_or(Format::TEXT)
 }
 
@@ -175,7 +218,7 @@ impl FromStr for Format {
     type Err = ReadError;
 
     fn from_str(name: &str) -> Result<Self, ReadError> {
-        let found = Self::all().find(|format| format.name().eq_ignore_ascii_case(name));
+        let found = Self::named().find(|format| format.name().eq_ignore_ascii_case(name));
         let found = found.or_else(|| Self::by_extension(&name.to_ascii_lowercase()));
         found.ok_or_else(|| {
             let names: Vec<_> = Self::all().map(Self::name).collect();

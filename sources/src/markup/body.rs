@@ -171,7 +171,8 @@ impl Body {
         self.text.push_str(run);
     }
 
-    fn ends_in_divided_word(&self) -> bool {
+    /// Whether the text ends in a letter and a hyphen.
+    pub fn ends_in_divided_word(&self) -> bool {
         self.text
             .strip_suffix(HYPHENS)
             .is_some_and(|word| word.ends_with(char::is_alphabetic))

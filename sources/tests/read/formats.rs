@@ -146,7 +146,7 @@ fn an_empty_file_is_a_document_and_a_binary_one_is_none() {
     }
     for bytes in [
         &b"\x89PNG\r\n\x1A\n\0\0\0\rIHDR"[..],
-        b"%PDF-1.7 a",
+        b"PK\x03\x04\0\0",
         &[0; 100],
     ] {
         assert_eq!(read_with("a.dat", bytes, "", 1000, 10), None);
@@ -191,7 +191,7 @@ fn compressed_sources_are_unpacked() {
 #[test]
 fn bad_options_are_refused_with_the_choices() {
     assert!(
-        "docx"
+        "doc"
             .parse::<Format>()
             .unwrap_err()
             .to_string()

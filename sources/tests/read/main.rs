@@ -4,6 +4,14 @@ mod corpora;
 mod editions;
 mod encodings;
 mod formats;
+#[cfg(feature = "documents")]
+mod mail;
+#[cfg(feature = "documents")]
+mod office;
+#[cfg(feature = "documents")]
+mod packed_samples;
+#[cfg(feature = "documents")]
+mod pages;
 mod properties;
 mod rows;
 mod samples;

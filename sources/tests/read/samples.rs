@@ -69,6 +69,25 @@ pub const CONLLU: &str = "# newdoc id = d1\n# sent_id = s1\n# text = Šel, aby\n
 4.1\tne\t_\t_\t_\t_\t0\t_\t_\t_\n\n# sent_id = s2\n1\tŽár\t_\t_\t_\t_\t0\t_\t_\t_\n\n\
 # newdoc id = d2\n# sent_id = s3\n1\tKonec\t_\t_\t_\t_\t0\t_\t_\t_\n\n";
 
+pub const ALTO: &str = r#"<alto><Layout><Page><TextBlock><TextLine><String CONTENT="Šťastná"/><SP/>
+<String CONTENT="ře" SUBS_TYPE="HypPart1" SUBS_CONTENT="řeka"/><HYP CONTENT="-"/></TextLine>
+<TextLine><String CONTENT="ka" SUBS_TYPE="HypPart2" SUBS_CONTENT="řeka"/><String CONTENT="te"/><HYP CONTENT="172"/></TextLine>
+<TextLine><String CONTENT="če"/></TextLine></TextBlock></Page>
+<Page><TextBlock><TextLine><String CONTENT="dál"/></TextLine></TextBlock></Page></Layout></alto>"#;
+
+pub const HOCR: &str = "<html><head><title>Sken</title></head><body><div class='ocr_page'><p class='ocr_par'>
+<span class='ocr_line'><span class='ocrx_word'>Šťastná</span><span class='ocrx_word'>ře-</span></span>
+<span class='ocr_line'><span class='ocrx_word'>
+ <span class='ocrx_cinfo'>k</span>
+ <span class='ocrx_cinfo'><ins>a</ins><del>o</del></span></span></span></p></div>
+<div class='ocr_page'><span class='ocrx_word'>dál</span></div></body></html>";
+
+pub const SRT: &str = "1\n00:00:01,000 --> 00:00:02,000\n{\\an8}<i>Šťastná</i>\n1918\n\n\
+2\n00:00:03,000 --> 00:00:04,000 X1:5\nřeka a < b\n3\n00:00:05,000 --> 00:00:06,000\ndál\n";
+
+pub const VTT: &str = "WEBVTT - ne\nKind: captions\n\nNOTE ne\nne\n\nSTYLE\n::cue { color: red }\n\n\
+úvod\n00:01.000 --> 00:02.000 align:start\n<v.loud Eva>Šťastná &amp; <00:01.500><c>řeka</c>\n";
+
 /// Names, contents and options.
 pub const ALL: &[(&str, &str, &str)] = &[
     ("a.xml", TEI, ""),
@@ -93,5 +112,9 @@ pub const ALL: &[(&str, &str, &str)] = &[
     ("a.vert", VERTICAL, "record s"),
     ("a.conllu", CONLLU, "record doc"),
     ("a.conllu", CONLLU, "record s"),
+    ("a.xml", ALTO, ""),
+    ("a.html", HOCR, ""),
+    ("a.srt", SRT, ""),
+    ("a.vtt", VTT, ""),
     ("a.txt", "Šťastná řeka\n", ""),
 ];
