@@ -84,6 +84,10 @@ pub struct Options {
     pub format: Option<Format>,
     /// The encoding of the sources that this writer reads; by default it is detected.
     pub encoding: Option<String>,
+    /// Whether tables begin with the names of their columns; by default it is guessed.
+    pub header: Option<bool>,
+    /// Whether quotation marks can enclose the cells of tables; by default it is guessed.
+    pub quotes: Option<bool>,
     /// The number of worker threads; by default one a core.
     pub threads: Option<usize>,
     /// The memory to stay within, in bytes; by default a gibibyte.
@@ -289,13 +293,27 @@ impl Settings {
 
     /// How to read sources: by the remembered settings, in this writer's format and encoding.
     pub(crate) fn read_options(&self, options: &Options) -> ReadOptions {
-        ReadOptions {
+        let read = ReadOptions {
             format: options.format,
             encoding: options.encoding.clone(),
             record: self.record.clone(),
             id: self.id.clone(),
             fields: self.fields.clone(),
+            header: options.header,
+            quotes: options.quotes,
+            ..ReadOptions::default()
+        };
+        // A setting that is only remembered need not fit the files of every update.
+        for (flag, is_given) in [
+            ("--record", options.record.is_some()),
+            ("--id", options.id.is_some()),
+            ("--field", !options.fields.is_empty()),
+        ] {
+            if !is_given {
+                read.used.note(flag);
+            }
         }
+        read
     }
 }
 
