@@ -3,7 +3,9 @@
 use std::io::Cursor;
 
 use mail_parser::decoders::{base64::base64_decode, quoted_printable::quoted_printable_decode};
-use mail_parser::{Address, Encoding, Message, MessageParser, MessagePart, MimeHeaders, PartType};
+use mail_parser::{
+    Address, DateTime, Encoding, Message, MessageParser, MessagePart, MimeHeaders, PartType,
+};
 
 use super::{Limits, PackedReader, Unreadable};
 use crate::error::shown;
@@ -81,13 +83,14 @@ pub fn parse(raw: &[u8], limits: Limits) -> Result<Document<'static>, Unreadable
         }
     }
     if let Some(date) = message.date().filter(|date| date.is_valid()) {
-        document.add(
-            "date",
-            format!("{:04}-{:02}-{:02}", date.year, date.month, date.day),
-        );
+        document.add("date", iso_day(date));
     }
     write(&message, limits, &mut document)?;
     Ok(document)
+}
+
+pub fn iso_day(date: &DateTime) -> String {
+    format!("{:04}-{:02}-{:02}", date.year, date.month, date.day)
 }
 
 /// Old programs put the bytes of their code page straight into the subject.

@@ -1,8 +1,8 @@
 //! Excel's workbooks (ECMA-376, SpreadsheetML): one document, with a line for each row.
 
-use jiff::Span;
-use jiff::civil::date;
+use mail_parser::DateTime;
 
+use super::mail::iso_day;
 use super::package::{self, Package};
 use super::{Limits, PackedReader, Unreadable};
 use crate::Document;
@@ -120,6 +120,22 @@ impl Workbook {
         }
     }
 
+    /// The day with this serial number.
+    fn date(&self, serial: f64) -> Option<String> {
+        /// The serial number of 31 December 9999, Excel's last day.
+        const LAST: f64 = 2_958_465.0;
+        const SECONDS_A_DAY: i64 = 86_400;
+        let serial_of_1970 = if self.counts_from_1904 {
+            24_107
+        } else {
+            25_569
+        };
+        let days = (1.0..=LAST)
+            .contains(&serial)
+            .then(|| serial as i64 - serial_of_1970)?;
+        Some(iso_day(&DateTime::from_timestamp(days * SECONDS_A_DAY)))
+    }
+
     /// A number as Excel shows it: a date, or at most 15 digits.
     fn number(&self, value: &str, cell: Element) -> Option<String> {
         let number: f64 = value.parse().ok()?;
@@ -127,14 +143,7 @@ impl Workbook {
             .attribute("s")
             .and_then(|style| style.parse::<usize>().ok());
         if style.is_some_and(|style| self.date_styles.get(style) == Some(&true)) {
-            // Excel believes in 29 February 1900, which moves the start back by a day.
-            let start = if self.counts_from_1904 {
-                date(1904, 1, 1)
-            } else {
-                date(1899, 12, 30)
-            };
-            let days = Span::new().try_days(number as i64).ok()?;
-            return Some(start.checked_add(days).ok()?.to_string());
+            return self.date(number);
         }
         let rounded: f64 = format!("{number:.14e}").parse().ok()?;
         (value.contains('.') && !value.contains(['e', 'E'])).then(|| rounded.to_string())
