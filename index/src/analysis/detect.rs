@@ -17,6 +17,9 @@ const SAMPLE_BYTES: usize = 256 << 10;
 /// How much of the sample `whatlang` reads: it is sure long before, and much slower than the vote.
 const TRIGRAM_BYTES: usize = 32 << 10;
 
+/// From so much text on, an unsure guess of Danish or Norwegian is one of the two.
+const NORDIC_BYTES: usize = 1 << 10;
+
 const CZECH: u8 = 1;
 const SLOVAK: u8 = 2;
 const ENGLISH: u8 = 4;
@@ -51,14 +54,14 @@ const COMMON_WORDS: [(u8, &str); 5] = [
          about out many then them these so some her would into has more my than been who its he you \
          our after also only over such other should could because does where why while through",
     ),
-    // German, Polish, Dutch, Hungarian, and the Romance, Nordic and South Slavic languages.
+    // German, Polish, Dutch, Hungarian, Irish, and the Romance, Nordic and South Slavic languages.
     (
         OTHER,
         "der die das und ist nicht ein eine mit von zu auf im dem des sich fur \
          auch wird sind ich in an was le la les et est un une du dans que qui pour pas sur au ce il de \
          en el los las y por con una del es para como se a di che non per della sono e em um uma nao os \
          het een van niet op zijn w sie jest przez oraz czy dla nie i z na do to och att det som og er \
-         ikke az egy hogy nem koji koja kao ili biti sam ali tudi kot je da su",
+         ikke az egy hogy nem koji koja kao ili biti sam ali tudi kot je da su agus ag ar go nil nach ata",
     ),
 ];
 
@@ -151,7 +154,9 @@ fn by_trigrams(sample: &str) -> Option<Lang> {
         Found::Yid => Lang::Yi,
         _ => Lang::Unicode,
     };
-    guess.is_reliable().then_some(lang)
+    // Danish and Norwegian are too alike for it ever to be sure which of them it has.
+    let is_nordic = matches!(lang, Lang::Da | Lang::No) && sample.len() >= NORDIC_BYTES;
+    (guess.is_reliable() || is_nordic).then_some(lang)
 }
 
 /// Each word or ending with the languages that have it.

@@ -39,9 +39,29 @@ pub(super) fn is_normal(c: char) -> bool {
     matches!(c, 'a'..='z' | '0'..='9') || simple_lower(c.into()) == Some(c)
 }
 
+/// Appends `text` in lower case, if it has only accented Latin letters and the ASCII that is `known`.
+#[inline]
+fn push_by_table(text: &str, out: &mut String, known: impl Fn(char) -> bool) -> bool {
+    let start = out.len();
+    for c in text.chars() {
+        if known(c) {
+            out.push(c.to_ascii_lowercase());
+        } else if let Some(lower) = simple_lower(c.into()) {
+            out.push(lower);
+        } else {
+            out.truncate(start);
+            return false;
+        }
+    }
+    true
+}
+
 impl Rules {
     /// Appends the normal form of one word. Returns true if every character kept its byte offset.
     pub(super) fn push_word(self, word: &str, out: &mut String) -> bool {
+        if push_by_table(word, out, |c| c.is_ascii_alphanumeric()) {
+            return true;
+        }
         if self == Self::Version2 && word.contains(joins::is_division) {
             self.push_normal(&word.replace(joins::is_division, ""), out);
             return false;
@@ -51,19 +71,11 @@ impl Rules {
 
     /// Appends the normal form of `text`. Returns true if every character kept its byte offset.
     pub(super) fn push_normal(self, text: &str, out: &mut String) -> bool {
-        let start = out.len();
-        for c in text.chars() {
-            if c.is_ascii() {
-                out.push(c.to_ascii_lowercase());
-            } else if let Some(lower) = simple_lower(c.into()) {
-                out.push(lower);
-            } else {
-                out.truncate(start);
-                self.push_normal_by_standard(text, out);
-                return false;
-            }
+        let is_simple = push_by_table(text, out, |c| c.is_ascii());
+        if !is_simple {
+            self.push_normal_by_standard(text, out);
         }
-        true
+        is_simple
     }
 
     /// The definition that the tables are a shortcut to.

@@ -266,6 +266,18 @@ impl Analyzer {
         }
     }
 
+    /// Whether `form` says nothing of what a query is about. Only English has a list of them.
+    #[doc(hidden)]
+    pub fn is_stop_word(&self, form: &str) -> bool {
+        /// Lucene's default list.
+        const ENGLISH: [&str; 33] = [
+            "a", "an", "and", "are", "as", "at", "be", "but", "by", "for", "if", "in", "into",
+            "is", "it", "no", "not", "of", "on", "or", "such", "that", "the", "their", "then",
+            "there", "these", "they", "this", "to", "was", "will", "with",
+        ];
+        (self.lang, self.unit) == (Lang::En, Unit::Word) && ENGLISH.contains(&form)
+    }
+
     fn rules(&self) -> Rules {
         match (self.lang, self.version) {
             (Lang::Plain, _) => Rules::Plain,

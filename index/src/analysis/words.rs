@@ -213,6 +213,17 @@ fn ends_word(rest: &[u8], table: &Flags) -> bool {
         || wide_break(&rest[usize::from(first == MIDDLE)..]) > 0
 }
 
+/// Whether [`joins`] may carry a word across the punctuation that [`ends_word`] has accepted.
+#[inline(always)]
+fn may_join(rest: &[u8]) -> bool {
+    match rest {
+        // U+2010, the hyphen.
+        [0xE2, 0x80, 0x90, ..] => true,
+        [next, ..] => VERSION_2[0][usize::from(*next)] == JOINS,
+        [] => false,
+    }
+}
+
 impl Iterator for Words<'_> {
     type Item = Word;
 
@@ -258,7 +269,8 @@ impl Words<'_> {
             row = usize::from(byte & 3);
             end += 1;
         }
-        if end == start || !ends_word(&bytes[end..], self.table) {
+        let is_latin = end > start && ends_word(&bytes[end..], self.table);
+        if !is_latin {
             let found = match self.rules {
                 Rules::Plain => self.next_plain(start),
                 Rules::Version1 => next_unicode(self.text, self.at),
@@ -267,7 +279,7 @@ impl Words<'_> {
             (start, end) = found?;
             seen = CHANGES;
         }
-        if self.rules == Rules::Version2 {
+        if self.rules == Rules::Version2 && (!is_latin || may_join(&bytes[end..])) {
             let text = self.text;
             while let Some(gap) = joins::gap(&text[start..end], &text[end..]) {
                 (_, end) = self.next_piece(end + gap)?;

@@ -142,8 +142,14 @@ fn harden(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Stem {
         root = before;
     }
     let end = base.start + root.len();
-    // Vaněk, Vaňka: the softness moves from the fleeting vowel to the consonant.
-    let softenable = usize::from(matches!(root, [.., b'd' | b't' | b'n']));
+    let loses_accent = match root {
+        // Vaněk, Vaňka: the softness moves from the fleeting vowel to the consonant.
+        [.., b'd' | b't' | b'n'] => true,
+        // vkládán, vkládaný, vkládání
+        [before @ .., b'a'] => word[last] == b'n' && has_syllable(before),
+        _ => false,
+    };
+    let spelled_end = end - usize::from(loses_accent);
     let tail = match word[last] {
         b'z' if accents.is_on(last) => "ž",
         b'c' if accents.is_on(last) => "č",
@@ -153,8 +159,8 @@ fn harden(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Stem {
         other => as_text(other),
     };
     Stem {
-        spelled: base.start..end - softenable,
-        bare: end - softenable..end,
+        spelled: base.start..spelled_end,
+        bare: spelled_end..end,
         tail,
     }
 }

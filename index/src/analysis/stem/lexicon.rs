@@ -21,6 +21,8 @@ use crate::analysis::letters::{Mark, bare_latin};
 
 /// At least twice the items of any language, so that a search soon meets a free slot.
 const SLOTS: usize = 2048;
+/// Most words are not listed. The sieve turns away 97% of those without a look at the slots.
+const SIEVE_BITS: usize = 16 * SLOTS;
 /// The bits of one letter in [`Item::letters`].
 const LETTER_BITS: u32 = 5;
 /// The most letters of an item.
@@ -50,12 +52,17 @@ const fn push_letter(packed: u64, letter: u8) -> u64 {
 }
 
 /// Fibonacci hashing.
+const fn sieve_bit(letters: u64) -> usize {
+    (letters.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - SIEVE_BITS.ilog2())) as usize
+}
+
 const fn first_slot(letters: u64) -> usize {
-    (letters.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - SLOTS.ilog2())) as usize
+    sieve_bit(letters) / (SIEVE_BITS / SLOTS)
 }
 
 pub(super) struct Lexicon {
     groups: &'static str,
+    sieve: [u64; SIEVE_BITS / 64],
     slots: [Item; SLOTS],
 }
 
@@ -63,6 +70,7 @@ impl Lexicon {
     pub const fn new(groups: &'static str, regular: &'static str) -> Self {
         let mut lexicon = Self {
             groups,
+            sieve: [0; SIEVE_BITS / 64],
             slots: [FREE; SLOTS],
         };
         lexicon.add_list(groups.as_bytes());
@@ -107,6 +115,8 @@ impl Lexicon {
             slot = (slot + 1) % SLOTS;
         }
         self.slots[slot] = item;
+        let bit = sieve_bit(item.letters);
+        self.sieve[bit / 64] |= 1 << (bit % 64);
     }
 
     /// The stem of the whole form `word`, if it is listed.
@@ -121,6 +131,7 @@ impl Lexicon {
         self.find(word, base, true, accents)
     }
 
+    #[inline]
     fn find(
         &self,
         word: &[u8],
@@ -132,6 +143,21 @@ impl Lexicon {
             return None;
         }
         let letters = word[part.clone()].iter().copied().fold(0, push_letter);
+        let bit = sieve_bit(letters);
+        if self.sieve[bit / 64] >> (bit % 64) & 1 == 0 {
+            return None;
+        }
+        self.search(letters, part, has_ending, accents)
+    }
+
+    #[inline(never)]
+    fn search(
+        &self,
+        letters: u64,
+        part: Range<usize>,
+        has_ending: bool,
+        accents: &mut Accents,
+    ) -> Option<Stem> {
         // These come in the order of the lists, so the first is never a regular word.
         let mut spellings = (first_slot(letters)..)
             .map(|slot| &self.slots[slot % SLOTS])

@@ -25,7 +25,7 @@ impl Snowball {
             Lang::En => (Algorithm::English, ""),
             Lang::Ar => (Algorithm::Arabic, ""),
             Lang::Ca => (Algorithm::Catalan, "àèéíïòóúü"),
-            Lang::Da => (Algorithm::Danish, "åø"),
+            Lang::Da => (Algorithm::Danish, "åéø"),
             Lang::De => (Algorithm::German, ""),
             Lang::El => (Algorithm::Greek, ""),
             Lang::Eo => (Algorithm::Esperanto, "ŭĉĝ"),
@@ -65,11 +65,14 @@ impl Snowball {
 
     pub fn stem<'a>(&self, form: &'a str) -> Cow<'a, str> {
         let stemmer = Stemmer::new(self.algorithm);
-        // English accents are optional, so all spellings of a word get one stem.
-        let stem = if self.algorithm == Algorithm::English && !form.is_ascii() {
-            Cow::Owned(stemmer.stem(&fold(form)).into_owned())
-        } else {
-            stemmer.stem(form)
+        let of_copy = |copy: &str| Cow::Owned(stemmer.stem(copy).into_owned());
+        let stem = match self.algorithm {
+            _ if form.is_ascii() => stemmer.stem(form),
+            // English accents are optional, so all spellings of a word get one stem.
+            Algorithm::English => of_copy(&fold(form)),
+            // Case folding turns `İ` into an `i` with a second dot.
+            Algorithm::Turkish => of_copy(&form.replace("i\u{307}", "i")),
+            _ => stemmer.stem(form),
         };
         if stem.is_empty() { form.into() } else { stem }
     }

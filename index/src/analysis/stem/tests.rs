@@ -11,7 +11,8 @@ const CZECH: &str = "žena ženy ženě ženu ženou žen ženám ženách žena
         anglický angličtí,rychlý rychlejší nejrychlejšího,dobrý dobří lepší nejlepší,\
         muzeum muzea muzeí,problém problému problémy problémem,realismus realismu,\
         kuře kuřete kuřata,vaněk vaňka,kost kosti kostmi,hřiště hřišti hřiští,země zemi zem,\
-        dělat dělal dělala dělati,pracovat pracoval pracuje pracujeme,být byl jsou,byt bytu,\
+        dělat dělal dělala dělati,pracovat pracoval pracuje pracujeme,vkládání vkládaný,\
+    být byl jsou,byt bytu,\
         věc věci,věk věku,duch duchu,duše duší,moře moři,mor moru,nebe nebi,nebo,podle,podlý,\
         pod,půda půdě,proto,proti,při,pře,ale,alej,jak,jaký,mez meze,mezi,se,sen snu,\
         seno,lev lva lvové,levý,k,c,rozum rozumu,roh,ženich ženicha,daň daně,daný,program programů";

@@ -31,7 +31,7 @@ pub(super) struct Word<'a> {
 
 impl<'a> Word<'a> {
     /// `None` for what does not inflect: numbers, other scripts and very long strings.
-    #[inline]
+    #[inline(always)]
     pub fn new(form: &'a str) -> Option<Self> {
         let end = u16::try_from(form.len()).ok()?;
         let mut word = Self {
@@ -41,6 +41,12 @@ impl<'a> Word<'a> {
             offsets: [0; MAX_LETTERS + 1],
             marks: 0,
         };
+        if form.len() <= MAX_LETTERS && form.bytes().all(|byte| byte.is_ascii_lowercase()) {
+            word.letters[..form.len()].copy_from_slice(form.as_bytes());
+            word.length = form.len();
+            word.offsets = std::array::from_fn(|letter| letter as u16);
+            return Some(word);
+        }
         for (offset, c) in form.char_indices() {
             let (letter, mark) = match bare_latin(c) {
                 Some(known) => known,
