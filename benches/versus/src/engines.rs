@@ -1,49 +1,30 @@
 //! The two engines behind one interface.
 
-use std::borrow::Cow;
-use std::fs::File;
 use std::hint::black_box;
-use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-use anyhow::{Context, Result};
-use serde::Deserialize;
+use anyhow::{Result, bail};
 use tantivy::collector::{Count, TopDocs};
 use tantivy::query::QueryParser;
 use tantivy::schema::{STORED, Schema, TEXT};
-use tantivy::{DocAddress, IndexWriter, Searcher, TantivyDocument};
+use tantivy::store::Compressor;
+use tantivy::{DocAddress, IndexSettings, IndexWriter, Searcher, TantivyDocument};
+use turnaj::Lang;
+
+use crate::corpus::for_each_row;
+use crate::stemming;
 
 /// Enough that tantivy flushes each thread once on the largest corpus that we measure.
 const TANTIVY_MEMORY: usize = 1 << 30;
+
+/// The tokenizer that a `TEXT` field names.
+const TOKENIZER: &str = "default";
 
 pub trait Engine {
     fn count(&self, query: &str) -> Result<u64>;
     fn top_10(&self, query: &str) -> Result<()>;
     /// Reads the stored id and text of a document, known by its number and by its id.
     fn fetch(&self, number: u32, id: &str) -> Result<()>;
-}
-
-#[derive(Deserialize)]
-pub struct Row<'a> {
-    #[serde(borrow)]
-    pub id: Cow<'a, str>,
-    #[serde(borrow)]
-    text: Cow<'a, str>,
-}
-
-pub fn for_each_row(corpus: &Path, mut visit: impl FnMut(Row<'_>) -> Result<()>) -> Result<()> {
-    let file = File::open(corpus).with_context(|| format!("cannot open {}", corpus.display()))?;
-    for (line, number) in BufReader::with_capacity(1 << 20, file).lines().zip(1..) {
-        let line = line?;
-        let place = || {
-            format!(
-                "{}:{number}: each line needs the strings id and text",
-                corpus.display()
-            )
-        };
-        visit(serde_json::from_str(&line).with_context(place)?)?;
-    }
-    Ok(())
 }
 
 pub struct Tantivy {
@@ -53,12 +34,26 @@ pub struct Tantivy {
 
 impl Tantivy {
     /// Indexes with positions and stored text, and otherwise the defaults, up to the commit.
-    pub fn build(corpus: &Path, folder: &Path, threads: usize) -> Result<IndexWriter> {
+    pub fn build(
+        corpus: &Path,
+        folder: &Path,
+        threads: usize,
+        lang: Lang,
+        store: Compressor,
+    ) -> Result<IndexWriter> {
         let mut schema = Schema::builder();
         let id = schema.add_text_field("id", STORED);
         let text = schema.add_text_field("text", TEXT | STORED);
         std::fs::create_dir_all(folder)?;
-        let index = tantivy::Index::create_in_dir(folder, schema.build())?;
+        let settings = IndexSettings {
+            docstore_compression: store,
+            ..IndexSettings::default()
+        };
+        let builder = tantivy::Index::builder().schema(schema.build());
+        let index = builder.settings(settings).create_in_dir(folder)?;
+        index
+            .tokenizers()
+            .register(TOKENIZER, stemming::analyzer(lang));
         let mut writer = index.writer_with_num_threads(threads, TANTIVY_MEMORY)?;
         for_each_row(corpus, |row| {
             let mut document = TantivyDocument::new();
@@ -79,8 +74,11 @@ impl Tantivy {
         Ok(writer.wait_merging_threads()?)
     }
 
-    pub fn open(folder: &Path) -> Result<Tantivy> {
+    pub fn open(folder: &Path, lang: Lang) -> Result<Tantivy> {
         let index = tantivy::Index::open_in_dir(folder)?;
+        index
+            .tokenizers()
+            .register(TOKENIZER, stemming::analyzer(lang));
         let parser = QueryParser::for_index(&index, vec![index.schema().get_field("text")?]);
         let reader = index
             .reader_builder()
@@ -117,17 +115,21 @@ impl Engine for Tantivy {
     }
 }
 
-/// The options that a variant's name stands for: a profile, a codec or a language.
+/// The options of a variant: `default`, or a language, a profile and a codec with `+` between them.
 pub fn turnaj_options(variant: &str, threads: usize) -> Result<turnaj::Options> {
     let mut options = turnaj::Options::default();
     options.threads = Some(threads);
-    options.lang = Some(variant.parse().unwrap_or(turnaj::Lang::Plain));
-    options.profile = variant.parse().ok();
-    options.codec = variant.parse().ok();
-    let known = options.profile.is_some()
-        || options.codec.is_some()
-        || variant.parse::<turnaj::Lang>().is_ok();
-    anyhow::ensure!(known, "\"{variant}\" is no profile, codec or language");
+    for setting in variant.split('+').filter(|&setting| setting != "default") {
+        if let Ok(lang) = setting.parse() {
+            options.lang = Some(lang);
+        } else if let Ok(profile) = setting.parse() {
+            options.profile = Some(profile);
+        } else if let Ok(codec) = setting.parse() {
+            options.codec = Some(codec);
+        } else {
+            bail!("\"{setting}\" is no language, profile or codec");
+        }
+    }
     Ok(options)
 }
 

@@ -1,33 +1,42 @@
 //! Runs tantivy and turnaj on one corpus, checks that their counts agree, and prints the ratios.
 
+mod corpus;
 mod engines;
 mod indexing;
+mod processes;
+mod queries;
+mod racing;
+mod stemming;
+mod table;
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
+use turnaj::Lang;
 
-use engines::{Engine, Tantivy, for_each_row, turnaj_options};
-use indexing::TANTIVY;
+use corpus::Corpus;
+use engines::{Engine, Tantivy, turnaj_options};
+use indexing::{Cost, Job, Recipe};
+use processes::Processes;
+use queries::Kind;
+use racing::{Race, Task};
+use table::{median, print_header, print_row};
 
-const FETCHES: usize = 4000;
-
-/// A cell is repeated until it has run so long, so that the clock's grain does not matter.
-const LEAST_TIME: Duration = Duration::from_millis(4);
+/// How many words of the queries are given to `kwic` when no others are named.
+const KWIC_WORDS: usize = 3;
 
 /// Compare turnaj with tantivy. Every figure is the median of rounds in which the engines take turns.
 #[derive(Parser)]
 struct Args {
-    /// JSON Lines with the strings `id` and `text`
+    /// JSON Lines, best with the strings `id` and `text`
     corpus: PathBuf,
-    /// Lines of KIND<TAB>QUERY, perhaps followed by <TAB>COUNT
-    queries: PathBuf,
-    /// What turnaj is built with: profiles, codecs or languages; all but a language use `plain`
-    #[arg(long, value_delimiter = ',', default_value = "balanced")]
+    /// Lines of KIND<TAB>QUERY, perhaps followed by <TAB>COUNT [default: drawn from the corpus]
+    queries: Option<PathBuf>,
+    /// What turnaj is built with: `default`, or a language, profile and codec, as in `plain+small`
+    #[arg(long, value_delimiter = ',', default_value = "default")]
     variants: Vec<String>,
-    /// Rounds of queries and fetches
+    /// Rounds of queries, fetches and processes
     #[arg(long, default_value_t = 9, value_parser = clap::value_parser!(u32).range(1..))]
     rounds: u32,
     /// Rounds of indexing; with 0, only the indexes that --keep lacks are built
@@ -39,214 +48,230 @@ struct Args {
     /// Keep the indexes in this folder, as `versus-VARIANT`
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
-    #[arg(long = indexing::BUILD_FLAG, hide = true, num_args = 3)]
+    /// Time whole processes on these files [default: the folder named like the corpus, if any]
+    #[arg(long, value_name = "DIR")]
+    folder: Option<PathBuf>,
+    /// The program for those [default: this checkout's release build, or that on the PATH]
+    #[arg(long, value_name = "FILE")]
+    turnaj: Option<PathBuf>,
+    /// The words for `kwic` and grep [default: three words of the queries]
+    #[arg(long, value_delimiter = ',')]
+    words: Vec<String>,
+    /// Leave out a part of the run
+    #[arg(long, value_delimiter = ',')]
+    skip: Vec<Part>,
+    #[arg(long = indexing::BUILD_FLAG, hide = true, num_args = 2)]
     build_one: Vec<String>,
 }
 
-/// The queries of one kind, each with the count that the file expects.
-struct Kind {
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Part {
+    /// The comparison with tantivy
+    Engines,
+    /// The size of tantivy's index with a zstd store
+    Zstd,
+    /// The whole processes
+    Processes,
+}
+
+/// An index, and what it has cost to build in each round.
+struct Entrant {
     name: String,
-    queries: Vec<(String, Option<u64>)>,
+    job: Job,
+    costs: Vec<Cost>,
 }
 
-fn read_queries(path: &Path) -> Result<Vec<Kind>> {
-    let text =
-        std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let mut kinds: Vec<Kind> = Vec::new();
-    for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.is_empty()) {
-        let place = || {
-            format!(
-                "{}:{number}: write KIND<TAB>QUERY, or KIND<TAB>QUERY<TAB>COUNT",
-                path.display()
-            )
+struct Run {
+    args: Args,
+    corpus: Corpus,
+    kinds: Vec<Kind>,
+    /// The folder of the indexes.
+    root: PathBuf,
+}
+
+impl Run {
+    fn entrant(&self, name: String, recipe: Recipe) -> Entrant {
+        let job = Job {
+            recipe,
+            corpus: self.corpus.path.clone(),
+            folder: self.root.join(format!("versus-{name}")),
+            threads: self.args.threads,
         };
-        let mut cells = line.split('\t');
-        let (name, query) = cells.next().zip(cells.next()).with_context(place)?;
-        let query = (
-            query.to_owned(),
-            cells
-                .next()
-                .map(str::parse)
-                .transpose()
-                .with_context(place)?,
-        );
-        match kinds.iter_mut().find(|kind| kind.name == name) {
-            Some(kind) => kind.queries.push(query),
-            None => kinds.push(Kind {
-                name: name.to_owned(),
-                queries: vec![query],
-            }),
+        Entrant {
+            name,
+            job,
+            costs: Vec::new(),
         }
     }
-    Ok(kinds)
-}
 
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
-}
+    fn needs_building(&self, folder: &Path) -> bool {
+        self.args.builds > 0 || !folder.exists()
+    }
 
-/// Each engine's microseconds an item, where `pass` does `items` of them.
-fn race(
-    engines: &[Box<dyn Engine>],
-    rounds: u32,
-    items: usize,
-    pass: impl Fn(&dyn Engine, u32) -> Result<()>,
-) -> Result<Vec<f64>> {
-    let mut times = vec![Vec::new(); engines.len()];
-    for round in 0..rounds {
-        for (engine, times) in engines.iter().zip(&mut times) {
-            let (start, mut passes) = (Instant::now(), 0);
-            while start.elapsed() < LEAST_TIME {
-                pass(engine.as_ref(), round)?;
-                passes += 1;
+    /// Prints a table for each language among the variants, with tantivy set up for that language.
+    fn compare_engines(&self) -> Result<()> {
+        let mut tables: Vec<(Lang, Vec<Entrant>)> = Vec::new();
+        for variant in self.args.variants.iter().cloned() {
+            let entrant = self.entrant(variant.clone(), Recipe::Turnaj { variant });
+            // An untimed build shows which language turnaj detects, and warms the page cache.
+            if self.needs_building(&entrant.job.folder) {
+                entrant.job.run(true)?;
             }
-            times.push(start.elapsed().as_secs_f64() * 1e6 / (passes * items) as f64);
+            let lang = turnaj::Index::open(&entrant.job.folder)?.analyzer().lang();
+            if let Some((_, entrants)) = tables.iter_mut().find(|(known, _)| *known == lang) {
+                entrants.push(entrant);
+            } else {
+                let recipe = Recipe::Tantivy { lang, zstd: false };
+                let tantivy = self.entrant(format!("tantivy-{lang}"), recipe);
+                tables.push((lang, vec![tantivy, entrant]));
+            }
         }
+        for (lang, mut entrants) in tables {
+            for round in 1..=self.args.builds.max(1) {
+                for entrant in &mut entrants {
+                    if self.needs_building(&entrant.job.folder) {
+                        entrant
+                            .costs
+                            .push(entrant.job.run(round >= self.args.builds)?);
+                    }
+                }
+            }
+            self.print_table(lang, &entrants)?;
+        }
+        Ok(())
     }
-    Ok(times.into_iter().map(median).collect())
+
+    /// The first of `entrants` is tantivy.
+    fn print_table(&self, lang: Lang, entrants: &[Entrant]) -> Result<()> {
+        let tantivy = Tantivy::open(&entrants[0].job.folder, lang)?;
+        let mut engines: Vec<Box<dyn Engine>> = vec![Box::new(tantivy)];
+        for entrant in &entrants[1..] {
+            engines.push(Box::new(turnaj::Index::open(&entrant.job.folder)?));
+        }
+        let mut names = Vec::from_iter(entrants.iter().map(|entrant| entrant.name.as_str()));
+        names[0] = "tantivy";
+        let corpus = self.args.corpus.file_name().unwrap_or_default();
+        let matches = count_matches(&names, &engines, &self.kinds, lang)?;
+        print_header(&format!("{}, {lang}", corpus.display()), &names);
+        self.print_sizes(lang, entrants)?;
+        if self.args.builds > 0 {
+            let medians = |part: fn(&Cost) -> f64| {
+                let costs = entrants.iter().map(|entrant| &entrant.costs);
+                Vec::from_iter(costs.map(|costs| median(costs.iter().map(part))))
+            };
+            print_row("indexing, s", &medians(|cost| cost.seconds));
+            print_row("peak memory, MB", &medians(|cost| cost.peak_megabytes));
+        }
+        print_row("matches a query", &matches);
+        let race = Race {
+            engines: &engines,
+            rounds: self.args.rounds,
+        };
+        race.print_fetches(&self.corpus.ids)?;
+        let tasks: [(&str, Task); 2] = [
+            ("COUNT", |engine, query| engine.count(query).map(drop)),
+            ("TOP_10", |engine, query| engine.top_10(query)),
+        ];
+        race.print_queries(&tasks, &self.kinds)
+    }
+
+    fn print_sizes(&self, lang: Lang, entrants: &[Entrant]) -> Result<()> {
+        let sizes = entrants
+            .iter()
+            .map(|entrant| indexing::size(&entrant.job.folder));
+        let mut sizes = sizes.collect::<Result<Vec<_>>>()?;
+        print_row("size, MB", &sizes);
+        if !self.args.skip.contains(&Part::Zstd) {
+            let recipe = Recipe::Tantivy { lang, zstd: true };
+            let job = self.entrant(format!("tantivy-{lang}-zstd"), recipe).job;
+            if self.needs_building(&job.folder) {
+                job.run(true)?;
+            }
+            sizes[0] = indexing::size(&job.folder)?;
+            print_row("with tantivy's zstd store", &sizes);
+        }
+        Ok(())
+    }
+
+    fn time_processes(&self) -> Result<()> {
+        let beside = Some(self.args.corpus.with_extension("")).filter(|folder| folder.is_dir());
+        let Some(sources) = self.args.folder.clone().or(beside) else {
+            eprintln!("Whole processes are not timed; --folder names the files for that.");
+            return Ok(());
+        };
+        let program = self.args.turnaj.clone().or_else(processes::find_program);
+        let program = program.context(
+            "no turnaj program to time: run `cargo build --release`, name one with --turnaj, \
+             or add --skip processes",
+        )?;
+        let processes = Processes {
+            program: &program,
+            sources: &sources,
+            index: &self.root.join("versus-folder"),
+            rounds: self.args.rounds,
+        };
+        if self.needs_building(processes.index) {
+            processes.build()?;
+        }
+        let mut words = self.args.words.clone();
+        if words.is_empty() {
+            let queries = self.kinds.iter().flat_map(|kind| &kind.queries);
+            let single = queries.filter(|(query, _)| query.chars().all(char::is_alphabetic));
+            words.extend(single.take(KWIC_WORDS).map(|(word, _)| word.clone()));
+        }
+        processes.print(&self.kinds, &words)
+    }
 }
 
-/// Prints tantivy's figure, then each variant's with its ratio to it.
-fn print_row(label: &str, values: &[f64]) {
-    let others = values[1..].iter().map(|value| {
-        format!(
-            " {value:>9.2} {:>7} |",
-            format!("({:.2})", value / values[0])
-        )
-    });
-    println!(
-        "| {label:<22} | {:>9.2} |{}",
-        values[0],
-        String::from_iter(others)
-    );
-}
-
-fn check_counts(names: &[&str], engines: &[Box<dyn Engine>], kinds: &[Kind]) -> Result<()> {
-    for (query, expected) in kinds.iter().flat_map(|kind| &kind.queries) {
+/// Each engine's mean count. Under `plain` every count must be tantivy's, and the file's; the
+/// engines' stemmers differ, and the means show that they still do the same amount of work.
+fn count_matches(
+    names: &[&str],
+    engines: &[Box<dyn Engine>],
+    kinds: &[Kind],
+    lang: Lang,
+) -> Result<Vec<f64>> {
+    let queries = Vec::from_iter(kinds.iter().flat_map(|kind| &kind.queries));
+    let mut means = vec![0.0; engines.len()];
+    for (query, expected) in &queries {
         let expected = expected.map_or_else(|| engines[0].count(query), Ok)?;
-        for (name, engine) in names.iter().zip(engines) {
-            let is_plain =
-                *name == TANTIVY || turnaj_options(name, 1)?.lang == Some(turnaj::Lang::Plain);
+        for ((name, engine), mean) in names.iter().zip(engines).zip(&mut means) {
             let count = engine.count(query)?;
             ensure!(
-                !is_plain || count == expected,
+                lang != Lang::Plain || count == expected,
                 "{name} counts {count} matches of {query}, not {expected}"
             );
+            *mean += count as f64 / queries.len() as f64;
         }
     }
-    Ok(())
+    Ok(means)
 }
 
 fn main() -> Result<()> {
     let args = Args::parse();
-    if let [variant, last, folder] = &args.build_one[..] {
-        return indexing::build_here(
-            variant,
-            &args.corpus,
-            Path::new(folder),
-            args.threads,
-            last.parse()?,
-        );
+    if let [job, last] = &args.build_one[..] {
+        return serde_json::from_str::<Job>(job)?.run_here(last.parse()?);
     }
-    args.variants
-        .iter()
-        .try_for_each(|variant| turnaj_options(variant, 1).map(drop))?;
-    let kinds = read_queries(&args.queries)?;
-    let mut ids = Vec::new();
-    for_each_row(&args.corpus, |row| {
-        ids.push(row.id.into_owned());
-        Ok(())
-    })?;
-    ensure!(
-        !ids.is_empty(),
-        "{} has no documents",
-        args.corpus.display()
-    );
-
+    for variant in &args.variants {
+        turnaj_options(variant, args.threads)?;
+    }
     let scratch = tempfile::tempdir()?;
-    let names = Vec::from_iter(
-        [TANTIVY]
-            .into_iter()
-            .chain(args.variants.iter().map(String::as_str)),
-    );
-    let root = args.keep.as_deref().unwrap_or(scratch.path());
-    let folders = Vec::from_iter(names.iter().map(|name| root.join(format!("versus-{name}"))));
-    let mut costs = vec![Vec::new(); names.len()];
-    for round in 1..=args.builds.max(1) {
-        for ((name, folder), costs) in names.iter().zip(&folders).zip(&mut costs) {
-            if args.builds > 0 || !folder.exists() {
-                costs.push(indexing::build(name, folder, round >= args.builds)?);
-            }
-        }
-    }
-    let mut engines: Vec<Box<dyn Engine>> = vec![Box::new(Tantivy::open(&folders[0])?)];
-    for folder in &folders[1..] {
-        engines.push(Box::new(turnaj::Index::open(folder)?));
-    }
-    check_counts(&names, &engines, &kinds)?;
-
-    let corpus = args
-        .corpus
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy();
-    println!(
-        "| {corpus:<22} | {TANTIVY:>9} |{}",
-        String::from_iter(names[1..].iter().map(|name| format!(" {name:>17} |")))
-    );
-    println!("| --- |{}", " ---: |".repeat(names.len()));
-    print_row(
-        "size, MB",
-        &folders
-            .iter()
-            .map(|folder| indexing::size(folder))
-            .collect::<Result<Vec<_>>>()?,
-    );
-    let medians = |part: fn(&indexing::Cost) -> f64| {
-        Vec::from_iter(
-            costs
-                .iter()
-                .map(|costs| median(costs.iter().map(part).collect())),
-        )
+    let corpus = Corpus::open(&args.corpus, scratch.path())?;
+    let run = Run {
+        kinds: match &args.queries {
+            Some(file) => queries::read(file)?,
+            None => queries::draw(&corpus)?,
+        },
+        root: args.keep.as_deref().unwrap_or(scratch.path()).to_owned(),
+        corpus,
+        args,
     };
-    if args.builds > 0 {
-        print_row("indexing, s", &medians(|cost| cost.0));
-        print_row("peak memory, MB", &medians(|cost| cost.1));
+    std::fs::create_dir_all(&run.root)?;
+    if !run.args.skip.contains(&Part::Engines) {
+        run.compare_engines()?;
     }
-    let fetch = |engine: &dyn Engine, round: u32| {
-        let mut random = fastrand::Rng::with_seed(round as u64);
-        (0..FETCHES)
-            .map(|_| random.usize(..ids.len()))
-            .try_for_each(|number| engine.fetch(number as u32, &ids[number]))
-    };
-    print_row("fetch, µs", &race(&engines, args.rounds, FETCHES, fetch)?);
-
-    type Command = fn(&dyn Engine, &str) -> Result<()>;
-    let commands: [(&str, Command); 2] = [
-        ("COUNT", |engine, query| engine.count(query).map(drop)),
-        ("TOP_10", |engine, query| engine.top_10(query)),
-    ];
-    let mut log_sums = vec![0.0; names.len()];
-    for (label, command) in commands {
-        for Kind { name, queries } in &kinds {
-            let pass = |engine: &dyn Engine, _| {
-                queries
-                    .iter()
-                    .try_for_each(|(query, _)| command(engine, query))
-            };
-            let times = race(&engines, args.rounds, queries.len(), pass)?;
-            log_sums
-                .iter_mut()
-                .zip(&times)
-                .for_each(|(sum, time)| *sum += time.ln());
-            print_row(&format!("{label} {name}, µs"), &times);
-        }
+    if !run.args.skip.contains(&Part::Processes) {
+        run.time_processes()?;
     }
-    let cells = (commands.len() * kinds.len()) as f64;
-    print_row(
-        "geometric mean, µs",
-        &Vec::from_iter(log_sums.iter().map(|sum| (sum / cells).exp())),
-    );
     Ok(())
 }
