@@ -7,9 +7,13 @@ use crate::Search;
 use crate::error::Result;
 use crate::matcher::{Batch, to_float};
 use crate::plan::{Field, Meaning, Plan, Test, Word};
+use crate::rank::Candidate;
 
 /// At most this many forms of a word are named.
 const FORMS_SHOWN: usize = 24;
+
+const SUM: &str = "the sum of";
+const UNKNOWN_WORD: &str = "a word that the index lacks";
 
 /// One clause of a query. The wording is for people, and may change.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +55,7 @@ fn describe_word(word: &Word<'_>, snapshot: &Snapshot) -> Result<String> {
 fn describe(plan: &Plan<'_>, snapshot: &Snapshot) -> Result<String> {
     Ok(match plan {
         Plan::All { .. } => "every document".to_owned(),
+        Plan::Word(word) if word.meaning.parts.is_empty() => UNKNOWN_WORD.to_owned(),
         Plan::Word(_) | Plan::Fallback(_) => {
             let words = plan
                 .words()
@@ -83,10 +88,35 @@ fn describe(plan: &Plan<'_>, snapshot: &Snapshot) -> Result<String> {
             format!("{}: a {kind} of {} terms", set.field.name, set.terms)
         }
         Plan::Bool { must, should, .. } if must.is_empty() && should.is_empty() => {
-            "a word that the index lacks".to_owned()
+            UNKNOWN_WORD.to_owned()
         }
-        Plan::Bool { .. } => "the sum of".to_owned(),
+        Plan::Bool { .. } => SUM.to_owned(),
     })
+}
+
+/// Puts the parts of a bonus beside the `clauses` that gave the first score.
+fn with_bonus(clauses: Explanation, judged: &Candidate) -> Explanation {
+    let mut parts = match clauses {
+        Explanation {
+            description, parts, ..
+        } if description == SUM => parts,
+        single => vec![single],
+    };
+    let earned = judged
+        .bonus
+        .parts()
+        .into_iter()
+        .filter(|&(_, score)| score > 0);
+    parts.extend(earned.map(|(reason, score)| Explanation {
+        description: format!("a bonus for {reason}"),
+        score: Some(to_float(score)),
+        parts: Vec::new(),
+    }));
+    Explanation {
+        description: SUM.to_owned(),
+        score: Some(to_float(judged.score())),
+        parts,
+    }
 }
 
 impl Search<'_> {
@@ -98,9 +128,17 @@ impl Search<'_> {
             parts: Vec::new(),
         };
         let plan = address.map_or(&self.plan, |address| self.plan_for(address.segment));
-        Ok(self
+        let clauses = self
             .explain_plan("", plan, address)?
-            .unwrap_or_else(nothing))
+            .unwrap_or_else(nothing);
+        let judged = match address {
+            Some(address) => self.judged(&[address])?.pop(),
+            None => None,
+        };
+        Ok(match judged {
+            Some(judged) => with_bonus(clauses, &judged),
+            None => clauses,
+        })
     }
 
     fn explain_plan(

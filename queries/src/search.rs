@@ -9,9 +9,10 @@ use turnaj_index::{Address, DocSet, Snapshot};
 use crate::Deadline;
 use crate::error::Result;
 use crate::locate::Locator;
-use crate::matcher::{Batch, Boxed, Compiler, Sink, Top, to_float};
+use crate::matcher::{Batch, Boxed, Compiler, Score, Top, to_float};
 use crate::occurrences;
 use crate::plan::{Choices, Plan, Planner, Statistics};
+use crate::rank::{Effort, Rank, WINDOW};
 use crate::showing::Viewer;
 use crate::syntax::{Query, parse};
 
@@ -22,6 +23,9 @@ pub struct Search<'a> {
     /// For segments whose words were found by an earlier analyzer: its version, and the plan of
     /// the words that it finds in the query.
     earlier_plans: Vec<(u32, Plan<'a>)>,
+    pub(crate) rank: Rank,
+    /// How many of the first stage's best matches can get a bonus.
+    pub(crate) window: usize,
     pub(crate) deadline: Deadline,
 }
 
@@ -98,6 +102,8 @@ impl<'a> Search<'a> {
             snapshot,
             plan: plan_with(snapshot.analyzer())?,
             earlier_plans,
+            rank: choices.rank_for(snapshot.analyzer()),
+            window: WINDOW,
             deadline,
         })
     }
@@ -133,6 +139,20 @@ impl<'a> Search<'a> {
             };
         }
         Ok(self)
+    }
+
+    /// Gives a bonus to the best `window` matches and not to [`WINDOW`], as a shard must that holds
+    /// only so many of a collection's best. Under [`Rank::Bm25`] it changes nothing.
+    #[must_use]
+    pub fn with_window(mut self, window: usize) -> Self {
+        self.window = window;
+        self
+    }
+
+    /// The plans that its segments answer.
+    pub(crate) fn plans(&self) -> impl Iterator<Item = &Plan<'a>> {
+        let earlier = self.earlier_plans.iter().map(|earlier| &earlier.1);
+        earlier.chain([&self.plan])
     }
 
     /// The plan that `segment` answers.
@@ -219,37 +239,36 @@ impl<'a> Search<'a> {
 
     /// The `limit` best matches, best first; ties go to the earlier document.
     pub fn top(&self, limit: usize) -> Result<Vec<(Address, f32)>> {
-        self.rank(limit, |matcher, top| matcher.scan(top))
+        self.top_with(limit, Effort::Pruned)
     }
 
     /// The same as [`top`](Self::top) without any pruning: its specification.
     pub fn top_exhaustive(&self, limit: usize) -> Result<Vec<(Address, f32)>> {
-        struct Everything<'t>(&'t mut Top);
-        impl Sink for Everything<'_> {
-            fn accept(&mut self, batch: &mut Batch) -> Result<()> {
-                self.0.accept(batch)
-            }
-        }
-        self.rank(limit, |matcher, top| matcher.scan(&mut Everything(top)))
+        self.top_with(limit, Effort::Exhaustive)
     }
 
-    fn rank(
-        &self,
-        limit: usize,
-        scan: impl Fn(&mut Boxed<'_>, &mut Top) -> Result<()>,
-    ) -> Result<Vec<(Address, f32)>> {
+    fn top_with(&self, limit: usize, effort: Effort) -> Result<Vec<(Address, f32)>> {
         if limit == 0 {
             return Ok(Vec::new());
         }
+        let hits = self.ranked(limit, effort)?.into_iter();
+        Ok(hits
+            .map(|(address, score)| (address, to_float(score)))
+            .collect())
+    }
+
+    /// The `limit` best matches by the scores of the plan alone; `limit` must not be zero.
+    pub(crate) fn first_stage(
+        &self,
+        limit: usize,
+        effort: Effort,
+    ) -> Result<Vec<(Address, Score)>> {
         let mut top = Top::new(limit);
         self.each(true, |segment, matcher| {
             top.segment = segment;
-            scan(matcher, &mut top)
+            effort.scan(matcher, &mut top)
         })?;
-        Ok(top
-            .finish()
-            .map(|(address, score)| (address, to_float(score)))
-            .collect())
+        Ok(top.finish().collect())
     }
 
     /// The scores of some matches; zero for a document that is none.
@@ -274,6 +293,12 @@ impl<'a> Search<'a> {
                     let at = docs.partition_point(|&doc| doc < addresses[index].doc);
                     scores[index] = to_float(batch.scores[at]);
                 }
+            }
+        }
+        for judged in self.judged(addresses)? {
+            let own = addresses.iter().zip(&mut scores);
+            for (_, score) in own.filter(|(address, _)| **address == judged.address) {
+                *score = to_float(judged.score());
             }
         }
         Ok(scores)

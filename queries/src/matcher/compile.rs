@@ -50,6 +50,16 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// The matcher of the live documents that match both plans.
+    pub fn both(self, plan: &'a Plan<'a>, other: &'a Plan<'a>) -> Result<Option<Boxed<'a>>> {
+        let (Some(first), Some(second)) = (self.compile_live(plan)?, self.compile(other)?) else {
+            return Ok(None);
+        };
+        let documents = self.live().segment.documents();
+        let both = Boolean::new(vec![first, second], Vec::new(), Vec::new(), documents);
+        Ok(Some(boxed(both)))
+    }
+
     pub fn word(self, word: &Word<'_>) -> Result<Option<WordMatcher<'a>>> {
         WordMatcher::new(
             self,

@@ -34,7 +34,7 @@ const ONE: f32 = (1u64 << 32) as f32;
 const MAX_WEIGHT: f32 = (1 << 17) as f32;
 
 /// A clause's weight in the unit of scores.
-fn scale(weight: f32) -> f32 {
+pub fn scale(weight: f32) -> f32 {
     if weight > 0.0 {
         weight.min(MAX_WEIGHT) * ONE
     } else {

@@ -10,10 +10,11 @@ use turnaj_index::segment::{Choice, Lists};
 
 use super::statistics::{FieldTotals, Weigher};
 use super::words::{Resolver, Senses};
-use super::{Field, Meaning, Part, Phrase, Plan, Set, Statistics, Test, Word};
+use super::{Field, Meaning, Part, Phrase, Plan, Set, Statistics, Test, Typed, Word};
 use crate::Deadline;
 use crate::error::{Result, SearchError};
 use crate::range::ValueRange;
+use crate::rank::{Rank, STOP_WORD};
 use crate::syntax::{PatternSpec, PhrasePart, Query};
 
 /// The most words, syllables or characters in a query.
@@ -34,6 +35,15 @@ pub struct Choices {
     pub bm25: Bm25,
     /// The counts of the whole collection, of which the snapshot is a shard.
     pub statistics: Option<Arc<Statistics>>,
+    /// How matches are put in order, if not as the index's language has it.
+    pub rank: Option<Rank>,
+}
+
+impl Choices {
+    /// How the matches in an index with `analyzer` are put in order.
+    pub fn rank_for(&self, analyzer: &Analyzer) -> Rank {
+        self.rank.unwrap_or(Rank::default_for(analyzer))
+    }
 }
 
 /// A place in a phrase.
@@ -114,15 +124,18 @@ impl<'a, 'c> Planner<'a, 'c> {
         Some(Field {
             name,
             documents,
+            average_length: positions as f32 / documents.max(1) as f32,
             saturation,
         })
     }
 
-    /// What `plan_in` makes of the field called `name`, or else of each default field.
+    /// What `plan_in` makes of the field called `name`, or else of each default field. It is given
+    /// `boost` times the field's share of the score.
     fn in_fields(
         &mut self,
         name: Option<&str>,
-        mut plan_in: impl FnMut(&mut Self, Field<'a>, &mut Vec<Plan<'a>>) -> Result<()>,
+        boost: f32,
+        mut plan_in: impl FnMut(&mut Self, Field<'a>, f32, &mut Vec<Plan<'a>>) -> Result<()>,
     ) -> Result<Option<Plan<'a>>> {
         let chosen = &self.choices.default_fields;
         let count = match name {
@@ -138,7 +151,8 @@ impl<'a, 'c> Planner<'a, 'c> {
                     .map_or_else(|| DEFAULT_FIELDS[index], String::as_str)
             };
             if let Some(field) = self.field(name.unwrap_or_else(default)) {
-                plan_in(self, field, &mut plans)?;
+                let share = self.choices.rank_for(self.analyzer).share_of(field.name);
+                plan_in(self, field, boost * share, &mut plans)?;
             }
         }
         Ok(Some(Plan::any(plans)))
@@ -192,7 +206,7 @@ impl<'a, 'c> Planner<'a, 'c> {
                 pattern: spec,
             } => {
                 let pattern = self.compile(spec)?;
-                self.in_fields(field.as_deref(), |planner, field, plans| {
+                self.in_fields(field.as_deref(), boost, |planner, field, boost, plans| {
                     match spec {
                         PatternSpec::Fuzzy { .. } => {
                             planner.fuzzy(field, &pattern, spec, boost, plans)?
@@ -210,10 +224,14 @@ impl<'a, 'c> Planner<'a, 'c> {
                     high.as_ref().map(String::as_str),
                 );
                 let range = Arc::new(range);
-                self.in_fields(field.as_deref().or(Some(BODY)), |planner, field, plans| {
-                    plans.push(planner.set(field, Test::Range(range.clone()), boost)?);
-                    Ok(())
-                })
+                self.in_fields(
+                    field.as_deref().or(Some(BODY)),
+                    boost,
+                    |planner, field, boost, plans| {
+                        plans.push(planner.set(field, Test::Range(range.clone()), boost)?);
+                        Ok(())
+                    },
+                )
             }
         }
     }
@@ -244,7 +262,7 @@ impl<'a, 'c> Planner<'a, 'c> {
         if slots.length == 0 {
             return Ok(None);
         }
-        self.in_fields(field, |planner, field, plans| {
+        self.in_fields(field, boost, |planner, field, boost, plans| {
             match &slots.filled[..] {
                 // A word too long to be indexed matches nothing.
                 [] => {}
@@ -360,19 +378,32 @@ impl<'a, 'c> Planner<'a, 'c> {
         let other_share = if likely.documents > 0 { LESSER } else { 1.0 };
         // A rare misspelling must not outrank the word itself.
         other.documents = other.documents.max(likely.documents);
-        let word = |meaning: Meaning, share: f32| Word {
+        let is_best = self.choices.rank_for(self.analyzer) == Rank::Best;
+        let is_stop_word = is_best && self.analyzer.is_stop_word(word);
+        let boost = if is_stop_word {
+            boost * STOP_WORD
+        } else {
+            boost
+        };
+        let typed = (is_best && field.name == BODY).then(|| Typed {
+            form: word.to_owned(),
+            is_stop_word,
+        });
+        let word = |meaning: Meaning, share: f32, typed| Word {
             field,
             weight: boost * share * idf(meaning.documents, field.documents),
             meaning,
             family,
+            typed,
         };
         Ok(match (likely.parts.is_empty(), other.parts.is_empty()) {
-            (true, true) => None,
-            (false, true) => Some(Plan::Word(word(likely, 1.0))),
-            (true, false) => Some(Plan::Word(word(other, other_share))),
+            // A word that nothing has still keeps its neighbours in the query apart.
+            (true, true) if typed.is_none() => None,
+            (_, true) => Some(Plan::Word(word(likely, 1.0, typed))),
+            (true, false) => Some(Plan::Word(word(other, other_share, typed))),
             (false, false) => Some(Plan::Fallback([
-                word(likely, 1.0),
-                word(other, other_share),
+                word(likely, 1.0, typed),
+                word(other, other_share, None),
             ])),
         })
     }

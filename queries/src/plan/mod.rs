@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock};
 pub use build::{Choices, Planner};
 pub use statistics::Statistics;
 use turnaj_index::postings::score::Saturation;
-use turnaj_index::segment::{Choice, Stem, TermId};
+use turnaj_index::segment::{Choice, Lists, Stem, TermId};
 use turnaj_index::{Checked, Snapshot};
 
 use crate::pattern::Pattern;
@@ -67,6 +67,16 @@ impl Meaning {
         }
     }
 
+    /// The one `form` of `field` in the `lists` of `segment`, with no frequency to be weighed by.
+    pub fn of_form(lists: &Lists, segment: u32, field: &str, form: &str) -> Checked<Meaning> {
+        let mut parts = Vec::new();
+        if let Some(term) = lists.word(field, form)? {
+            let choice = lists.choose_one(field, term)?;
+            parts.push(Part { segment, choice });
+        }
+        Ok(Meaning::new(parts, 0))
+    }
+
     /// Its share of `segment`.
     pub fn choices(&self, segment: u32) -> impl Iterator<Item = &Choice> + Clone {
         let own = self
@@ -105,7 +115,7 @@ impl Meaning {
     }
 
     /// Takes in `other`; the frequency becomes that of the commoner.
-    fn join(mut self, other: Meaning) -> Meaning {
+    pub fn join(mut self, other: Meaning) -> Meaning {
         self.parts.extend(other.parts);
         Meaning::new(self.parts, self.documents.max(other.documents))
     }
@@ -116,7 +126,15 @@ impl Meaning {
 pub struct Field<'a> {
     pub name: &'a str,
     pub documents: u64,
+    pub average_length: f32,
     pub saturation: Saturation,
+}
+
+/// A word of the query as it was typed, for the bonus of [`Rank::Best`](crate::Rank::Best).
+#[derive(Clone)]
+pub struct Typed {
+    pub form: String,
+    pub is_stop_word: bool,
 }
 
 pub struct Word<'a> {
@@ -125,6 +143,8 @@ pub struct Word<'a> {
     pub weight: f32,
     /// Set if the whole clause is this one family, whose documents are counted in advance.
     pub family: Option<Family>,
+    /// Set if the word can earn a bonus.
+    pub typed: Option<Typed>,
 }
 
 pub struct Phrase<'a> {

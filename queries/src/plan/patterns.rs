@@ -112,6 +112,7 @@ impl<'a> Planner<'a, '_> {
                     meaning: Meaning::new(parts, documents),
                     weight: boost * LESSER.powi(distance) * idf(documents, field.documents),
                     family: None,
+                    typed: None,
                 }));
             }
         }

@@ -1,9 +1,12 @@
 //! Queries against a plain scan of the documents.
 
+mod accents;
 mod corpus;
 mod czech;
 mod model;
+mod ranking;
 mod showing;
+mod treebank;
 
 use std::collections::BTreeMap;
 

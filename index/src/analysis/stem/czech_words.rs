@@ -74,7 +74,7 @@ pub(super) const GROUPS: &str = concat!(
 
 /// Regular words that differ from an item of [`GROUPS`] only in accents.
 pub(super) const REGULAR: &str = "\
-    běž běže budě býl býlí byt bytí cest čti dán dané dáni dání dáním jez létech létům léty leť \
+    běž běže budě býl býlí byt bytí cest čti dán dané dáni dání dáním jez lét létech létům léty leť \
     máji mámě mate mezí ód pák podlé potě pravé pří sel taký táto teto več \
     bož- dóm- dráh- dráz- dus- chůd- jměn- kleč- klím- kniz- kur- kúr- kůr- kurát- líč- mál- \
     mlád- mor- najm- ovč- péc- peč- péč- práč- přijm- roč- ruč- sládk- sól- stář- sten- stěn- sv- \

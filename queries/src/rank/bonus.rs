@@ -1,0 +1,254 @@
+//! The parts of a bonus, and how each is read from a segment.
+//!
+//! The factors were fitted on half of the topics of LibreOffice's Czech help and of Cranfield, and
+//! chosen among a few round numbers.
+
+use turnaj_index::postings::{BLOCK, Matches};
+use turnaj_index::segment::keys::BODY;
+
+use super::cues::{Cue, Cues};
+use super::places::{self, Trace};
+use super::{Candidate, SHARED_NAME, TITLE};
+use crate::error::Result;
+use crate::matcher::{Batch, Compiler, Score, WordMatcher, scale, to_float};
+use crate::plan::{Meaning, Plan};
+use crate::rereading::Rereader;
+
+const EARLY: f32 = 0.5;
+const NEAR: f32 = 0.5;
+const IN_ORDER: f32 = 0.5;
+const PASSAGE: f32 = 0.25;
+const AS_TYPED: f32 = 0.1;
+/// More than BM25 can give, so that one occurrence of the phrase outweighs any number of its words.
+const PHRASE: f32 = 1.0;
+
+/// A word's further occurrences in a document are not read. One that has more is everywhere.
+const MAX_POSITIONS: usize = 512;
+
+/// What a match in the window gets beyond its first score.
+#[derive(Default)]
+pub(crate) struct Bonus {
+    early: Score,
+    near: Score,
+    in_order: Score,
+    passage: Score,
+    as_typed: Score,
+    own_title: Score,
+    phrase: Score,
+    phrase_as_typed: Score,
+}
+
+impl Bonus {
+    /// Each part, with what it is given for.
+    pub fn parts(&self) -> [(&'static str, Score); 8] {
+        [
+            ("words early in the text", self.early),
+            ("words near each other", self.near),
+            ("words in the order typed", self.in_order),
+            ("the words of its best passage", self.passage),
+            ("words in the form typed", self.as_typed),
+            ("a title that few other documents have", self.own_title),
+            ("the whole query as a phrase", self.phrase),
+            ("that phrase in the forms typed", self.phrase_as_typed),
+        ]
+    }
+
+    pub fn total(&self) -> Score {
+        self.parts().iter().map(|(_, score)| score).sum()
+    }
+}
+
+fn fixed(amount: f32) -> Score {
+    scale(amount) as Score
+}
+
+/// Gives bonuses to candidates of one segment, which come in increasing order.
+pub struct Judge<'a> {
+    pub compiler: Compiler<'a>,
+    pub cues: Cues<'a>,
+}
+
+impl<'a> Judge<'a> {
+    fn matcher(&self, cue: &Cue<'_>, meaning: &Meaning) -> Result<Option<WordMatcher<'a>>> {
+        let choices = meaning.choices(self.compiler.segment);
+        WordMatcher::new(self.compiler, cue.field(), choices, 0.0)
+    }
+
+    /// The parts that depend on where the words stand.
+    pub fn places(&self, candidates: &mut [Candidate]) -> Result<()> {
+        let (mut matchers, mut traces) = (Vec::new(), Vec::new());
+        for cue in self.cues.telling() {
+            matchers.push(self.matcher(cue, cue.meaning())?);
+            traces.push(Trace {
+                weight: cue.weight(),
+                place: cue.place,
+                positions: Vec::new(),
+            });
+        }
+        let is_alone = traces.len() == 1;
+        let most = if is_alone { 1 } else { MAX_POSITIONS };
+        let (mut rereader, mut cursors) = (None, Vec::new());
+        for Candidate { address, bonus, .. } in candidates {
+            self.compiler.deadline.check()?;
+            let mut are_stored = true;
+            for (matcher, trace) in matchers.iter_mut().zip(&mut traces) {
+                if let Some(matcher) = matcher {
+                    are_stored &= matcher.positions(address.doc, most, &mut trace.positions)?;
+                }
+            }
+            if !are_stored {
+                self.reread(&mut rereader, address.doc, most, &mut traces)?;
+            }
+            bonus.early = fixed(EARLY * places::earliness(&traces));
+            if !is_alone {
+                let (near, in_order) = places::closeness(&traces);
+                bonus.near = fixed(NEAR * near);
+                bonus.in_order = fixed(IN_ORDER * in_order);
+                bonus.passage = fixed(PASSAGE * places::best_passage(&traces, &mut cursors));
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills `traces` with the first `most` positions in `doc`, as its text has them.
+    fn reread(
+        &self,
+        rereader: &mut Option<Box<Rereader<'a>>>,
+        doc: u32,
+        most: usize,
+        traces: &mut [Trace],
+    ) -> Result<()> {
+        let rereader = match rereader {
+            Some(rereader) => rereader,
+            None => {
+                let Compiler {
+                    snapshot, segment, ..
+                } = self.compiler;
+                let words = self.cues.telling().map(Cue::meaning).collect();
+                rereader.insert(Box::new(Rereader::new(snapshot, segment, BODY, words)?))
+            }
+        };
+        let mut lists = vec![Vec::new(); traces.len()];
+        // It stops when the first word has enough, whatever the others have.
+        let enough = if traces.len() == 1 { most } else { usize::MAX };
+        rereader.positions(doc, enough, &mut lists)?;
+        for (trace, mut positions) in traces.iter_mut().zip(lists) {
+            positions.truncate(most);
+            trace.positions = positions;
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` with each of `candidates` that `plan` matches, and its score there.
+    fn probe(
+        &self,
+        plan: &Plan<'_>,
+        candidates: &mut [&mut Candidate],
+        mut visit: impl FnMut(&mut Bonus, Score),
+    ) -> Result<()> {
+        let compiler: Compiler<'_> = self.compiler;
+        let Some(mut matcher) = compiler.compile(plan)? else {
+            return Ok(());
+        };
+        let mut found = Matches::default();
+        for chunk in candidates.chunks_mut(BLOCK) {
+            let mut batch = Batch::of(&Vec::from_iter(chunk.iter().map(|own| own.address.doc)));
+            matcher.probe(&mut batch, &mut found)?;
+            for &index in &found.indexes[..found.len] {
+                let index = usize::from(index);
+                visit(&mut chunk[index].bonus, batch.scores[index]);
+            }
+        }
+        Ok(())
+    }
+
+    /// What the first stage held back of the title's score, divided among all that have this title.
+    pub fn title(&self, candidates: &mut [Candidate]) -> Result<()> {
+        if self.cues.titles.is_empty() {
+            return Ok(());
+        }
+        let mut candidates = Vec::from_iter(candidates);
+        for plan in &self.cues.titles {
+            self.probe(plan, &mut candidates, |bonus, score| {
+                bonus.own_title += score
+            })?;
+        }
+        candidates.retain(|candidate| candidate.bonus.own_title > 0);
+        if candidates.is_empty() {
+            return Ok(());
+        }
+        let mut reader = self.compiler.live().segment.reader()?;
+        for Candidate { address, bonus, .. } in candidates {
+            self.compiler.deadline.check()?;
+            let fields = reader.details(address.doc)?.fields;
+            let sharers = match fields.iter().find(|(name, _)| name == TITLE) {
+                Some((_, title)) => self.documents_with_title(title)?.max(1),
+                None => 1,
+            };
+            let withheld = to_float(bonus.own_title) * (1.0 / SHARED_NAME - 1.0);
+            bonus.own_title = fixed(withheld / sharers as f32);
+        }
+        Ok(())
+    }
+
+    fn documents_with_title(&self, title: &str) -> Result<u64> {
+        let mut documents = 0;
+        for live in self.compiler.snapshot.segments() {
+            let lists = live.segment.lists()?;
+            if let Some(term) = lists.value(TITLE, title)? {
+                documents += u64::from(lists.document_count(lists.value_list(term))?);
+            }
+        }
+        Ok(documents)
+    }
+
+    /// The parts for a query that may be a remembered line.
+    pub fn phrase(&self, candidates: &mut [Candidate]) -> Result<()> {
+        let Some(phrase) = self.cues.phrase() else {
+            return Ok(());
+        };
+        let amount = fixed(PHRASE * self.cues.words.iter().map(Cue::weight).sum::<f32>());
+        let mut candidates = Vec::from_iter(candidates);
+        self.probe(&phrase, &mut candidates, |bonus, _| bonus.phrase = amount)?;
+        candidates.retain(|candidate| candidate.bonus.phrase > 0);
+        if candidates.is_empty() {
+            return Ok(());
+        }
+        let forms = self.cues.words.iter().map(|cue| self.form(cue));
+        let as_typed = self.cues.phrase_of(forms.collect::<Result<_>>()?);
+        self.probe(&as_typed, &mut candidates, |bonus, _| {
+            bonus.phrase_as_typed = amount
+        })
+    }
+
+    /// The very form that was typed.
+    fn form(&self, cue: &Cue<'_>) -> Result<Meaning> {
+        let lists = self.compiler.live().segment.lists()?;
+        Ok(Meaning::of_form(
+            lists,
+            self.compiler.segment,
+            BODY,
+            &cue.typed.form,
+        )?)
+    }
+
+    /// The part for the forms as typed, unless it cannot lift a candidate to `floor`.
+    pub fn forms(&self, candidates: &mut [Candidate], floor: Score) -> Result<()> {
+        let amount = |cue: &Cue<'_>| fixed(AS_TYPED * cue.weight());
+        let mut open: Score = self.cues.telling().map(amount).sum();
+        for cue in self.cues.telling() {
+            if let Some(mut matcher) = self.matcher(cue, &self.form(cue)?)? {
+                for candidate in &mut *candidates {
+                    if candidate.score().saturating_add(open) >= floor
+                        && matcher.frequency(candidate.address.doc)? > 0
+                    {
+                        candidate.bonus.as_typed += amount(cue);
+                    }
+                }
+            }
+            self.compiler.deadline.check()?;
+            open -= amount(cue);
+        }
+        Ok(())
+    }
+}
