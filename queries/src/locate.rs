@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::matcher::{Compiler, WordMatcher};
 use crate::plan::{Meaning, Phrase, Plan};
 use crate::proximity;
-use crate::rereading::Rereader;
+use crate::rereading::{self, Rereader, WHOLE};
 
 /// A pattern with more lists than this has matches all over, and reading finds them sooner.
 const MOST_OPEN_LISTS: usize = 512;
@@ -93,6 +93,7 @@ impl<'a> Locator<'a> {
             };
         }
         if !are_stored {
+            let within = self.stretches(doc)?;
             let Compiler {
                 snapshot, segment, ..
             } = self.compiler;
@@ -105,9 +106,32 @@ impl<'a> Locator<'a> {
                     self.meanings.clone(),
                 )?),
             };
-            rereader.positions(doc, most, &mut self.positions)?;
+            rereader.positions(doc, &within, most, &mut self.positions)?;
         }
         Ok(())
+    }
+
+    /// What has to be read of `doc`.
+    fn stretches(&mut self, doc: u32) -> Result<Vec<Range<u32>>> {
+        if self
+            .lookups
+            .iter()
+            .any(|lookup| matches!(lookup, Lookup::Reading))
+        {
+            return Ok(vec![WHOLE]);
+        }
+        let mut stretches = Vec::new();
+        for Clause { words, phrase } in &self.clauses {
+            let words = self.lookups[words.clone()]
+                .iter_mut()
+                .filter_map(|lookup| match lookup {
+                    Lookup::Lists(word) => Some(&mut **word),
+                    _ => None,
+                });
+            stretches.extend(rereading::stretches(words, *phrase, doc)?);
+        }
+        join_overlaps(&mut stretches);
+        Ok(stretches)
     }
 
     /// The matches in `doc` of each clause, in order. An exact phrase is one match. A query of one

@@ -3,11 +3,16 @@
 //! A body that has passages is matched on its symbols, which are neither spelled nor tokenized.
 //! Anything else is extracted and analysed again.
 
+use std::ops::Range;
+
 use turnaj_index::segment::keys::{self, BODY};
 use turnaj_index::segment::{DocumentReader, PassageReader, Symbol, TermId};
 use turnaj_index::{Checked, Snapshot};
 
-use crate::plan::Meaning;
+use crate::error::Result;
+use crate::locate::join_overlaps;
+use crate::matcher::WordMatcher;
+use crate::plan::{Meaning, Phrase};
 
 /// The terms are sifted through so many bits before they are searched. A word has a few dozen.
 const SIEVE_BITS: usize = 1 << 13;
@@ -15,6 +20,61 @@ const SIEVE_BITS: usize = 1 << 13;
 /// A long document is read so many words at a time, which bounds the memory and lets a search
 /// for its first matches stop early.
 const WORDS_A_STEP: u32 = 1 << 13;
+
+/// All positions of a document.
+pub const WHOLE: Range<u32> = 0..u32::MAX;
+
+/// A document of up to so many words lies in one passage, and is read whole.
+const ONE_PASSAGE: u32 = 512;
+
+/// The stretches of `doc` that have to be read for the `words` of one clause: wherever one of them
+/// may stand, or for an exact `phrase`, wherever all may.
+pub fn stretches<'w, 'a: 'w>(
+    words: impl Iterator<Item = &'w mut WordMatcher<'a>>,
+    phrase: Option<&Phrase<'_>>,
+    doc: u32,
+) -> Result<Vec<Range<u32>>> {
+    let reach = phrase
+        .filter(|phrase| phrase.slop == 0)
+        .and_then(|phrase| phrase.offsets.last());
+    let mut found: Option<Vec<Range<u32>>> = None;
+    for word in words {
+        if word.length(doc) <= ONE_PASSAGE {
+            return Ok(vec![WHOLE]);
+        }
+        let mut own = word.stretches(doc)?;
+        for stretch in &mut own {
+            let reach = reach.copied().unwrap_or(0);
+            *stretch = stretch.start.saturating_sub(reach)..stretch.end.saturating_add(reach);
+        }
+        join_overlaps(&mut own);
+        found = Some(match (found, reach) {
+            (None, _) => own,
+            (Some(so_far), Some(_)) => intersection(&so_far, &own),
+            (Some(so_far), None) => [so_far, own].concat(),
+        });
+    }
+    let mut found = found.unwrap_or_default();
+    join_overlaps(&mut found);
+    Ok(found)
+}
+
+/// Of two sorted lists of ranges that do not overlap.
+fn intersection(mut a: &[Range<u32>], mut b: &[Range<u32>]) -> Vec<Range<u32>> {
+    let mut common = Vec::new();
+    while let ([one, later_a @ ..], [other, later_b @ ..]) = (a, b) {
+        let both = one.start.max(other.start)..one.end.min(other.end);
+        if !both.is_empty() {
+            common.push(both);
+        }
+        if one.end <= other.end {
+            a = later_a;
+        } else {
+            b = later_b;
+        }
+    }
+    common
+}
 
 /// Finds some words in the documents of one segment.
 pub struct Rereader<'a> {
@@ -75,12 +135,23 @@ impl<'a> Rereader<'a> {
         })
     }
 
-    /// Writes the positions of each word in `doc` over `lists`. It may stop once the first word
-    /// has `most`.
-    pub fn positions(&mut self, doc: u32, most: usize, lists: &mut [Vec<u32>]) -> Checked<()> {
+    /// Writes the positions of each word in `doc` over `lists`: at least those `within` some sorted
+    /// stretches. It may stop once the first word has `most`.
+    pub fn positions(
+        &mut self,
+        doc: u32,
+        within: &[Range<u32>],
+        most: usize,
+        lists: &mut [Vec<u32>],
+    ) -> Checked<()> {
         lists.iter_mut().for_each(Vec::clear);
         let reader = match &mut self.source {
-            Source::Symbols(matcher) => return matcher.positions(doc, most, lists),
+            Source::Symbols(matcher) => {
+                return within
+                    .iter()
+                    .try_for_each(|stretch| matcher.positions(doc, stretch.clone(), most, lists));
+            }
+            Source::Text(_) if within.is_empty() => return Ok(()),
             Source::Text(reader) => reader,
         };
         let spellings = self
@@ -125,9 +196,16 @@ pub fn push_new(list: &mut Vec<u32>, position: u32) {
 }
 
 impl SymbolMatcher<'_> {
-    fn positions(&mut self, doc: u32, most: usize, lists: &mut [Vec<u32>]) -> Checked<()> {
-        let mut start = 0u32;
-        while let Some(end) = start.checked_add(WORDS_A_STEP) {
+    fn positions(
+        &mut self,
+        doc: u32,
+        within: Range<u32>,
+        most: usize,
+        lists: &mut [Vec<u32>],
+    ) -> Checked<()> {
+        let mut start = within.start;
+        while start < within.end && lists[0].len() < most {
+            let end = within.end.min(start.saturating_add(WORDS_A_STEP));
             self.symbols.clear();
             self.passages.symbols(doc, start..end, &mut self.symbols)?;
             for (&symbol, position) in self.symbols.iter().zip(start..) {
@@ -141,7 +219,7 @@ impl SymbolMatcher<'_> {
                     }
                 })?;
             }
-            if self.symbols.len() < WORDS_A_STEP as usize || lists[0].len() >= most {
+            if self.symbols.len() < (end - start) as usize {
                 break;
             }
             start = end;

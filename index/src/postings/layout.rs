@@ -3,12 +3,23 @@
 use serde::{Deserialize, Serialize};
 use turnaj_codecs::codes::Codec;
 
-use super::BLOCK;
+use super::{BLOCK, tiny};
 use crate::settings::{Profile, by_name};
 
 /// In the small profile, a word has no positions if its documents hold about this much text or
 /// less, which is then the most that a phrase must read in their place.
 const CHECKED_BYTES: u64 = 6 << 20;
+
+/// In the small profile, sources of this average size are too long for positions to pay: nearly
+/// every word is in enough text to get them, and passages narrow the reading instead.
+const LONG_SOURCE_BYTES: u64 = 8 << 10;
+
+/// A passage of the small profile has 2,048 positions. On novels, a quarter of that takes almost
+/// twice the bytes, and saves little: the archive's blocks are as long.
+const PASSAGE_SHIFT: u8 = 11;
+
+/// A list with a header and positions has at least about five bytes, so hardly any is padded.
+const TINY_BYTES: u8 = 4;
 
 /// How a list's documents are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +63,15 @@ pub struct Layout {
     /// The same for lists of one block, if it differs.
     #[serde(default)]
     pub short_group_shift: Option<u8>,
+    /// Whether packed blocks were given patches where those pay.
+    #[serde(default)]
+    pub patches: bool,
+    /// A list of at most so many bytes is one occurrence, with no header.
+    #[serde(default)]
+    pub tiny_bytes: u8,
+    /// If set, a list without positions has the passages of `1 << passage_shift` that hold them.
+    #[serde(default)]
+    pub passage_shift: Option<u8>,
 }
 
 /// What a profile decides about lists.
@@ -114,6 +134,7 @@ impl Layout {
             short_group_shift,
         } = Thresholds::of(profile);
         let positions_from = match profile {
+            Profile::Small if bytes / documents.max(1) as u64 >= LONG_SOURCE_BYTES => u32::MAX,
             Profile::Small => {
                 (CHECKED_BYTES * documents as u64 / bytes.max(1)).min(documents as u64 / 8) as u32
             }
@@ -126,6 +147,13 @@ impl Layout {
             bitmap_from: (documents / bitmap_from_one_in).max(BLOCK as u32 + 1),
             positions_from,
             group_shift: codec.map_or(group_shift, |_| group_shift.max(LEAST_CODED_GROUP_SHIFT)),
+            patches: profile != Profile::Fast,
+            tiny_bytes: match (codec, profile) {
+                (Some(_), _) => 0,
+                (None, Profile::Small) => tiny::least_bytes(documents),
+                (None, _) => TINY_BYTES,
+            },
+            passage_shift: (profile == Profile::Small).then_some(PASSAGE_SHIFT),
             short_group_shift: codec.is_none().then_some(short_group_shift),
         }
     }

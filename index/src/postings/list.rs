@@ -5,11 +5,13 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use turnaj_codecs::codes::Codec;
-use turnaj_codecs::packing::{Packed, unpack, unpack_gaps, width_of};
+use turnaj_codecs::packing::{Packed, width_of};
 
 use super::bitmap::Bitmap;
+use super::coarse::CoarseState;
+use super::patched::Block;
 use super::positions::PositionState;
-use super::{BLOCK, DocCode, HAS_FREQUENCIES, HAS_POSITIONS, Layout, Lengths};
+use super::{BLOCK, DocCode, HAS_FREQUENCIES, HAS_POSITIONS, Layout, Lengths, tiny};
 use crate::Damage;
 use crate::store::section::Section;
 use crate::store::{Checked, varint};
@@ -31,6 +33,9 @@ pub struct ListSource {
 /// The number of documents in the list at `range`.
 #[inline]
 pub fn document_count(source: &ListSource, range: Range<usize>) -> Checked<u32> {
+    if range.len() <= source.layout.tiny_bytes as usize {
+        return Ok(1);
+    }
     let mut bytes = source
         .section
         .get(range.start..range.end.min(range.start + 5))?;
@@ -99,10 +104,11 @@ pub struct Postings<'a> {
     /// Padded with `u32::MAX`.
     pub(super) docs: [u32; BLOCK],
     frequency_block: usize,
-    packed_frequencies: Packed<'a>,
-    /// Each less one.
-    coded_frequencies: [u32; BLOCK],
+    /// Each less one: where they lie if each can be read alone, or else decoded.
+    packed_frequencies: Option<Packed<'a>>,
+    decoded_frequencies: [u32; BLOCK],
     pub(super) position_state: PositionState<'a>,
+    pub(super) coarse_state: CoarseState,
     /// The postings in a group of positions.
     pub(super) group: usize,
 }
@@ -119,7 +125,14 @@ impl<'a> Postings<'a> {
         let malformed = || section.damage(range.start, "a list is malformed");
         let head = section.get(range.start..range.end.min(range.start + MAX_HEADER))?;
         let mut rest = head;
-        let first = varint::take(&mut rest).ok_or_else(malformed)?;
+        let mut only_doc = None;
+        let first = if range.len() <= layout.tiny_bytes as usize {
+            let (doc, is_exact) = tiny::read(layout, head).ok_or_else(malformed)?;
+            only_doc = Some(doc);
+            1 << 2 | (u64::from(is_exact) * HAS_POSITIONS)
+        } else {
+            varint::take(&mut rest).ok_or_else(malformed)?
+        };
         if !(1..=layout.documents as u64).contains(&(first >> 2)) {
             return Err(malformed());
         }
@@ -144,11 +157,17 @@ impl<'a> Postings<'a> {
             covered: 0..0,
             docs: [u32::MAX; BLOCK],
             frequency_block: NO_BLOCK,
-            packed_frequencies: Packed::default(),
-            coded_frequencies: [0; BLOCK],
+            packed_frequencies: None,
+            coarse_state: CoarseState::default(),
+            decoded_frequencies: [0; BLOCK],
             position_state: PositionState::default(),
             group: layout.group(count),
         };
+        if let Some(doc) = only_doc {
+            list.docs[0] = doc;
+            list.doc_block = 0;
+            list.covered = 0..u32::MAX;
+        }
         let blocks = list.blocks();
         if blocks == 1 {
             return Ok(list);
@@ -326,9 +345,9 @@ impl<'a> Postings<'a> {
                         .ok(),
                 }
             }
-            (None, _) => self.stream(0, block)?.split_first().map(|(&width, bytes)| {
-                unpack_gaps(bytes, width as u32, low, len, &mut self.docs);
-                1 + (len * width as usize).div_ceil(8)
+            (None, _) => Block::open(self.stream(0, block)?, len).map(|gaps| {
+                gaps.read_gaps(low, &mut self.docs);
+                gaps.size
             }),
         };
         let Some(used) = used.filter(|_| self.docs[len - 1] <= last) else {
@@ -458,20 +477,28 @@ impl<'a> Postings<'a> {
     /// The frequencies of `block`, at the start of `out`.
     #[inline(always)]
     pub fn frequencies(&mut self, block: usize, out: &mut [u32; BLOCK]) -> Checked<()> {
-        self.load_frequencies(block)?;
-        if self.frequency_codec.is_some() || self.flags & HAS_FREQUENCIES == 0 {
-            *out = self.coded_frequencies.map(|more| more.wrapping_add(1));
-        } else if let Some((&width, bytes)) = self.stream(1, block)?.split_first() {
-            unpack(bytes, width as u32, 1, self.block_len(block), out);
+        if self.flags & HAS_FREQUENCIES == 0 {
+            *out = [1; BLOCK];
+        } else if self.frequency_codec.is_some() || self.blocks() == 1 {
+            self.load_frequencies(block)?;
+            *out = match self.packed_frequencies {
+                Some(packed) => {
+                    std::array::from_fn(|index| (packed.get(index) as u32).wrapping_add(1))
+                }
+                None => self.decoded_frequencies.map(|more| more.wrapping_add(1)),
+            };
+        } else {
+            let stored = Block::open(self.stream(1, block)?, self.block_len(block));
+            stored.ok_or_else(|| self.malformed())?.read(1, out);
         }
         Ok(())
     }
 
     #[inline(always)]
     pub(super) fn loaded_frequency(&self, index: usize) -> u32 {
-        let more = match self.frequency_codec {
-            Some(_) => self.coded_frequencies[index % BLOCK],
-            None => self.packed_frequencies.get(index) as u32,
+        let more = match self.packed_frequencies {
+            Some(packed) => packed.get(index) as u32,
+            None => self.decoded_frequencies[index % BLOCK],
         };
         more.wrapping_add(1)
     }
@@ -493,16 +520,19 @@ impl<'a> Postings<'a> {
             self.docs(0)?;
         }
         let used = if self.flags & HAS_FREQUENCIES == 0 {
-            self.packed_frequencies = Packed::new(&[0; 8], 0);
+            self.packed_frequencies = Some(Packed::new(&[0; 8], 0));
             Some(0)
         } else if let Some(codec) = self.frequency_codec {
             codec
-                .decode(self.stream(1, block)?, &mut self.coded_frequencies[..len])
+                .decode(self.stream(1, block)?, &mut self.decoded_frequencies[..len])
                 .ok()
         } else {
-            self.stream(1, block)?.split_first().map(|(&width, bytes)| {
-                self.packed_frequencies = Packed::new(bytes, width as u32);
-                1 + (len * width as usize).div_ceil(8)
+            Block::open(self.stream(1, block)?, len).map(|stored| {
+                self.packed_frequencies = stored.unpatched();
+                if self.packed_frequencies.is_none() {
+                    stored.read(0, &mut self.decoded_frequencies);
+                }
+                stored.size
             })
         };
         let used = used.ok_or_else(|| self.malformed())?;

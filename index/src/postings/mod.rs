@@ -6,10 +6,12 @@
 //! which of its forms each occurrence is. `docs/file-format.md` has the bytes.
 
 mod bitmap;
+mod coarse;
 mod fitted;
 mod forms;
 mod layout;
 mod list;
+mod patched;
 mod positions;
 mod range_coder;
 mod scan;
@@ -17,6 +19,7 @@ pub mod score;
 mod selection;
 #[cfg(test)]
 mod tests;
+mod tiny;
 mod write;
 
 pub use fitted::{Spot, count_sequences};

@@ -1,5 +1,7 @@
 //! A list, narrowed to some of its stem's forms or not, read without a thought of blocks.
 
+use std::ops::Range;
+
 use turnaj_codecs::cpu::accelerated;
 
 use super::forms::FormFilter;
@@ -67,6 +69,21 @@ impl Selection<'_> {
             out.truncate(start + kept.len());
         }
         Ok(true)
+    }
+
+    /// Appends stretches of positions that hold all those in any `doc`, as narrow as they are known.
+    pub fn stretches_in(&mut self, doc: u32, out: &mut Vec<Range<u32>>) -> Checked<()> {
+        let mut positions = Vec::new();
+        if self.positions_in(doc, usize::MAX, &mut positions)? {
+            out.extend(
+                positions
+                    .into_iter()
+                    .map(|position| position..position.saturating_add(1)),
+            );
+        } else if let Some(rank) = self.list.rank(doc)? {
+            self.list.stretches(rank, out)?;
+        }
+        Ok(())
     }
 
     /// Adds the frequency in each of at most [`BLOCK`] increasing `docs` to its entry of `sums`.

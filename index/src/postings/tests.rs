@@ -77,6 +77,16 @@ fn check(layout: Layout, lengths: Lengths<'_>, count: u32, random: &mut fastrand
                 let mut read = Vec::new();
                 list.positions(rank, doc, usize::MAX, &mut read).unwrap();
                 assert_eq!(&read, own);
+            } else {
+                let mut stretches = Vec::new();
+                list.stretches(rank, &mut stretches).unwrap();
+                let is_held = |position| stretches.iter().any(|stretch| stretch.contains(position));
+                assert!(own.iter().all(is_held));
+                assert!(
+                    stretches
+                        .iter()
+                        .all(|stretch| own.iter().any(|position| stretch.contains(position)))
+                );
             }
         }
     }
@@ -126,9 +136,14 @@ fn every_layout_gives_back_what_was_written() {
         [Profile::Fast, Profile::Balanced, Profile::Small].map(|profile| (profile, None));
     let codecs = Codec::all().map(|codec| (Profile::Balanced, Some(codec)));
     for (profile, codec) in profiles.into_iter().cycle().take(12).chain(codecs) {
-        for count in [1, 2, 9, 127, 128, 129, 256, 700, 3000] {
+        for count in [1, 1, 1, 2, 9, 127, 128, 129, 256, 700, 3000] {
             check(
-                Layout::new(profile, codec, DOCUMENTS, 1 << 28),
+                Layout::new(
+                    profile,
+                    codec,
+                    DOCUMENTS,
+                    [1 << 26, 1 << 28][random.usize(..2)],
+                ),
                 lengths,
                 count,
                 &mut random,

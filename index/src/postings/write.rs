@@ -3,7 +3,9 @@
 use turnaj_codecs::packing::{Packer, pack, width_of};
 
 use super::score::{Saturation, level};
-use super::{BLOCK, DocCode, HAS_FREQUENCIES, HAS_POSITIONS, Layout, bitmap, fitted};
+use super::{
+    BLOCK, DocCode, HAS_FREQUENCIES, HAS_POSITIONS, Layout, bitmap, coarse, fitted, patched, tiny,
+};
 use crate::store::varint;
 
 /// A block's last document and its end in each stream.
@@ -28,6 +30,9 @@ pub struct ListWriter<'a> {
     levels: Vec<u8>,
     group_starts: Vec<u64>,
     groups: Vec<u8>,
+    /// The bits that the positions of the last block take.
+    position_bits: u64,
+    gaps: Vec<u32>,
 }
 
 /// Appends a width, then `values` in fields of that width.
@@ -55,6 +60,8 @@ impl<'a> ListWriter<'a> {
             levels: Vec::new(),
             group_starts: Vec::new(),
             groups: Vec::new(),
+            position_bits: 0,
+            gaps: Vec::new(),
         }
     }
 
@@ -100,6 +107,13 @@ impl<'a> ListWriter<'a> {
             self.end_block();
         }
         let [docs, frequencies, positions] = &mut self.streams;
+        if self.count == 1 && !self.has_frequencies {
+            let (doc, bits) = (self.skips[0][0] as u32, self.position_bits as u32);
+            if tiny::write(self.layout, doc, self.has_positions, positions, bits, out) {
+                return;
+            }
+        }
+        let start = out.len();
         bitmap::write(&self.words, docs);
         if !self.has_frequencies {
             frequencies.clear();
@@ -125,6 +139,11 @@ impl<'a> ListWriter<'a> {
         self.streams
             .iter()
             .for_each(|stream| out.extend_from_slice(stream));
+        // Only a tiny list may be as short as one.
+        out.resize(
+            out.len().max(start + self.layout.tiny_bytes as usize + 1),
+            0,
+        );
     }
 
     fn end_block(&mut self) {
@@ -135,8 +154,11 @@ impl<'a> ListWriter<'a> {
             self.levels.push(level(scores.fold(0.0, f32::max)));
         }
         self.write_docs();
+        self.position_bits = 0;
         if self.has_positions {
             self.write_positions();
+        } else if let Some(shift) = self.layout.passage_shift {
+            self.write_passages(shift);
         }
         self.write_frequencies();
         let ends = self.streams.each_ref().map(|stream| stream.len() as u64);
@@ -166,7 +188,10 @@ impl<'a> ListWriter<'a> {
             }
             DocCode::Packed => {
                 let gaps = docs.windows(2).map(|pair| pair[1] - pair[0] - 1);
-                pack_tightly([docs[0] - low].into_iter().chain(gaps).map(u64::from), out);
+                self.gaps.clear();
+                self.gaps.push(docs[0] - low);
+                self.gaps.extend(gaps);
+                patched::write(&self.gaps, self.layout.patches, out);
             }
             DocCode::Coded(codec) if self.count as usize <= BLOCK => {
                 codec.encode_sorted(docs, 0, self.layout.documents - 1, out);
@@ -192,11 +217,23 @@ impl<'a> ListWriter<'a> {
         }
         match self.layout.frequency_codec(self.count) {
             Some(codec) => codec.encode(&self.frequencies, &mut self.streams[1]),
-            None => pack_tightly(
-                self.frequencies.iter().map(|&more| more as u64),
-                &mut self.streams[1],
-            ),
+            None => {
+                // A bitmap is probed a few postings at a time, and patches need the whole block.
+                let may_patch = self.layout.patches && self.words.is_empty();
+                patched::write(&self.frequencies, may_patch, &mut self.streams[1]);
+            }
         }
+    }
+
+    fn write_passages(&mut self, shift: u8) {
+        let mut packer = Packer::new(&mut self.streams[2]);
+        let mut rest = &mut self.positions[..];
+        for (&frequency, &length) in self.frequencies.iter().zip(&self.lengths) {
+            let own;
+            (own, rest) = rest.split_at_mut(frequency as usize);
+            coarse::write(own, length, shift, &mut packer);
+        }
+        self.position_bits = packer.bits();
     }
 
     fn write_positions(&mut self) {
@@ -230,6 +267,7 @@ impl<'a> ListWriter<'a> {
                 fitted::write(own, length, &mut packer);
                 rest = later;
             }
+            self.position_bits = packer.bits();
         }
         if self.group_starts.len() > 1 {
             pack_tightly(self.group_starts[1..].iter().copied(), &mut self.streams[2]);

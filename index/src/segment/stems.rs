@@ -4,11 +4,12 @@
 //! byte the accents: `žen` is `zen 00 01 ž`. So the stems that a word typed without accents may
 //! mean are neighbours, and one search finds them all. A stem's number is that of its list.
 
-use turnaj_codecs::packing::{Packer, bits_at, mask, width_of};
+use turnaj_codecs::packing::{Packer, width_of};
 
 use super::{ListId, TermId, keys};
 use crate::analysis::{Analyzer, fold};
 use crate::store::Checked;
+use crate::store::bits::{BitReader, put_gamma};
 use crate::store::column::Parts;
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::section::Section;
@@ -69,41 +70,6 @@ pub(crate) struct Row {
     pub form_bytes: usize,
 }
 
-/// Appends a number above zero in Elias's gamma code: its width less one in unary, then its
-/// lower bits.
-fn put_gamma(value: u64, out: &mut Packer<'_>) {
-    let width = value.ilog2();
-    out.put(1 << width, width + 1);
-    out.put(value & mask(width), width);
-}
-
-struct Bits<'a> {
-    bytes: &'a [u8],
-    at: usize,
-}
-
-impl Bits<'_> {
-    #[inline]
-    fn take(&mut self, width: u32) -> u64 {
-        self.at += width as usize;
-        bits_at(self.bytes, self.at - width as usize) & mask(width)
-    }
-
-    #[inline]
-    fn gamma(&mut self) -> Option<u64> {
-        /// No count is near this wide. It also ends a read past the end, which finds only zeros.
-        const WIDEST: u32 = 48;
-        let width = bits_at(self.bytes, self.at).trailing_zeros();
-        self.at += width as usize + 1;
-        (width < WIDEST).then(|| 1 << width | self.take(width))
-    }
-
-    #[inline]
-    fn gamma_u32(&mut self) -> Option<u32> {
-        self.gamma()?.try_into().ok()
-    }
-}
-
 impl Row {
     fn write(&self, term_width: u32, out: &mut Vec<u8>) {
         let out = &mut Packer::new(out);
@@ -124,7 +90,7 @@ impl Row {
     }
 
     fn read(&mut self, bytes: &[u8], term_width: u32) -> Option<()> {
-        let mut bits = Bits { bytes, at: 0 };
+        let mut bits = BitReader::at(bytes, 0);
         self.family_documents = bits.gamma_u32()? - 1;
         self.forms.clear();
         for _ in 0..bits.gamma()? {
@@ -240,7 +206,7 @@ impl Stems {
     /// The first field of the row of `stem`.
     pub fn family_documents(&self, stem: ListId) -> Checked<u32> {
         self.rows.read(stem.0 as usize, |bytes| {
-            Some(Bits { bytes, at: 0 }.gamma_u32()? - 1)
+            Some(BitReader::at(bytes, 0).gamma_u32()? - 1)
         })
     }
 }

@@ -1,6 +1,7 @@
 //! The containers that segments are made of.
 
 pub mod audience;
+pub mod bits;
 pub mod careful;
 pub mod column;
 pub mod dictionary;

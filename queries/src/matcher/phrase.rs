@@ -13,7 +13,7 @@ use super::{Batch, Compiler, Matcher, Score, Sink};
 use crate::error::Result;
 use crate::plan::Phrase;
 use crate::proximity;
-use crate::rereading::Rereader;
+use crate::rereading::{self, Rereader};
 
 /// A word of the phrase.
 struct Member<'a> {
@@ -199,7 +199,9 @@ impl Verifier<'_> {
                     none.insert(Box::new(rereader))
                 }
             };
-            rereader.positions(doc, usize::MAX, &mut self.lists)?;
+            let words = self.members.iter_mut().map(|member| &mut member.word);
+            let within = rereading::stretches(words, Some(phrase), doc)?;
+            rereader.positions(doc, &within, usize::MAX, &mut self.lists)?;
         }
         Ok(proximity::frequency(
             &self.lists,

@@ -4,6 +4,8 @@
 //! version 1. The longest is read as it is stored. The others are mostly tiny: they are probed one
 //! by one, and merged in memory for a scan.
 
+use std::ops::Range;
+
 use turnaj_codecs::cpu::accelerated;
 use turnaj_index::DocSet;
 use turnaj_index::postings::{BLOCK, Matches, Selection};
@@ -100,6 +102,11 @@ impl<'a> WordMatcher<'a> {
         }))
     }
 
+    /// The length of the word's field in `doc`, which must have the field.
+    pub fn length(&self, doc: u32) -> u32 {
+        self.scorer.lengths.of(doc)
+    }
+
     /// The word's frequency in `doc`.
     pub fn frequency(&mut self, doc: u32) -> Result<u32> {
         let mut frequency = self.main.frequency_in(doc)?;
@@ -124,6 +131,15 @@ impl<'a> WordMatcher<'a> {
         }
         out.truncate(most);
         Ok(are_stored)
+    }
+
+    /// Stretches of positions that hold all those in `doc`.
+    pub fn stretches(&mut self, doc: u32) -> Result<Vec<Range<u32>>> {
+        let mut stretches = Vec::new();
+        for selection in self.others.iter_mut().chain([&mut self.main]) {
+            selection.stretches_in(doc, &mut stretches)?;
+        }
+        Ok(stretches)
     }
 
     /// Adds to `sums` what the lists other than the main one have of `docs`, and tells if any has.

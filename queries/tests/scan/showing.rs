@@ -186,7 +186,12 @@ fn lines_and_snippets_equal_a_scan_in_every_format_encoding_and_unit() {
     for options in settings() {
         let folder = tempfile::tempdir().unwrap();
         let mut writer = Writer::open(folder.path(), &options).unwrap();
-        for words in [40, 1100] {
+        let longest = if options.profile == Some(Profile::Small) {
+            4500
+        } else {
+            1100
+        };
+        for words in [40, longest] {
             for (name, bytes) in files(&mut random, words) {
                 writer
                     .add(&format!("{words}/{name}"), Cursor::new(bytes))

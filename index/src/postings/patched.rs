@@ -1,0 +1,179 @@
+//! A block of small numbers in fields of one width, with the few large ones patched in.
+//!
+//! `1 0 1 9 0` at one bit is `1 0 1 1 0` and the patch "the fourth has 4 more above that bit". A
+//! block is its width; if the top bit of that byte is set, the number of patches and their width
+//! follow. Then come the fields, and the patches as an index of seven bits below the high bits.
+
+use turnaj_codecs::packing::{BLOCK, Packed, mask, pack, unpack, unpack_gaps, width_of};
+
+const IS_PATCHED: u8 = 0x80;
+const INDEX_BITS: u32 = BLOCK.ilog2();
+
+/// Patching doubles the time to decode a block, so it must save at least this many bytes.
+const LEAST_SAVING: usize = 6;
+
+fn bytes(count: usize, width: u32) -> usize {
+    (count * width as usize).div_ceil(8)
+}
+
+/// The width at which `values`, of at most `widest` bits, are smallest with their patches.
+fn best_width(values: &[u32], widest: u32) -> u32 {
+    let mut of_width = [0; u32::BITS as usize + 1];
+    values
+        .iter()
+        .for_each(|&value| of_width[width_of(value as u64) as usize] += 1);
+    let (mut best, mut least) = (
+        widest,
+        bytes(values.len(), widest).saturating_sub(LEAST_SAVING),
+    );
+    let mut patches = 0;
+    for width in (0..widest).rev() {
+        patches += of_width[width as usize + 1];
+        let size = 2 + bytes(values.len(), width) + bytes(patches, INDEX_BITS + widest - width);
+        if size < least {
+            best = width;
+            least = size;
+        }
+    }
+    best
+}
+
+/// Appends at most [`BLOCK`] `values`.
+pub fn write(values: &[u32], may_patch: bool, out: &mut Vec<u8>) {
+    let widest = width_of(values.iter().fold(0, |all, &value| all | value) as u64);
+    let width = if may_patch {
+        best_width(values, widest)
+    } else {
+        widest
+    };
+    let lows = values.iter().map(|&value| value as u64 & mask(width));
+    if width == widest {
+        out.push(width as u8);
+        return pack(lows, width, out);
+    }
+    let highs = values.iter().map(|&value| value as u64 >> width);
+    let patches = highs.zip(0..).filter(|&(high, _)| high > 0);
+    out.extend([
+        width as u8 | IS_PATCHED,
+        patches.clone().count() as u8,
+        (widest - width) as u8,
+    ]);
+    pack(lows, width, out);
+    pack(
+        patches.map(|(high, index)| high << INDEX_BITS | index),
+        INDEX_BITS + widest - width,
+        out,
+    );
+}
+
+/// A stored block.
+#[derive(Clone, Copy)]
+pub struct Block<'a> {
+    len: usize,
+    width: u32,
+    fields: &'a [u8],
+    patch_count: usize,
+    patches: Packed<'a>,
+    /// Its length in bytes.
+    pub size: usize,
+}
+
+impl<'a> Block<'a> {
+    /// The block of `len` values that `stored` starts with.
+    #[inline(always)]
+    pub fn open(stored: &'a [u8], len: usize) -> Option<Block<'a>> {
+        let (&first, rest) = stored.split_first()?;
+        let width = (first & !IS_PATCHED) as u32;
+        let size = 1 + bytes(len, width);
+        if first & IS_PATCHED == 0 {
+            return Some(Block {
+                len,
+                width,
+                fields: rest,
+                patch_count: 0,
+                patches: Packed::default(),
+                size,
+            });
+        }
+        let (&[count, high_width], fields) = rest.split_first_chunk()?;
+        let patch_width = INDEX_BITS + high_width as u32;
+        Some(Block {
+            len,
+            width,
+            fields,
+            patch_count: count as usize,
+            patches: Packed::new(fields.get(bytes(len, width)..)?, patch_width),
+            size: size + 2 + bytes(count as usize, patch_width),
+        })
+    }
+
+    /// The values, if each can be read alone.
+    #[inline(always)]
+    pub fn unpatched(self) -> Option<Packed<'a>> {
+        (self.patch_count == 0).then(|| Packed::new(self.fields, self.width))
+    }
+
+    /// Reads the values, each plus `add`, into the start of `out`.
+    #[inline(always)]
+    pub fn read(self, add: u32, out: &mut [u32; BLOCK]) {
+        unpack(self.fields, self.width, add, self.len, out);
+        for index in 0..self.patch_count {
+            let patch = self.patches.get(index);
+            let value = &mut out[patch as usize % BLOCK];
+            *value = value.wrapping_add(((patch >> INDEX_BITS) as u32).wrapping_shl(self.width));
+        }
+    }
+
+    /// Reads increasing values from `low` up, stored as the numbers that each skips.
+    #[inline(always)]
+    pub fn read_gaps(self, low: u32, out: &mut [u32; BLOCK]) {
+        if self.patch_count == 0 {
+            return unpack_gaps(self.fields, self.width, low, self.len, out);
+        }
+        self.read(1, out);
+        let mut sum = low.wrapping_sub(1);
+        for value in out {
+            sum = sum.wrapping_add(*value);
+            *value = sum;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn skewed_values_read_back_and_are_never_larger_patched() {
+        let mut random = fastrand::Rng::with_seed(12);
+        for _ in 0..2000 {
+            let (len, usual, rarity) =
+                (random.usize(1..=BLOCK), random.u32(..20), random.u32(1..40));
+            let value = |_| {
+                let width = if random.u32(..rarity) == 0 {
+                    random.u32(..=32)
+                } else {
+                    usual
+                };
+                random.u32(..) & mask(width) as u32
+            };
+            let values = Vec::from_iter((0..len).map(value));
+            let (mut patched, mut plain) = (Vec::new(), Vec::new());
+            write(&values, true, &mut patched);
+            write(&values, false, &mut plain);
+            assert!(patched.len() <= plain.len());
+            for stored in [patched, plain] {
+                let block = Block::open(&stored, len).unwrap();
+                let mut out = [0; BLOCK];
+                block.read(0, &mut out);
+                assert_eq!((&out[..len], block.size), (&values[..], stored.len()));
+                block.read_gaps(5, &mut out);
+                let sums = values.iter().scan(4u32, |sum, &gap| {
+                    *sum = sum.wrapping_add(gap).wrapping_add(1);
+                    Some(*sum)
+                });
+                assert_eq!(out[..len], Vec::from_iter(sums));
+            }
+        }
+    }
+}
