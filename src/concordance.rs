@@ -59,6 +59,13 @@ pub enum Order {
 /// Long enough that lines rarely tie.
 const SORTED_WORDS: usize = 5;
 
+/// Documents are read in waves, each on all cores. They start small and grow by this factor, so
+/// that a short concordance reads little more than it shows.
+const WAVE_GROWTH: usize = 4;
+
+/// Bounds the lines that wait in memory.
+const LARGEST_WAVE: usize = 1024;
+
 fn words(text: &str) -> impl DoubleEndedIterator<Item = &str> {
     let words = text
         .split_whitespace()
@@ -88,6 +95,16 @@ impl FirstLines {
             Order::Right => words(&line.right).take(SORTED_WORDS).map(key).collect(),
         };
         self.lines.push((keys, line));
+        self.trim();
+    }
+
+    /// Takes the lines of `later`.
+    fn append(&mut self, mut later: FirstLines) {
+        self.lines.append(&mut later.lines);
+        self.trim();
+    }
+
+    fn trim(&mut self) {
         if self.lines.len() / 2 > self.limit {
             self.settle();
         }
@@ -122,31 +139,40 @@ impl Query<'_> {
             return Ok(Vec::new());
         }
         let snapshot = search.snapshot();
-        let mut lines = FirstLines {
+        let first_lines = || FirstLines {
             order,
             lang: snapshot.analyzer().lang(),
             limit,
             lines: Vec::new(),
         };
+        let mut lines = first_lines();
         for (segment, matches) in search.matches()? {
             let catalogue = snapshot.segments()[segment as usize].segment.catalogue()?;
-            let mut viewer = search.viewer(segment)?;
-            for doc in matches.iter() {
-                if lines.is_final() {
-                    return Ok(lines.finish());
+            let mut docs = matches.iter();
+            let mut wave = 1;
+            while !lines.is_final() {
+                let docs = Vec::from_iter(docs.by_ref().take(wave));
+                if docs.is_empty() {
+                    break;
                 }
-                let id = catalogue.id(doc)?;
-                viewer.for_each_match(doc, width, |text, bytes| {
-                    search.deadline().check()?;
-                    let (left, keyword, right) = concordance_line(text, bytes, width);
-                    lines.push(Line {
-                        id: id.clone(),
-                        left,
-                        keyword,
-                        right,
-                    });
-                    Ok(!lines.is_final())
+                let found = search.view_each(segment, &docs, |viewer, doc| {
+                    let id = catalogue.id(doc)?;
+                    let mut own = first_lines();
+                    viewer.for_each_match(doc, width, |text, bytes| {
+                        search.deadline().check()?;
+                        let (left, keyword, right) = concordance_line(text, bytes, width);
+                        own.push(Line {
+                            id: id.clone(),
+                            left,
+                            keyword,
+                            right,
+                        });
+                        Ok(!own.is_final())
+                    })?;
+                    Ok(own)
                 })?;
+                found.into_iter().for_each(|own| lines.append(own));
+                wave = (wave * WAVE_GROWTH).min(LARGEST_WAVE);
             }
         }
         Ok(lines.finish())

@@ -135,7 +135,7 @@ impl<'a> Locator<'a> {
     }
 
     /// The matches in `doc` of each clause, in order. An exact phrase is one match. A query of one
-    /// word gives only its first `most`.
+    /// word may leave out what lies more than `most` positions after its first match.
     pub(crate) fn by_clause(&mut self, doc: u32, most: usize) -> Result<Vec<Vec<Range<u32>>>> {
         let most = if matches!(self.clauses[..], [Clause { phrase: None, .. }]) {
             most
@@ -161,7 +161,6 @@ impl<'a> Locator<'a> {
                 ),
             }
             matches.sort_by_key(|found| found.start);
-            matches.truncate(most);
             by_clause.push(matches);
         }
         Ok(by_clause)

@@ -136,7 +136,7 @@ impl<'a> Rereader<'a> {
     }
 
     /// Writes the positions of each word in `doc` over `lists`: at least those `within` some sorted
-    /// stretches. It may stop once the first word has `most`.
+    /// stretches. It may stop `most` positions after the first that it finds.
     pub fn positions(
         &mut self,
         doc: u32,
@@ -195,6 +195,12 @@ pub fn push_new(list: &mut Vec<u32>, position: u32) {
     }
 }
 
+/// Whether `position` is more than `distance` after the first in `lists`.
+fn is_past(position: u32, distance: usize, lists: &[Vec<u32>]) -> bool {
+    let first = lists.iter().filter_map(|list| list.first()).min();
+    first.is_some_and(|&first| position.saturating_sub(first) as usize > distance)
+}
+
 impl SymbolMatcher<'_> {
     fn positions(
         &mut self,
@@ -204,7 +210,7 @@ impl SymbolMatcher<'_> {
         lists: &mut [Vec<u32>],
     ) -> Checked<()> {
         let mut start = within.start;
-        while start < within.end && lists[0].len() < most {
+        while start < within.end && !is_past(start, most, lists) {
             let end = within.end.min(start.saturating_add(WORDS_A_STEP));
             self.symbols.clear();
             self.passages.symbols(doc, start..end, &mut self.symbols)?;

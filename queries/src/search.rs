@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use turnaj_index::analysis::Analyzer;
 use turnaj_index::postings::{BLOCK, Matches};
 use turnaj_index::{Address, DocSet, Snapshot};
@@ -312,6 +313,29 @@ impl<'a> Search<'a> {
     /// What shows the matches in the documents of `segment`.
     pub fn viewer(&self, segment: u32) -> Result<Viewer<'_>> {
         Viewer::new(self.compiler(segment, false), self.plan_for(segment))
+    }
+
+    /// What `work` makes of each of the increasing `docs` of `segment`, on all cores.
+    pub fn view_each<T: Send>(
+        &self,
+        segment: u32,
+        docs: &[u32],
+        work: impl Fn(&mut Viewer<'_>, u32) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        /// Each task opens the lists anew, and documents differ much in their matches.
+        const TASKS_A_THREAD: usize = 8;
+        let task = |docs: &[u32]| -> Result<Vec<T>> {
+            let mut viewer = self.viewer(segment)?;
+            docs.iter().map(|&doc| work(&mut viewer, doc)).collect()
+        };
+        if docs.len() <= 1 {
+            return task(docs);
+        }
+        let size = docs
+            .len()
+            .div_ceil(TASKS_A_THREAD * rayon::current_num_threads());
+        let done: Vec<Vec<T>> = docs.par_chunks(size).map(task).collect::<Result<_>>()?;
+        Ok(done.into_iter().flatten().collect())
     }
 
     /// All matches, as a set for each segment that may have some.

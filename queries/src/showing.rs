@@ -148,7 +148,7 @@ impl ByPassages<'_> {
 
     /// The snippet of `doc`, which has `length` words, and the position of its first match.
     fn snippet(&mut self, doc: u32, length: u32, chars: usize) -> Result<(Snippet, u32)> {
-        let by_clause = self.locator.by_clause(doc, CANDIDATES)?;
+        let by_clause = self.locator.by_clause(doc, SHORT_DOCUMENT as usize)?;
         let place = best_place(&by_clause);
         let mut core = None;
         if length <= SHORT_DOCUMENT {

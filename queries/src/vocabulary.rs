@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 use turnaj_index::Snapshot;
-use turnaj_index::analysis::{Unit, sort_key};
+use turnaj_index::analysis::{Lang, Unit, sort_key};
+use turnaj_index::segment::TermId;
 use turnaj_index::segment::keys::BODY;
 
 use crate::error::{Deadline, Result};
@@ -46,18 +47,43 @@ pub fn terms(snapshot: &Snapshot, pattern: &str, deadline: Deadline) -> Result<V
     let pattern = spec
         .map(|spec| Pattern::new(&spec, snapshot.analyzer()))
         .transpose()?;
-    let mut terms = count(
+    let terms = count(
         snapshot,
         field.as_deref().unwrap_or(BODY),
         pattern.as_ref(),
         deadline,
     )?;
-    // The sort is stable, and leaves words of one key in the order of their bytes.
-    let lang = snapshot.analyzer().lang();
-    terms.sort_by_key(|term| Reverse(term.occurrences));
-    let ties = terms.par_chunk_by_mut(|a, b| a.occurrences == b.occurrences);
-    ties.for_each(|tied| tied.par_sort_by_cached_key(|term| sort_key(lang, &term.term)));
-    Ok(terms)
+    Ok(commonest_first(terms, snapshot.analyzer().lang()))
+}
+
+/// Sorts `terms`, which are in the order of their bytes. Hundreds of thousands occur once, so they
+/// are first sorted by the starts of their keys, which need no memory of their own.
+fn commonest_first(mut terms: Vec<TermCount>, lang: Lang) -> Vec<TermCount> {
+    let start_of_key = |term: &TermCount| {
+        let mut start = [0; 16];
+        start
+            .iter_mut()
+            .zip(sort_key(lang, &term.term))
+            .for_each(|(slot, byte)| *slot = byte);
+        u128::from_be_bytes(start)
+    };
+    let ranked = terms
+        .par_iter()
+        .enumerate()
+        .map(|(index, term)| ((Reverse(term.occurrences), start_of_key(term)), index));
+    let mut order: Vec<_> = ranked.collect();
+    order.par_sort_unstable();
+    order
+        .par_chunk_by_mut(|a, b| a.0 == b.0)
+        .filter(|tied| tied.len() > 1)
+        .for_each(|tied| {
+            tied.sort_by_cached_key(|&(_, index)| sort_key(lang, &terms[index].term));
+        });
+    let take = |(_, index): (_, usize)| TermCount {
+        term: std::mem::take(&mut terms[index].term),
+        ..terms[index]
+    };
+    order.into_iter().map(take).collect()
 }
 
 /// The words of `field` that match and that a live document has, in the order of their bytes.
@@ -70,25 +96,35 @@ fn count(
     let mut counts = Vec::new();
     for live in snapshot.segments() {
         let lists = live.segment.lists()?;
-        let first = counts.len();
-        let mut terms = Vec::new();
-        expand::words(lists, field, pattern, deadline, |word, term| {
-            counts.push(TermCount {
-                term: word.to_owned(),
-                documents: 0,
-                occurrences: 0,
-            });
-            terms.push(term);
-            Ok(())
-        })?;
-        for (count, form) in
-            counts[first..]
-                .iter_mut()
-                .zip(lists.count(field, &terms, live.deleted())?)
-        {
-            count.documents = form.documents as u64;
-            count.occurrences = form.occurrences;
-        }
+        let mut words = Vec::new();
+        let mut spell = || {
+            expand::words(lists, field, pattern, deadline, |word, term| {
+                words.push((word.to_owned(), term));
+                Ok(())
+            })
+        };
+        let forms = if pattern.is_none() {
+            let all = Vec::from_iter(lists.words(field, "")?.map(TermId));
+            let (spelled, forms) = rayon::join(spell, || lists.count(field, &all, live.deleted()));
+            spelled.and(Ok(forms?))?
+        } else {
+            spell()?;
+            lists.count(
+                field,
+                &Vec::from_iter(words.iter().map(|word| word.1)),
+                live.deleted(),
+            )?
+        };
+        counts.extend(
+            words
+                .into_iter()
+                .zip(forms)
+                .map(|((term, _), form)| TermCount {
+                    term,
+                    documents: form.documents as u64,
+                    occurrences: form.occurrences,
+                }),
+        );
         deadline.check()?;
     }
     if snapshot.segments().len() > 1 {

@@ -144,10 +144,11 @@ impl Model {
     fn decoder(&self, context: usize, code_lengths: &[u8]) -> &Decoder {
         self.decoders[context].get_or_init(|| {
             let row = self.buckets.len().div_ceil(2);
-            let pairs = code_lengths[context * row..][..row].iter();
-            Box::new(Decoder::new(&Vec::from_iter(
-                pairs.flat_map(|pair| [pair & 15, pair >> 4]),
-            )))
+            let mut lengths = vec![[0; 2]; row];
+            for (two, pair) in lengths.iter_mut().zip(&code_lengths[context * row..]) {
+                *two = [pair & 15, pair >> 4];
+            }
+            Box::new(Decoder::new(lengths.as_flattened()))
         })
     }
 

@@ -60,6 +60,14 @@ impl ArchiveWriter {
         self.vocabulary.memory() + self.vocabulary.len() * 64
     }
 
+    /// The number of blocks so far.
+    pub fn blocks(&self) -> u64 {
+        self.drafts
+            .iter()
+            .map(|draft| draft.blocks.len() as u64)
+            .sum()
+    }
+
     pub fn push(&mut self, draft: Draft) -> Result<()> {
         let mut ids = Vec::with_capacity(4 * draft.counts.len());
         for (&count, local) in draft.counts.iter().zip(0..) {

@@ -165,7 +165,6 @@ impl<'a> ContentWriter<'a> {
 
     pub fn finish(self) -> Content {
         let settings = &self.recipe.settings;
-        let run = self.inverter.finish();
         let sources = self.sources.into_iter();
         let (draft, packed_draft) = match (&settings.pipeline, self.symbols) {
             (Some(pipeline), _) => (
@@ -179,7 +178,7 @@ impl<'a> ContentWriter<'a> {
             ),
         };
         Content {
-            run,
+            run: self.inverter.finish(),
             draft,
             entries: self.entries,
             packed_entries: self.packed_entries,

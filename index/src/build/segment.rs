@@ -13,7 +13,7 @@ use super::{Analysed, Batch, Id, Recipe, Role};
 use crate::analysis::ANALYZER_VERSION;
 use crate::archive::{self, ArchiveWriter, Terms};
 use crate::manifest::SegmentEntry;
-use crate::postings::Layout;
+use crate::postings::{Extent, Layout};
 use crate::segment::details::{Details, DetailsWriter};
 use crate::segment::lists::Description;
 use crate::segment::{Provenance, names};
@@ -154,7 +154,12 @@ impl SegmentBuilder {
 
         let mut postings_file =
             SectionWriter::create(disk, FileKind::Postings, number, settings.parity)?;
-        let layout = Layout::new(settings.profile, settings.codec, documents, bytes);
+        let extent = Extent {
+            documents,
+            bytes,
+            blocks: archives.main.blocks(),
+        };
+        let layout = Layout::new(settings.profile, settings.codec, extent);
         let Vocabulary { terms, stems } = lists.write(layout, workers, &mut postings_file)?;
         let finish_postings = move || {
             if let Some((keys, rows)) = stems {

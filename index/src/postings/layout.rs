@@ -1,5 +1,7 @@
 //! Which code a list gets.
 
+use std::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
 use turnaj_codecs::codes::Codec;
 
@@ -14,9 +16,33 @@ const CHECKED_BYTES: u64 = 6 << 20;
 /// every word is in enough text to get them, and passages narrow the reading instead.
 const LONG_SOURCE_BYTES: u64 = 8 << 10;
 
-/// A passage of the small profile has 2,048 positions. On novels, a quarter of that takes almost
-/// twice the bytes, and saves little: the archive's blocks are as long.
-const PASSAGE_SHIFT: u8 = 11;
+/// A passage of the small profile has from 2,048 to 8,192 positions. On novels, a quarter of the
+/// least takes almost twice the bytes.
+const PASSAGE_SHIFTS: RangeInclusive<u32> = 11..=13;
+
+/// A word takes about so many bytes of a source.
+const BYTES_A_POSITION: u64 = 8;
+
+/// The size of a segment.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    pub documents: u32,
+    /// Of its sources.
+    pub bytes: u64,
+    /// Of its archive.
+    pub blocks: u64,
+}
+
+impl Extent {
+    /// A block is decoded from its start, so passages under half of it would spare little.
+    fn passage_shift(self) -> u8 {
+        let half_block = self.bytes / self.blocks.max(1) / BYTES_A_POSITION / 2;
+        half_block
+            .max(1)
+            .ilog2()
+            .clamp(*PASSAGE_SHIFTS.start(), *PASSAGE_SHIFTS.end()) as u8
+    }
+}
 
 /// A list with a header and positions has at least about five bytes, so hardly any is padded.
 const TINY_BYTES: u8 = 4;
@@ -119,14 +145,11 @@ impl Thresholds {
 }
 
 impl Layout {
-    /// Most bytes sit in short lists, and most time goes to a few long ones. The sources of
-    /// the `documents` have `bytes`.
-    pub(crate) fn new(
-        profile: Profile,
-        codec: Option<Codec>,
-        documents: u32,
-        bytes: u64,
-    ) -> Layout {
+    /// Most bytes sit in short lists, and most time goes to a few long ones.
+    pub(crate) fn new(profile: Profile, codec: Option<Codec>, extent: Extent) -> Layout {
+        let Extent {
+            documents, bytes, ..
+        } = extent;
         let Thresholds {
             compact_up_to,
             bitmap_from_one_in,
@@ -153,7 +176,7 @@ impl Layout {
                 (None, Profile::Small) => tiny::least_bytes(documents),
                 (None, _) => TINY_BYTES,
             },
-            passage_shift: (profile == Profile::Small).then_some(PASSAGE_SHIFT),
+            passage_shift: (profile == Profile::Small).then(|| extent.passage_shift()),
             short_group_shift: codec.is_none().then_some(short_group_shift),
         }
     }

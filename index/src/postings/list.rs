@@ -467,6 +467,20 @@ impl<'a> Postings<'a> {
         Ok(())
     }
 
+    /// Whether the list may hold one of the increasing `docs`. Only a short list ever denies it.
+    #[inline]
+    pub fn may_have_any(&mut self, docs: &[u32]) -> Checked<bool> {
+        let (Some(&first), Some(&last)) = (docs.first(), docs.last()) else {
+            return Ok(false);
+        };
+        if self.blocks() > 1 {
+            return Ok(true);
+        }
+        let from = self.seek(first)?;
+        let mut near = self.docs[from..].iter().take_while(|&&doc| doc <= last);
+        Ok(near.any(|doc| docs.binary_search(doc).is_ok()))
+    }
+
     /// The frequency of the posting at `rank`.
     #[inline(always)]
     pub fn frequency(&mut self, rank: u32) -> Checked<u32> {

@@ -24,6 +24,7 @@ mod write;
 
 pub use fitted::{Spot, count_sequences};
 pub(crate) use forms::{FormFilter, FormWriter};
+pub(crate) use layout::Extent;
 pub use layout::{DocCode, Layout};
 pub(crate) use list::{ListSource, document_count};
 pub use list::{Matches, Postings, StreamBytes};

@@ -13,7 +13,8 @@ use crate::store::Checked;
 #[derive(Clone)]
 pub struct Selection<'a> {
     /// The list of all the forms. Its frequencies and its levels bound those of the selection.
-    pub list: Postings<'a>,
+    /// It is boxed because its buffers make it dear to move.
+    pub list: Box<Postings<'a>>,
     pub(crate) filter: Option<Box<FormFilter<'a>>>,
 }
 
@@ -87,14 +88,14 @@ impl Selection<'_> {
     }
 
     /// Adds the frequency in each of at most [`BLOCK`] increasing `docs` to its entry of `sums`.
-    /// Unless `exact`, any number above zero may stand for one. Tells whether the list has any.
+    /// Unless `exact`, any number above zero may stand for one.
     #[inline(always)]
     pub fn add_frequencies(
         &mut self,
         docs: &[u32],
         exact: bool,
         sums: &mut [u32; BLOCK],
-    ) -> Checked<bool> {
+    ) -> Checked<()> {
         let exact = exact || !self.is_whole();
         let mut found = Matches::default();
         accelerated(
@@ -106,7 +107,7 @@ impl Selection<'_> {
             let sum = &mut sums[index as usize % BLOCK];
             *sum = sum.saturating_add(frequency);
         }
-        Ok(found.len > 0)
+        Ok(())
     }
 
     /// Calls `visit` with each document in order, and the frequency in it.

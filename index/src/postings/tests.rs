@@ -141,8 +141,11 @@ fn every_layout_gives_back_what_was_written() {
                 Layout::new(
                     profile,
                     codec,
-                    DOCUMENTS,
-                    [1 << 26, 1 << 28][random.usize(..2)],
+                    Extent {
+                        documents: DOCUMENTS,
+                        bytes: [1 << 26, 1 << 28][random.usize(..2)],
+                        blocks: 1 << 14,
+                    },
                 ),
                 lengths,
                 count,

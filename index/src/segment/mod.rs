@@ -4,6 +4,7 @@
 //! opens on its own, so damage to one leaves the others usable.
 
 mod check;
+mod counts;
 pub(crate) mod details;
 pub(crate) mod ids;
 pub mod keys;

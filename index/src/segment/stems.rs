@@ -200,12 +200,12 @@ impl Stems {
     /// Reads the row of `stem` over `row`.
     pub fn read(&self, stem: ListId, row: &mut Row) -> Checked<()> {
         self.rows
-            .read(stem.0 as usize, |bytes| row.read(bytes, self.term_width))
+            .read_padded(stem.0 as usize, |bytes| row.read(bytes, self.term_width))
     }
 
     /// The first field of the row of `stem`.
     pub fn family_documents(&self, stem: ListId) -> Checked<u32> {
-        self.rows.read(stem.0 as usize, |bytes| {
+        self.rows.read_padded(stem.0 as usize, |bytes| {
             Some(BitReader::at(bytes, 0).gamma_u32()? - 1)
         })
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::lists::Grouping;
-use super::stems::{self, Form, Row, Stems};
+use super::stems::{self, Row, Stems};
 use super::{Lists, keys};
 use crate::postings::{FormFilter, Lengths, Selection};
 use crate::store::Checked;
@@ -314,7 +314,7 @@ impl Lists {
     #[inline]
     pub fn whole<'a>(&'a self, list: ListId, lengths: Lengths<'a>) -> Checked<Selection<'a>> {
         Ok(Selection {
-            list: self.postings(list, lengths)?,
+            list: Box::new(self.postings(list, lengths)?),
             filter: None,
         })
     }
@@ -351,83 +351,5 @@ impl Lists {
         );
         selection.filter = Some(Box::new(filter.ok_or_else(|| list.malformed())?));
         Ok(())
-    }
-
-    /// The counts of the increasing `terms`, which are words of `field`, without the `deleted`.
-    pub fn count(
-        &self,
-        field: &str,
-        terms: &[TermId],
-        deleted: Option<&DocSet>,
-    ) -> Checked<Vec<Form>> {
-        let uncounted = |&term: &TermId| Form {
-            term,
-            documents: 0,
-            occurrences: 0,
-        };
-        let mut counts = Vec::from_iter(terms.iter().map(uncounted));
-        let mut row = Row::default();
-        let mut lists = Vec::new();
-        if terms.len() == self.words(field, "")?.len()
-            && let Grouping::ByStem { stems, .. } = &self.grouping
-        {
-            // No word has to be stemmed to find the lists of all of them.
-            let numbers = match keys::words(field)[..] {
-                [] => 0..stems.keys.rank(&[keys::WORDS])?,
-                ref prefix => stems.keys.prefixed(prefix)?,
-            };
-            lists.extend(numbers.map(ListId));
-        } else {
-            lists.extend(self.choose(field, terms)?.iter().map(|choice| choice.list));
-        }
-        for list in lists {
-            let mut must_read = true;
-            if let Grouping::ByStem { stems, .. } = &self.grouping {
-                stems.read(list, &mut row)?;
-                must_read = deleted.map_or(Ok(false), |deleted| self.touches(list, deleted))?;
-            } else {
-                row.forms.clear();
-                row.forms.push(uncounted(&TermId(list.0)));
-            }
-            for &form in &row.forms {
-                let Ok(index) = terms.binary_search(&form.term) else {
-                    continue;
-                };
-                counts[index] = if must_read {
-                    let forms = (row.forms.len() > 1).then(|| vec![form.term]);
-                    self.count_live(form.term, &Choice { list, forms }, deleted)?
-                } else {
-                    form
-                };
-            }
-        }
-        Ok(counts)
-    }
-
-    /// Whether `list` has one of `docs`.
-    fn touches(&self, list: ListId, docs: &DocSet) -> Checked<bool> {
-        let mut touches = false;
-        self.postings(list, Lengths::default())?
-            .for_each_batch(|own| {
-                touches |= own.iter().any(|&doc| docs.contains(doc));
-                Checked::Ok(())
-            })?;
-        Ok(touches)
-    }
-
-    fn count_live(&self, term: TermId, choice: &Choice, deleted: Option<&DocSet>) -> Checked<Form> {
-        let mut form = Form {
-            term,
-            documents: 0,
-            occurrences: 0,
-        };
-        self.select(choice, Lengths::default())?
-            .for_each(|doc, frequency| {
-                if deleted.is_none_or(|deleted| !deleted.contains(doc)) {
-                    form.documents += 1;
-                    form.occurrences += frequency as u64;
-                }
-            })?;
-        Ok(form)
     }
 }

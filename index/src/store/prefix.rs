@@ -34,35 +34,58 @@ pub struct Decoder {
 impl Decoder {
     /// For fewer than 4,096 lengths of at most [`MAX_LENGTH`]; unsound ones decode to nonsense.
     pub fn new(lengths: &[u8]) -> Decoder {
+        // A counting sort by length gives the symbols in the order of their codes.
+        let mut starts = [0; MAX_LENGTH as usize + 2];
+        lengths
+            .iter()
+            .for_each(|&length| starts[length as usize + 1] += 1);
+        for length in 1..starts.len() {
+            starts[length] += starts[length - 1];
+        }
+        let mut next = starts;
+        let mut sorted = vec![0u16; lengths.len()];
+        for (&length, symbol) in lengths.iter().zip(0..) {
+            sorted[next[length as usize]] = symbol;
+            next[length as usize] += 1;
+        }
+
         let mut decoder = Decoder {
             short: [0; _],
             long: Vec::new(),
         };
-        for (symbol, (&length, code)) in lengths.iter().zip(codes(lengths)).enumerate() {
-            let entry = (symbol as u16) << 4 | length as u16;
-            let (table, code, step) = match length {
-                0 => continue,
-                1..=TABLE_BITS => (&mut decoder.short[..], code, length),
-                _ => {
-                    let prefix = &mut decoder.short[code as usize % (1 << TABLE_BITS)];
-                    if *prefix == 0 || *prefix & 15 != 0 {
-                        decoder.long.push([0; _]);
-                        *prefix = (decoder.long.len() as u16) << 4;
-                    }
-                    (
-                        &mut decoder.long[(*prefix >> 4) as usize - 1][..],
-                        code >> TABLE_BITS,
-                        length - TABLE_BITS,
-                    )
-                }
-            };
-            table
-                .iter_mut()
-                .skip(code as usize)
-                .step_by(1 << step)
-                .for_each(|slot| *slot = entry);
+        let mut code = 0u16;
+        for length in 1..=MAX_LENGTH {
+            code <<= 1;
+            if length <= TABLE_BITS {
+                // Shorter codes do not depend on the new bit, so their entries repeat.
+                let half = 1 << (length - 1);
+                decoder.short.copy_within(..half, half);
+            }
+            for &symbol in &sorted[starts[length as usize]..starts[length as usize + 1]] {
+                let bits = (code.reverse_bits() >> (16 - length)) as usize;
+                decoder.enter(bits, length, symbol << 4 | length as u16);
+                code = code.wrapping_add(1);
+            }
         }
         decoder
+    }
+
+    fn enter(&mut self, bits: usize, length: u8, entry: u16) {
+        let slot = &mut self.short[bits % (1 << TABLE_BITS)];
+        if length <= TABLE_BITS {
+            *slot = entry;
+            return;
+        }
+        if *slot == 0 || *slot & 15 != 0 {
+            self.long.push([0; _]);
+            *slot = (self.long.len() as u16) << 4;
+        }
+        let table = &mut self.long[(*slot >> 4) as usize - 1];
+        let mut rest = bits >> TABLE_BITS;
+        while let Some(slot) = table.get_mut(rest) {
+            *slot = entry;
+            rest += 1 << (length - TABLE_BITS);
+        }
     }
 
     /// The symbol that `bits` start with, and the length of its code.

@@ -57,9 +57,32 @@ impl Table {
         index: usize,
         parse: impl FnOnce(&'a [u8]) -> Option<T>,
     ) -> Checked<T> {
+        self.parse_row(index, false, parse)
+    }
+
+    /// Like [`read`](Self::read), with more bytes after the row for wide loads to discard.
+    pub fn read_padded<'a, T>(
+        &'a self,
+        index: usize,
+        parse: impl FnOnce(&'a [u8]) -> Option<T>,
+    ) -> Checked<T> {
+        self.parse_row(index, true, parse)
+    }
+
+    #[inline(always)]
+    fn parse_row<'a, T>(
+        &'a self,
+        index: usize,
+        padded: bool,
+        parse: impl FnOnce(&'a [u8]) -> Option<T>,
+    ) -> Checked<T> {
         let span = self.starts.span(index)?;
-        let start = self.bytes + span.start;
-        let row = self.section.get(start..self.bytes + span.end)?;
+        let (start, end) = (self.bytes + span.start, self.bytes + span.end);
+        let row = if padded {
+            self.section.get_padded(start..end)?
+        } else {
+            self.section.get(start..end)?
+        };
         parse(row).ok_or_else(|| self.section.damage(start, "a row is malformed"))
     }
 }

@@ -184,6 +184,33 @@ impl<'a> Boolean<'a> {
         Ok(common.count() as u64)
     }
 
+    /// Whether marking all alternatives beats looking up the `shorter` first in the others.
+    fn is_cheaper_to_mark(&self, shorter: usize) -> bool {
+        /// In the time that a document takes to be marked: a look-up in a bitmap and in a packed
+        /// list, and the documents that a pass over a set covers.
+        const BITMAP_LOOK_UP: u64 = 4;
+        const PACKED_LOOK_UP: u64 = 12;
+        const DOCUMENTS_A_STEP: u64 = 128;
+        if !self.optional.iter().all(|clause| clause.is_list()) {
+            return true;
+        }
+        let (short, long) = self.optional.split_at(shorter);
+        let pass = self.documents as u64 / DOCUMENTS_A_STEP;
+        let few: u64 = short.iter().map(|clause| clause.cost()).sum();
+        let (mut marking, mut looking) = (few + 2 * pass, 0);
+        for clause in long {
+            let is_bitmap = clause.bitmap().is_some();
+            marking += if is_bitmap { pass } else { clause.cost() };
+            looking += few
+                * if is_bitmap {
+                    BITMAP_LOOK_UP
+                } else {
+                    PACKED_LOOK_UP
+                };
+        }
+        marking < looking
+    }
+
     fn is_plain_union(&self) -> bool {
         self.required.is_empty() && self.excluded.is_empty()
     }
@@ -261,21 +288,21 @@ impl Matcher for Boolean<'_> {
         if !self.is_plain_union() {
             return self.count_conjunction();
         }
-        if !self.optional.iter().all(|clause| clause.is_list()) {
+        self.optional.sort_by_key(|clause| clause.cost());
+        let bitmaps = self
+            .optional
+            .iter()
+            .rev()
+            .take_while(|clause| is_bitmap(clause))
+            .count();
+        let shorter = self.optional.len() - bitmaps.max(1);
+        if self.is_cheaper_to_mark(shorter) {
             let mut set = DocSet::new(self.documents);
             self.mark(&mut set)?;
             return Ok(set.count() as u64);
         }
         // The longest lists are counted without being decoded; only the rest are looked up in them.
-        let clauses = &mut self.optional;
-        clauses.sort_by_key(|clause| clause.cost());
-        let bitmaps = clauses
-            .iter()
-            .rev()
-            .take_while(|clause| is_bitmap(clause))
-            .count();
-        let shorter = clauses.len() - bitmaps.max(1);
-        let (short, long) = clauses.split_at_mut(shorter);
+        let (short, long) = self.optional.split_at_mut(shorter);
         let mut count = if bitmaps > 1 {
             count_ones(long, |a, b| a | b)
         } else {

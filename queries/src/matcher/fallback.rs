@@ -50,11 +50,14 @@ impl Matcher for Fallback<'_> {
     }
 
     fn probe(&mut self, batch: &mut Batch, found: &mut Matches) -> Result<()> {
-        let mut any = [false; BLOCK];
         self.first.probe(batch, found)?;
-        found.indexes[..found.len]
-            .iter()
-            .for_each(|&index| any[index as usize] = true);
+        if !self.second.may_have_any(batch.docs())? {
+            return Ok(());
+        }
+        let mut any = [false; BLOCK];
+        for &index in &found.indexes[..found.len] {
+            any[index as usize] = true;
+        }
         let mut others = Batch::of(batch.docs());
         self.second.probe(&mut others, found)?;
         for index in found.indexes[..found.len]

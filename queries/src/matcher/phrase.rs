@@ -104,11 +104,8 @@ impl Verifier<'_> {
         let mut unusual = std::mem::take(&mut self.unusual);
         for &(member, _) in &self.spotted {
             let word = &mut self.members[member].word;
-            if word.is_list() {
-                continue;
-            }
-            let mut sums = [0; BLOCK];
-            if word.add_others(batch.docs(), false, &mut sums)? {
+            if word.others_may_have_any(batch.docs())? {
+                let sums = word.other_frequencies(batch.docs(), false)?;
                 let docs = batch.docs().iter().zip(sums);
                 unusual.extend(docs.filter(|&(_, sum)| sum > 0).map(|(&doc, _)| doc));
                 batch.retain(|index, _, _| sums[index] == 0);

@@ -142,19 +142,29 @@ impl<'a> WordMatcher<'a> {
         Ok(stretches)
     }
 
-    /// Adds to `sums` what the lists other than the main one have of `docs`, and tells if any has.
-    #[inline(always)]
-    pub(super) fn add_others(
-        &mut self,
-        docs: &[u32],
-        exact: bool,
-        sums: &mut [u32; BLOCK],
-    ) -> Result<bool> {
-        let mut any = false;
+    /// Whether the list of one of its stems may have one of `docs`.
+    pub(super) fn may_have_any(&mut self, docs: &[u32]) -> Result<bool> {
+        Ok(self.main.list.may_have_any(docs)? || self.others_may_have_any(docs)?)
+    }
+
+    /// Whether a list other than the main one may have one of `docs`. Mostly none has.
+    #[inline]
+    pub(super) fn others_may_have_any(&mut self, docs: &[u32]) -> Result<bool> {
         for other in &mut self.others {
-            any |= other.add_frequencies(docs, exact, sums)?;
+            if other.list.may_have_any(docs)? {
+                return Ok(true);
+            }
         }
-        Ok(any)
+        Ok(false)
+    }
+
+    /// What the lists other than the main one have of `docs`.
+    pub(super) fn other_frequencies(&mut self, docs: &[u32], exact: bool) -> Result<[u32; BLOCK]> {
+        let mut sums = [0; BLOCK];
+        for other in &mut self.others {
+            other.add_frequencies(docs, exact, &mut sums)?;
+        }
+        Ok(sums)
     }
 
     /// Lists the documents of `batch` that have the word. If `scored`, `combine` gets the score
@@ -167,27 +177,18 @@ impl<'a> WordMatcher<'a> {
         scored: bool,
         combine: impl Fn(Score, Score) -> Score,
     ) -> Result<()> {
-        let sums = if self.is_list() {
-            None
-        } else {
-            self.sums(batch.docs(), scored)?
-        };
-        let WordMatcher { main, scorer, .. } = self;
+        if !self.main.is_whole() || self.others_may_have_any(batch.docs())? {
+            return self.find_in_all(batch, found, scored, &combine);
+        }
+        let (list, scorer) = (&mut *self.main.list, &self.scorer);
         accelerated(
             #[inline(always)]
             || {
-                match &sums {
-                    Some(sums) => select(batch.len, found, |index| sums[index] > 0),
-                    None => main.list.intersect(batch.docs(), scored, found)?,
-                }
+                list.intersect(batch.docs(), scored, found)?;
                 let credited = if scored { found.len } else { 0 };
                 for (&index, &rank) in found.indexes.iter().zip(&found.ranks).take(credited) {
                     let index = index as usize % BLOCK;
-                    let frequency = match &sums {
-                        Some(sums) => sums[index],
-                        None => main.list.frequency(rank)?,
-                    };
-                    let own = scorer.score(frequency as i32 as f32, batch.docs[index]);
+                    let own = scorer.score(list.frequency(rank)? as i32 as f32, batch.docs[index]);
                     batch.scores[index] = combine(batch.scores[index], own);
                 }
                 Ok(())
@@ -195,15 +196,26 @@ impl<'a> WordMatcher<'a> {
         )
     }
 
-    /// The frequencies in `docs`, unless they are those of the main list.
+    /// [`find`](Self::find), where the main list is not all there is to it.
     #[inline(never)]
-    fn sums(&mut self, docs: &[u32], exact: bool) -> Result<Option<[u32; BLOCK]>> {
-        let mut sums = [0; BLOCK];
-        if !self.add_others(docs, exact, &mut sums)? && self.main.is_whole() {
-            return Ok(None);
+    fn find_in_all(
+        &mut self,
+        batch: &mut Batch,
+        found: &mut Matches,
+        scored: bool,
+        combine: &impl Fn(Score, Score) -> Score,
+    ) -> Result<()> {
+        let mut sums = self.other_frequencies(batch.docs(), scored)?;
+        self.main.add_frequencies(batch.docs(), scored, &mut sums)?;
+        select(batch.len, found, |index| sums[index] > 0);
+        for &index in &found.indexes[..if scored { found.len } else { 0 }] {
+            let index = index as usize % BLOCK;
+            let own = self
+                .scorer
+                .score(sums[index] as i32 as f32, batch.docs[index]);
+            batch.scores[index] = combine(batch.scores[index], own);
         }
-        self.main.add_frequencies(docs, exact, &mut sums)?;
-        Ok(Some(sums))
+        Ok(())
     }
 
     /// The postings of all lists but a whole main one, in order.

@@ -81,9 +81,40 @@ impl Piece {
 
 /// The step from one key to the next.
 #[derive(Clone, Copy)]
-pub struct Edit<'a> {
-    pub dropped: usize,
-    pub appended: &'a [u8],
+struct Edit<'a> {
+    dropped: usize,
+    appended: &'a [u8],
+}
+
+/// The edits of a whole dictionary.
+#[derive(Default)]
+pub struct Edits {
+    appended: Vec<u8>,
+    /// What each drops, and where its bytes end.
+    steps: Vec<(u32, u32)>,
+}
+
+impl Edits {
+    pub fn len(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn push(&mut self, dropped: usize, appended: &[u8]) {
+        self.appended.extend_from_slice(appended);
+        self.steps
+            .push((dropped as u32, self.appended.len() as u32));
+    }
+
+    fn get(&self, index: usize) -> Edit<'_> {
+        let start = index
+            .checked_sub(1)
+            .map_or(0, |previous| self.steps[previous].1);
+        let (dropped, end) = self.steps[index];
+        Edit {
+            dropped: dropped as usize,
+            appended: &self.appended[start as usize..end as usize],
+        }
+    }
 }
 
 /// Cuts `edit` into the longest pieces that `is_known`. A drop alone and a byte alone always are.
@@ -114,12 +145,13 @@ fn parse(edit: Edit<'_>, is_known: impl Fn(Piece) -> bool, mut emit: impl FnMut(
 }
 
 /// The pieces that cover `edits` best: those in use and their pairs, ranked again in each round.
-fn learn(edits: &[Edit<'_>]) -> HashSet<Piece> {
+fn learn(edits: &Edits) -> HashSet<Piece> {
     let step = edits.len().div_ceil(SAMPLED_KEYS).max(1);
     let mut known = HashSet::default();
     for _ in 0..ROUNDS {
         let mut uses = HashMap::<Piece, usize>::default();
-        for &edit in edits.iter().step_by(step) {
+        for index in (0..edits.len()).step_by(step) {
+            let edit = edits.get(index);
             let mut previous: Option<Piece> = None;
             let count = |piece: Piece| {
                 *uses.entry(piece).or_default() += 1;
@@ -150,13 +182,14 @@ pub struct PieceWriter {
 }
 
 impl PieceWriter {
-    pub fn new(edits: &[Edit<'_>]) -> PieceWriter {
+    pub fn new(edits: &Edits) -> PieceWriter {
         let known = learn(edits);
         let mut numbers = HashMap::<Piece, u16>::default();
         let mut pieces = Vec::new();
         let mut parsed = Vec::with_capacity(2 * edits.len());
         let mut uses = [Vec::new(), Vec::new()];
-        for &edit in edits {
+        for index in 0..edits.len() {
+            let edit = edits.get(index);
             let mut context = 0;
             let note = |piece: Piece| {
                 let number = *numbers.entry(piece).or_insert_with(|| {

@@ -1,6 +1,6 @@
 //! Writes a dictionary, front-coded or in pieces.
 
-use super::pieces::{Edit, PieceWriter};
+use super::pieces::{Edits, PieceWriter};
 use super::{FRONT_CODED_SHIFT, LONG, head, head_length, shared_prefix, take_entry};
 use crate::store::column::{ColumnWriter, write_blob};
 use crate::store::varint;
@@ -55,8 +55,7 @@ impl DictionaryWriter {
     /// The dictionary in pieces, in blocks of `1 << shift` keys.
     pub fn in_pieces(&self, shift: u8) -> Vec<u8> {
         let mut heads = Vec::new();
-        let mut appended = Vec::with_capacity(self.blocks.len());
-        let mut steps = Vec::with_capacity(self.count as usize);
+        let mut edits = Edits::default();
         let mut key = Vec::new();
         let mut entries = &self.blocks[..];
         while let Some((shared, rest)) = take_entry(&mut entries) {
@@ -65,26 +64,20 @@ impl DictionaryWriter {
             let mut before = key.len();
             key.truncate(shared);
             key.extend_from_slice(rest);
-            if steps.len().is_multiple_of(1 << shift) {
+            if edits.len().is_multiple_of(1 << shift) {
                 heads.extend(head(&key).to_be_bytes());
                 kept = head_length(head(&key));
                 before = kept;
             }
-            let start = appended.len();
-            appended.extend_from_slice(&key[kept..]);
-            steps.push((before - kept, start..appended.len()));
+            edits.push(before - kept, &key[kept..]);
         }
-        let edits = Vec::from_iter(steps.into_iter().map(|(dropped, bytes)| Edit {
-            dropped,
-            appended: &appended[bytes],
-        }));
 
         let mut pieces = PieceWriter::new(&edits);
         let mut offsets = ColumnWriter::default();
         let mut blocks = Vec::new();
         offsets.push(0);
-        for block in edits.chunks(1 << shift) {
-            pieces.write(block.len(), &mut blocks);
+        for first in (0..edits.len()).step_by(1 << shift) {
+            pieces.write((edits.len() - first).min(1 << shift), &mut blocks);
             offsets.push(blocks.len() as u64);
         }
         let mut out = Vec::from((shift as u64).to_le_bytes());
