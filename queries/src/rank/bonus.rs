@@ -3,6 +3,8 @@
 //! The factors were fitted on half of the topics of LibreOffice's Czech help and of Cranfield, and
 //! chosen among a few round numbers.
 
+use std::ops::Range;
+
 use turnaj_index::postings::{BLOCK, Matches};
 use turnaj_index::segment::keys::BODY;
 
@@ -12,7 +14,7 @@ use super::{Candidate, SHARED_NAME, TITLE};
 use crate::error::Result;
 use crate::matcher::{Batch, Compiler, Score, WordMatcher, scale, to_float};
 use crate::plan::{Meaning, Plan};
-use crate::rereading::Rereader;
+use crate::rereading::{self, Rereader};
 
 const EARLY: f32 = 0.5;
 const NEAR: f32 = 0.5;
@@ -97,7 +99,9 @@ impl<'a> Judge<'a> {
                 }
             }
             if !are_stored {
-                self.reread(&mut rereader, address.doc, most, &mut traces)?;
+                let within =
+                    rereading::stretches(matchers.iter_mut().flatten(), None, address.doc)?;
+                self.reread(&mut rereader, address.doc, &within, most, &mut traces)?;
             }
             bonus.early = fixed(EARLY * places::earliness(&traces));
             if !is_alone {
@@ -110,11 +114,13 @@ impl<'a> Judge<'a> {
         Ok(())
     }
 
-    /// Fills `traces` with the first `most` positions in `doc`, as its text has them.
+    /// Fills `traces` with the first `most` positions in `doc`, as its text has them `within`
+    /// some stretches.
     fn reread(
         &self,
         rereader: &mut Option<Box<Rereader<'a>>>,
         doc: u32,
+        within: &[Range<u32>],
         most: usize,
         traces: &mut [Trace],
     ) -> Result<()> {
@@ -129,9 +135,9 @@ impl<'a> Judge<'a> {
             }
         };
         let mut lists = vec![Vec::new(); traces.len()];
-        // It stops when the first word has enough, whatever the others have.
+        // It can stop only after the first position of any word.
         let enough = if traces.len() == 1 { most } else { usize::MAX };
-        rereader.positions(doc, enough, &mut lists)?;
+        rereader.positions(doc, within, enough, &mut lists)?;
         for (trace, mut positions) in traces.iter_mut().zip(lists) {
             positions.truncate(most);
             trace.positions = positions;
