@@ -29,11 +29,33 @@ const LONGEST_TAG: usize = 4096;
 /// The longest `&name;` of HTML.
 const LONGEST_ENTITY: usize = 33;
 
+/// The bytes of a word, in half the memory of a range. No text has four gigabytes.
+#[derive(Clone, Copy)]
+pub struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    #[inline(always)]
+    pub fn of(bytes: Range<usize>) -> Span {
+        Span {
+            start: bytes.start as u32,
+            end: bytes.end as u32,
+        }
+    }
+
+    #[inline(always)]
+    pub fn bytes(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
 /// Walks the words of one document.
 pub struct Aligner<'a> {
     source: &'a [u8],
     text: &'a str,
-    words: &'a [Range<usize>],
+    words: &'a [Span],
     context: &'a Context,
     is_utf8: bool,
     /// The end of the last word found, in the source and in the text.
@@ -105,12 +127,7 @@ struct Found {
 
 impl<'a> Aligner<'a> {
     /// `words` are increasing ranges of `text`, which was extracted from `source` with `context`.
-    pub fn new(
-        source: &'a [u8],
-        text: &'a str,
-        words: &'a [Range<usize>],
-        context: &'a Context,
-    ) -> Self {
+    pub fn new(source: &'a [u8], text: &'a str, words: &'a [Span], context: &'a Context) -> Self {
         // A text that is borrowed from its source needs no search.
         let offset = text.as_ptr().addr().wrapping_sub(source.as_ptr().addr());
         let is_borrowed = offset
@@ -145,12 +162,12 @@ impl<'a> Aligner<'a> {
 
     /// The source bytes of word `index`. They follow those of every earlier word.
     pub fn find(&mut self, index: usize) -> Option<Range<usize>> {
-        let word = self.words[index].clone();
+        let word = self.words[index].bytes();
         if word.end <= self.equal_until {
             return Some(self.source_of(word.start)..self.source_of(word.end));
         }
         // Words within the equal stretch were found without moving the places.
-        if let Some(previous) = self.words[..index].last()
+        if let Some(previous) = self.words[..index].last().map(|word| word.bytes())
             && (self.text_at..=self.equal_until).contains(&previous.end)
         {
             self.source_at = self.source_of(previous.end);
@@ -259,11 +276,11 @@ impl<'a> Aligner<'a> {
     /// Whether the words after `index` follow from `at` on, until they have `bytes` or run out.
     fn is_confirmed(&mut self, index: usize, mut at: usize, bytes: usize) -> bool {
         let mut confirmed = 0;
-        for word in &self.words[index + 1..] {
+        for word in self.words[index + 1..].iter().map(|word| word.bytes()) {
             if confirmed >= bytes {
                 break;
             }
-            let Some(found) = self.next_match(word, self.nearby(at), NEAR_WORDS) else {
+            let Some(found) = self.next_match(&word, self.nearby(at), NEAR_WORDS) else {
                 return false;
             };
             at = found.bytes.end;
@@ -278,7 +295,7 @@ impl<'a> Aligner<'a> {
     }
 
     fn search(&mut self, index: usize) -> Option<Range<usize>> {
-        let word = self.words[index].clone();
+        let word = self.words[index].bytes();
         let start = self.source_at;
         if let Some(found) = self.next_match(&word, self.nearby(start), NEAR_WORDS) {
             let needed = match (self.misses, found.passed) {

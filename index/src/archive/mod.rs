@@ -20,6 +20,7 @@ mod tokens;
 mod train;
 mod write;
 
+pub use align::Span;
 pub use draft::{Draft, block_bytes};
 pub use model::Coded;
 pub use read::{Archive, ArchiveReader};

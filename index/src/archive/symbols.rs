@@ -4,11 +4,9 @@
 //! is `<p>` for the source alone, then the words `Byl` and ` večer` and the separator `.` for both.
 //! Each word of the text is exactly one symbol, so counting symbols finds a position.
 
-use std::ops::Range;
-
 use turnaj_sources::Context;
 
-use super::align::Aligner;
+use super::align::{Aligner, Span};
 use super::spelling::Role;
 use super::tokens;
 use crate::store::interner::Interner;
@@ -73,19 +71,13 @@ impl Symbols {
     }
 
     /// Adds a document, whose `text` was extracted from `source` with `context` and has `words`.
-    pub fn push_document(
-        &mut self,
-        source: &[u8],
-        text: &str,
-        words: &[Range<usize>],
-        context: &Context,
-    ) {
+    pub fn push_document(&mut self, source: &[u8], text: &str, words: &[Span], context: &Context) {
         let mut aligner = Aligner::new(source, text, words, context);
         let text = text.as_bytes();
         let (mut source_at, mut text_at) = (0, 0);
         // Whether the stretch in which source and text are equal began before the last word's end.
         let mut in_step = false;
-        for (index, word) in words.iter().enumerate() {
+        for (index, word) in words.iter().map(|word| word.bytes()).enumerate() {
             if in_step && word.end <= aligner.equal_until() && word.len() <= LONGEST_WORD {
                 let start = word.start - usize::from(text[text_at..word.start].ends_with(b" "));
                 self.push_split(Role::Both, &text[text_at..start]);

@@ -1,6 +1,5 @@
 //! Any entries come back as they went in: their sources, their text, and their words by position.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use turnaj_sources::{Context, RawPiece, ReadOptions, Splitter, extract};
@@ -27,9 +26,9 @@ fn analyzer() -> Analyzer {
     Analyzer::new(Lang::Cs, Unit::Word)
 }
 
-fn words(text: &str) -> Vec<Range<usize>> {
+fn words(text: &str) -> Vec<Span> {
     let mut words = Vec::new();
-    analyzer().for_each_word(text, |word| words.push(word));
+    analyzer().for_each_word(text, |word| words.push(Span::of(word)));
     words
 }
 
@@ -143,7 +142,11 @@ fn sources_texts_and_stretches_come_back_in_any_order() {
             );
             let words = words(text);
             // A stretch starts and ends with the space before a word, if that belongs to it.
-            let edge = |word: usize| words.get(word).map_or(text.len(), |word| word.start);
+            let edge = |word: usize| {
+                words
+                    .get(word)
+                    .map_or(text.len(), |word| word.bytes().start)
+            };
             for _ in 0..6 {
                 let start = random.usize(..words.len().max(1));
                 let end = start + 1 + [0, 5, 700][random.usize(..3)];

@@ -1,14 +1,15 @@
 //! Cuts the bytes between the words of a text into tokens.
 //!
-//! A token is a word, up to four digits, or a run of anything else, bare tags included; a word or
-//! a number takes the one space before it. `</p><p n="1348">` is `</p><` `p` ` n` `="` `1348` `">`.
+//! A token is a word, up to four digits, or a run of anything else, bare tags and JSON keys
+//! included; a word or a number takes the one space before it.
+//! `</p><p n="1348">` is `</p><` `p` ` n` `="` `1348` `">`.
 //! The decoder only concatenates tokens, so these rules can change without a change of format.
 
 /// The longest token.
 const MAX_TOKEN: usize = 96;
 
-/// The longest name of a tag that joins the punctuation around it.
-const MAX_TAG_NAME: usize = 12;
+/// The longest name of a tag or a key that joins the punctuation around it.
+const MAX_NAME: usize = 12;
 
 /// The number of values of [`kind`].
 pub const KINDS: usize = 16;
@@ -61,7 +62,7 @@ pub fn split(mut bytes: &[u8], mut emit: impl FnMut(&[u8])) {
             _ => {
                 end = loop {
                     match class(end) {
-                        Some(Class::Other) => end += bare_tag(&window[end..]).unwrap_or(1),
+                        Some(Class::Other) => end += markup(&window[end..]).unwrap_or(1),
                         Some(Class::Lead2) => end += 2,
                         Some(Class::Lead3) => end += 3,
                         Some(_) => break end - (window[end - 1] == b' ') as usize,
@@ -76,16 +77,19 @@ pub fn split(mut bytes: &[u8], mut emit: impl FnMut(&[u8])) {
     }
 }
 
-/// The length of the `<name>` or `</name>` that `bytes` start with.
+/// The length of the `<name>`, `</name>` or `"name":` that `bytes` start with.
 #[inline(always)]
-fn bare_tag(bytes: &[u8]) -> Option<usize> {
-    let rest = bytes.strip_prefix(b"<")?;
-    let name = rest.strip_prefix(b"/").unwrap_or(rest);
+fn markup(bytes: &[u8]) -> Option<usize> {
+    let (name, end): (_, &[u8]) = match bytes {
+        [b'<', b'/', name @ ..] | [b'<', name @ ..] => (name, b">"),
+        [b'"', name @ ..] => (name, b"\":"),
+        _ => return None,
+    };
     let letters = name
         .iter()
-        .take(MAX_TAG_NAME)
+        .take(MAX_NAME)
         .take_while(|byte| byte.is_ascii_alphanumeric());
-    let after = name[letters.count()..].strip_prefix(b">")?;
+    let after = name[letters.count()..].strip_prefix(end)?;
     Some(bytes.len() - after.len())
 }
 

@@ -1,7 +1,5 @@
 //! What a worker makes of the documents of one batch: their lists and their part of the archive.
 
-use std::ops::Range;
-
 use turnaj_codecs::pipeline::Pipeline;
 use turnaj_sources::{Context, Document};
 
@@ -11,7 +9,7 @@ use super::run::Run;
 use crate::Profile;
 use crate::analysis::Analyzer;
 use crate::archive::symbols::Symbols;
-use crate::archive::{Draft, block_bytes};
+use crate::archive::{Draft, Span, block_bytes};
 use crate::segment::details::{Details, PageStart};
 use crate::store::varint;
 
@@ -48,7 +46,7 @@ pub struct ContentWriter<'a> {
     sources: Vec<&'a [u8]>,
     entries: u64,
     packed_entries: Vec<u64>,
-    words: Vec<Range<usize>>,
+    words: Vec<Span>,
     details: Vec<u8>,
     has_fields: bool,
 }
@@ -110,7 +108,7 @@ impl<'a> ContentWriter<'a> {
             Some(symbols) => {
                 self.words.clear();
                 self.word_finder
-                    .for_each_word(body, |word| self.words.push(word));
+                    .for_each_word(body, |word| self.words.push(Span::of(word)));
                 let start = symbols.text.len();
                 symbols.push_document(spelled, body, &self.words, context);
                 if self.recipe.analyzer.has_whole_words() {
@@ -165,6 +163,7 @@ impl<'a> ContentWriter<'a> {
 
     pub fn finish(self) -> Content {
         let settings = &self.recipe.settings;
+        drop(self.words);
         let sources = self.sources.into_iter();
         let (draft, packed_draft) = match (&settings.pipeline, self.symbols) {
             (Some(pipeline), _) => (
