@@ -115,8 +115,8 @@ pub enum Error {
         /// The id.
         id: String,
     },
-    /// A writer was stopped through [`Options::stop`](crate::Options::stop).
-    #[error("the writer of {} was stopped; the index is as it was at its last commit", path.display())]
+    /// Work was stopped on request, as through [`Options::stop`](crate::Options::stop).
+    #[error("the work on {} was stopped; the index is as it was at its last commit", path.display())]
     #[non_exhaustive]
     Interrupted {
         /// The index folder.

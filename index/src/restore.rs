@@ -4,6 +4,7 @@ mod salvage;
 mod target;
 
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -12,7 +13,7 @@ use crate::segment::DocumentReader;
 use crate::store::Checked;
 use crate::vault::Vault;
 use crate::workers::Workers;
-use crate::{Error, LiveSegment, Result, Snapshot};
+use crate::{Error, LiveSegment, Progress, Result, Snapshot};
 use target::{Partial, Target};
 
 /// The threads beyond one a core. They wait for syncs, which a file system then does together.
@@ -54,7 +55,7 @@ impl Restored {
         overwrite: bool,
     ) -> Result<Restored> {
         let vault = Vault::open(index.as_ref())?;
-        vault.restore(vault.list()?, folder.as_ref(), overwrite)
+        vault.restore(vault.list()?, folder.as_ref(), overwrite, None)
     }
 }
 
@@ -62,8 +63,37 @@ impl Snapshot {
     /// Like [`Restored::from_index`], for this commit.
     pub fn restore(&self, folder: &Path, overwrite: bool) -> Result<Restored> {
         let vault = Vault::of(self);
-        vault.restore(vault.list()?, folder, overwrite)
+        vault.restore(vault.list()?, folder, overwrite, None)
     }
+
+    /// Like [`restore`](Self::restore), but tells `progress` of the bytes written, and fails with
+    /// [`Error::Interrupted`] soon after `stop` is set. The files written until then are whole.
+    pub fn restore_watched(
+        &self,
+        folder: &Path,
+        overwrite: bool,
+        progress: &dyn Progress,
+        stop: &AtomicBool,
+    ) -> Result<Restored> {
+        let vault = Vault::of(self);
+        vault.restore(
+            vault.list()?,
+            folder,
+            overwrite,
+            Some(Watch { progress, stop }),
+        )
+    }
+}
+
+/// Somebody who follows a restore.
+#[derive(Clone, Copy)]
+struct Watch<'a> {
+    progress: &'a dyn Progress,
+    stop: &'a AtomicBool,
+}
+
+fn is_stopped(watch: Option<Watch<'_>>) -> bool {
+    watch.is_some_and(|watch| watch.stop.load(Relaxed))
 }
 
 /// How far a file has got.
@@ -84,7 +114,13 @@ impl Vault {
         Ok(list)
     }
 
-    fn restore(&self, list: FileList, folder: &Path, overwrite: bool) -> Result<Restored> {
+    fn restore(
+        &self,
+        list: FileList,
+        folder: &Path,
+        overwrite: bool,
+        watch: Option<Watch<'_>>,
+    ) -> Result<Restored> {
         let FileList { files, unnamed, .. } = list;
         let mut restored = Restored::default();
         for (name, damage) in unnamed {
@@ -93,6 +129,10 @@ impl Vault {
         }
         let names = Vec::from_iter(files.iter().map(StoredFile::name));
         let target = Target::prepare(folder, &names, overwrite)?;
+        if let Some(watch) = watch {
+            let sizes = files.iter().map(StoredFile::size);
+            watch.progress.start(sizes.fold(0, u64::saturating_add));
+        }
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let workers = Workers::new(files.len().clamp(1, cores + WAITING_THREADS))?;
 
@@ -112,8 +152,13 @@ impl Vault {
                 segment,
                 live: &live,
                 target: &target,
+                watch,
             };
             workers.install(|| pass.run(&files, &mut stages));
+            if is_stopped(watch) {
+                let path = self.folder.clone();
+                return Err(Error::Interrupted { path });
+            }
         }
         for (file, stage) in files.iter().zip(stages) {
             match stage {
@@ -138,6 +183,7 @@ struct Pass<'a> {
     segment: usize,
     live: &'a LiveSegment,
     target: &'a Target,
+    watch: Option<Watch<'a>>,
 }
 
 impl Pass<'_> {
@@ -148,6 +194,9 @@ impl Pass<'_> {
         here.into_par_iter().for_each_init(
             || self.live.segment.reader(),
             |reader, (file, stage)| {
+                if is_stopped(self.watch) {
+                    return;
+                }
                 let before = std::mem::replace(stage, Stage::Waiting);
                 *stage = match self.advance(file, before, reader) {
                     Ok(next) => next,
@@ -176,6 +225,9 @@ impl Pass<'_> {
             .filter(|part| part.segment == self.segment)
         {
             *len += self.live.write_source(reader, &part.source, out, path)?;
+            if let Some(watch) = self.watch {
+                watch.progress.advance(part.source.size);
+            }
         }
         if file.parts.iter().any(|part| part.segment > self.segment) {
             return Ok(Stage::Begun(partial));

@@ -48,7 +48,13 @@ fn patterns_and_ignore_files_leave_files_out() {
             .eq(["--exclude *.absent matched nothing"])
     );
     let index = sound(&scratch.at("index"));
-    assert_eq!((restored(&index), index.documents()), (kept, 3));
+    assert_eq!((restored(&index), index.documents()), (kept.clone(), 3));
+
+    let mut writer = Writer::open(scratch.at("index"), &options).unwrap();
+    let listed = writer.files_in(scratch.at("sources")).unwrap();
+    let expected = kept.keys().map(|name| scratch.at("sources").join(name));
+    assert_eq!(listed, Vec::from_iter(expected));
+    drop(writer);
 
     scratch.lay_out("sources", &files([(".turnajignore", "a\n[b")]));
     let message = sync(&scratch, &skipping()).unwrap_err().to_string();

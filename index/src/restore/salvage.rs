@@ -93,7 +93,7 @@ impl Restored {
         };
         let mut list = vault.list()?;
         list.files = latest(&vault, list.files);
-        let mut restored = vault.restore(list, folder.as_ref(), overwrite)?;
+        let mut restored = vault.restore(list, folder.as_ref(), overwrite, None)?;
         restored.lost.splice(..0, lost);
         Ok(restored)
     }

@@ -25,7 +25,7 @@ mod walk;
 mod workshop;
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use turnaj_sources::decompressed;
@@ -35,12 +35,11 @@ use documents::Documents;
 use feed::Feed;
 use folder::Folder;
 use intake::Intake;
-use listing::Exclusion;
+use listing::{Exclusion, Lister};
 use merge::Merger;
 pub use repair::Repaired;
 use summary::Report;
 pub use summary::Summary;
-pub use update::Progress;
 use update::Update;
 use walk::Unreadable;
 use workshop::Workshop;
@@ -48,7 +47,7 @@ use workshop::Workshop;
 use crate::analysis::Analyzer;
 use crate::build::Recipe;
 use crate::manifest::{self, Manifest, SegmentEntry};
-use crate::{Error, Options, Result, Settings, Snapshot};
+use crate::{Error, Options, Progress, Result, Settings, Snapshot};
 
 /// The one writer of an index. Nothing that it does shows until [`commit`](Self::commit).
 ///
@@ -220,6 +219,15 @@ impl Writer {
             let update = Update::new(&mut writer.feed, &writer.intake);
             update.run(&paths, &mut writer.exclusions, sync, progress)
         })
+    }
+
+    /// The files that [`update`](Self::update) would look at for `path`, in its order. Those
+    /// that turn out to be binary are among them. It changes nothing.
+    pub fn files_in(&mut self, path: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+        let mut aside = self.feed.sibling();
+        aside.report.skips_errors = self.feed.report.skips_errors;
+        let files = Lister::list(&mut aside, &mut self.exclusions, &[path.as_ref()])?;
+        Ok(Vec::from_iter(files.into_iter().map(|file| file.path)))
     }
 
     /// Whether the index has a file called `name`, counting this writer's changes.

@@ -15,20 +15,12 @@ use super::intake::{Incoming, Intake, Treatment};
 use super::listing::{Exclusion, Listed, Lister, root_of};
 use super::replay::Stream;
 use crate::segment::sources::SourceKind;
-use crate::{Error, Result};
+use crate::{Error, Progress, Result};
 
 const REPLACED_ANOTHER: &str = "this file replaced one of the same name that came from another \
     path; to keep two such files, index a folder that holds both";
 const KEPT_ANOTHER: &str = "--sync kept this file and any others that came from a path not given; \
     if they are gone, drop them with `turnaj delete`";
-
-/// Hears how far [`Writer::update`](crate::Writer::update) has read.
-pub trait Progress: Send + Sync {
-    /// The files to read have `total` bytes, as they lie on disk.
-    fn start(&self, total: u64);
-    /// Another `bytes` have been read.
-    fn advance(&self, bytes: u64);
-}
 
 struct Counted {
     file: File,
