@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
-use turnaj::Options;
+use turnaj::{Options, Repaired};
 
 use crate::failures::{CHANGES, Scene};
 use crate::support::*;
@@ -168,4 +168,31 @@ fn a_power_cut_leaves_the_old_or_the_new_state() {
 #[ignore = "long"]
 fn many_power_cuts_leave_the_old_or_the_new_state() {
     cut_every_commit(12);
+}
+
+#[test]
+fn a_power_cut_during_a_repair_loses_nothing() {
+    let (scratch, sources) = (Scratch::new(), files([("a.txt", "w0"), ("b.txt", "w1")]));
+    let path = scratch.at("index");
+    for (name, bytes) in &sources {
+        add(&path, &[(name.clone(), bytes.clone())].into());
+    }
+    crate::parity::zero(&path.join("segment-000001.archive"), 0..4096);
+    fs::remove_file(path.join("segment-000002.postings")).unwrap();
+    let repair = |options: &Options| {
+        assert!(
+            Repaired::repair(&path, options)
+                .unwrap()
+                .remaining
+                .is_empty()
+        );
+    };
+    let [during, after] = outcomes(&path, 2, repair);
+    for files in during.union(&after) {
+        scratch.lay_out("index", files);
+        if !after.contains(files) {
+            repair(&options());
+        }
+        assert_eq!(restored(&sound(&path)), sources);
+    }
 }

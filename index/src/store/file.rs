@@ -9,7 +9,7 @@ mod mend;
 mod parity;
 #[cfg(test)]
 mod tests;
-pub mod v1;
+mod v1;
 mod write;
 
 use std::fs::File;
@@ -24,7 +24,6 @@ use super::{Checked, FORMAT_VERSION, varint};
 use crate::{Damage, Error, Result};
 use frame::Frame;
 pub use inspect::{Inspected, Inspector, Pinned, claimed_stamp};
-pub use v1::{FileWriter, Kind};
 pub use write::SectionWriter;
 
 /// The first bytes of every file of an index.

@@ -6,7 +6,6 @@ pub mod careful;
 pub mod column;
 pub mod dictionary;
 pub mod disk;
-#[allow(dead_code, unused_imports)]
 pub mod file;
 pub mod interner;
 pub mod names;

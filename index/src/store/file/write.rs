@@ -104,7 +104,7 @@ impl SectionWriter {
     }
 
     /// The length of all sections so far.
-    pub fn size(&self) -> u64 {
+    fn size(&self) -> u64 {
         self.spill.len() + self.buffer.len() as u64
     }
 
