@@ -22,7 +22,6 @@ mod vault;
 mod workers;
 mod writer;
 
-pub use build::name_words;
 pub use check::Checkup;
 pub use docset::DocSet;
 pub use error::{Damage, Error, Place, Result};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::analysis::Analyzer;
 use crate::manifest::{Manifest, SegmentEntry, committed};
+use crate::segment::keys::FILE_NAME;
 use crate::segment::{Segment, Source};
 use crate::store::Checked;
 use crate::store::file::{SegmentFile, SegmentFiles};
@@ -272,6 +273,7 @@ impl Snapshot {
                     .map(|field| field.name.as_str()),
             );
         }
+        names.remove(FILE_NAME);
         Ok(Vec::from_iter(names))
     }
 

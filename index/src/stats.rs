@@ -93,6 +93,10 @@ impl Snapshot {
                 .unwrap_or(COMPONENTS.len() - 1);
             *bytes.entry((index, codec)).or_default() += len as u64;
         };
+        for file in self.files()? {
+            stats.files += 1;
+            stats.source_bytes = stats.source_bytes.saturating_add(file.size());
+        }
         for live in &self.segments {
             let lists = live.segment.lists()?;
             stats.format_version = stats.format_version.min(live.entry.version);
@@ -102,11 +106,6 @@ impl Snapshot {
             stats.tokens = stats
                 .tokens
                 .saturating_add(lists.field(BODY).map_or(0, |body| body.positions));
-            for source in live.sources()? {
-                let source = source?;
-                stats.files += source.opens as u64;
-                stats.source_bytes = stats.source_bytes.saturating_add(source.size);
-            }
             let layout = lists.layout();
             lists.for_each(|id, field, list| {
                 let (count, streams) = (list.count(), list.stream_bytes()?);

@@ -56,6 +56,7 @@ fn describe(plan: &Plan<'_>, snapshot: &Snapshot) -> Result<String> {
     Ok(match plan {
         Plan::All { .. } => "every document".to_owned(),
         Plan::Word(word) if word.meaning.parts.is_empty() => UNKNOWN_WORD.to_owned(),
+        Plan::Files { .. } => "path: the documents of the files that match".to_owned(),
         Plan::Word(_) | Plan::Fallback(_) => {
             let words = plan
                 .words()

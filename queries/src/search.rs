@@ -39,7 +39,7 @@ impl<'a> Search<'a> {
                 .segments()
                 .iter()
                 .filter_map(|live| live.segment.lists().ok());
-            segments.any(|lists| lists.field(name).is_some())
+            name == crate::plan::PATH || segments.any(|lists| lists.field(name).is_some())
         };
         Search::of_tree(
             snapshot,

@@ -171,3 +171,40 @@ fn an_index_is_no_more_readable_than_its_most_private_source() {
         assert_eq!(granted(&scratch.at("copy")), open & allowed);
     }
 }
+
+#[test]
+fn a_file_is_found_by_its_name_and_a_folder_by_path() {
+    let (scratch, mut options) = (Scratch::new(), options());
+    options.lang = Some(turnaj::Lang::Cs);
+    let [lease, row_id, note] = ["2023/nájemní_smlouva.txt", "r", "Zápisy/2023/note.md"];
+    let sources = files([
+        (lease, "w0"),
+        ("2024/report-2023.jsonl", &row(row_id, "w0")),
+        (note, "w1"),
+    ]);
+    let path = scratch.at("index");
+    change(&path, &options, |writer| add_all(writer, &sources)).unwrap();
+    for _ in 0..2 {
+        let index = sound(&path);
+        for (query, expected) in [
+            ("smlouvy", &[lease][..]),
+            ("\"najemni smlouva\"", &[lease]),
+            ("report txt 2024", &[]),
+            ("path:2023", &[lease, note]),
+            ("+w0 +path:2023", &[lease]),
+            ("w0 -path:2023", &[row_id]),
+            ("path:\"./2023\"", &[lease]),
+            ("path:zapisy/2023/", &[note]),
+            ("path:report-2023", &[row_id]),
+            ("path:*.md", &[note]),
+            ("path:202", &[]),
+        ] {
+            assert_eq!(matches(&index, query), expected, "{query}");
+        }
+        assert_eq!(index.fields().unwrap(), ["text"]);
+        change(&path, &options, Writer::compact).unwrap();
+    }
+    let own_field = files([("more.jsonl", "{\"id\": \"own\", \"path\": \"2023\"}\n")]);
+    change(&path, &options, |writer| add_all(writer, &own_field)).unwrap();
+    assert_eq!(matches(&sound(&path), "path:2023"), ["own"]);
+}

@@ -4,8 +4,10 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use super::content::{Content, ContentWriter};
+use super::origin::name_words;
 use super::{Origin, Recipe};
 use crate::analysis::{self, Lang};
+use crate::segment::keys::FILE_NAME;
 use crate::segment::read_as_plain_text;
 use crate::{Error, Place};
 use turnaj_sources::{Context, Document, extract};
@@ -212,6 +214,7 @@ impl Batch {
                 }
             };
             let Origin { name, shown, .. } = &*piece.origin;
+            let id_start = ids.len();
             match (id, &document.id) {
                 (Id::File, _) => ids.push_str(name),
                 (Id::Known(id), _) => ids.push_str(id),
@@ -219,7 +222,10 @@ impl Batch {
                 (Id::Record(number), None) => drop(write!(ids, "{name}#{number}")),
             }
             id_ends.push(ids.len());
-            content.push_document(raw, context, &document, &[]);
+            // A document that is a whole file is also found by the words of its name.
+            let words = (ids[id_start..] == *name).then(|| name_words(name));
+            let unlisted = words.as_deref().map(|words| (FILE_NAME, words));
+            content.push_document(raw, context, &document, unlisted.as_slice());
             for warning in document.warnings {
                 let of_file = warnings
                     .iter()

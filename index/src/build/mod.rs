@@ -18,7 +18,7 @@ mod terms;
 use std::sync::Arc;
 
 pub use batch::{Analysed, Batch, Id, MAX_ID_BYTES, Piece, Role};
-pub use origin::{Origin, name_words};
+pub use origin::Origin;
 pub use segment::SegmentBuilder;
 
 use crate::Settings;

@@ -7,7 +7,8 @@
 pub const BODY: &str = "text";
 
 /// The name of the field that holds the words of a file's name, for a document that is a file.
-pub const FILE_NAME: &str = "filename";
+/// No reader puts a space into the name of a field.
+pub const FILE_NAME: &str = "file name";
 
 /// The longest value that ranges and facets see, in bytes.
 pub const MAX_VALUE_BYTES: usize = 1024;

@@ -5,6 +5,7 @@
 
 mod build;
 pub mod expand;
+mod paths;
 mod patterns;
 mod statistics;
 mod words;
@@ -12,10 +13,11 @@ mod words;
 use std::sync::{Arc, OnceLock};
 
 pub use build::{Choices, Planner};
+pub use paths::PATH;
 pub use statistics::Statistics;
 use turnaj_index::postings::score::Saturation;
 use turnaj_index::segment::{Choice, Lists, Stem, TermId};
-use turnaj_index::{Checked, Snapshot};
+use turnaj_index::{Checked, DocSet, Snapshot};
 
 use crate::pattern::Pattern;
 use crate::range::ValueRange;
@@ -184,6 +186,11 @@ pub enum Plan<'a> {
     Fallback([Word<'a>; 2]),
     Phrase(Phrase<'a>),
     Set(Set<'a>),
+    /// The documents of some source files, segment by segment, all with one score.
+    Files {
+        documents: Vec<DocSet>,
+        weight: f32,
+    },
     /// With a `must`, the `should`s only add to the score. With neither, nothing matches.
     Bool {
         must: Vec<Plan<'a>>,
@@ -217,7 +224,7 @@ impl<'a> Plan<'a> {
     /// The clauses that look for something in `field`, but for excluded ones.
     pub fn leaves(&self, field: &str) -> Vec<&Plan<'a>> {
         let own = match self {
-            Plan::All { .. } => return Vec::new(),
+            Plan::All { .. } | Plan::Files { .. } => return Vec::new(),
             Plan::Bool { must, should, .. } => {
                 return must
                     .iter()
