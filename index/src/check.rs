@@ -17,6 +17,22 @@ use crate::{Damage, Error, LiveSegment, Result, Snapshot};
 const PAGES_LISTED: usize = 20;
 
 /// What a check of an index found.
+///
+/// ```
+/// # use turnaj_index as turnaj;
+/// # let scratch = tempfile::tempdir()?;
+/// # let folder = scratch.path().join("index");
+/// # let mut writer = turnaj::Writer::open(&folder, &Default::default())?;
+/// # writer.add("dopis.txt", "Zítra v Praze.".as_bytes())?;
+/// # writer.commit()?;
+/// # drop(writer);
+/// assert!(turnaj::Checkup::of(&folder)?.findings.is_empty());
+///
+/// std::fs::remove_file(folder.join("segment-000001.postings"))?;
+/// let checkup = turnaj::Checkup::of(&folder)?;
+/// assert!(checkup.findings.len() == 1 && checkup.repairable);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Checkup {

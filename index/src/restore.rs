@@ -20,6 +20,21 @@ use target::{Partial, Target};
 const WAITING_THREADS: usize = 14;
 
 /// What a restore recovered, and what it could not.
+///
+/// ```
+/// # use turnaj_index as turnaj;
+/// # let scratch = tempfile::tempdir()?;
+/// # let folder = scratch.path().join("index");
+/// # let mut writer = turnaj::Writer::open(&folder, &Default::default())?;
+/// # writer.add("dopis.txt", "Zítra v Praze.".as_bytes())?;
+/// # writer.commit()?;
+/// # drop(writer);
+/// let out = scratch.path().join("again");
+/// let restored = turnaj::Restored::from_index(&folder, &out, false)?;
+/// assert!(restored.files == 1 && restored.lost.is_empty());
+/// assert_eq!(std::fs::read_to_string(out.join("dopis.txt"))?, "Zítra v Praze.");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Restored {
@@ -34,6 +49,22 @@ pub struct Restored {
 }
 
 /// A file that could not be restored.
+///
+/// ```
+/// # use turnaj_index as turnaj;
+/// # let scratch = tempfile::tempdir()?;
+/// # let folder = scratch.path().join("index");
+/// # let mut writer = turnaj::Writer::open(&folder, &Default::default())?;
+/// # writer.add("dopis.txt", "Zítra v Praze.".as_bytes())?;
+/// # writer.commit()?;
+/// # drop(writer);
+/// let out = scratch.path().join("again");
+/// // A folder is in the file's way.
+/// std::fs::create_dir_all(out.join("dopis.txt"))?;
+/// let restored = turnaj::Restored::from_index(&folder, &out, true)?;
+/// assert_eq!(restored.lost[0].name, "dopis.txt");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Lost {

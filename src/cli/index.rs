@@ -105,6 +105,12 @@ pub struct IndexingFlags {
     /// The encoding of the sources [default: detected]
     #[arg(long)]
     encoding: Option<String>,
+    /// Whether a table begins with column names [default: guessed]
+    #[arg(long, value_name = "yes|no", value_parser = yes_or_no)]
+    header: Option<bool>,
+    /// Whether quotation marks enclose the cells of a table [default: guessed]
+    #[arg(long, value_name = "yes|no", value_parser = yes_or_no)]
+    quotes: Option<bool>,
     /// Leave out what matches this pattern, as in .gitignore; may be repeated
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<String>,
@@ -118,6 +124,14 @@ pub struct IndexingFlags {
 fn field(text: &str) -> Result<(String, String), &'static str> {
     let (name, path) = text.split_once('=').ok_or("write it as NAME=PATH")?;
     Ok((name.to_owned(), path.to_owned()))
+}
+
+fn yes_or_no(text: &str) -> Result<bool, &'static str> {
+    match text {
+        "yes" => Ok(true),
+        "no" => Ok(false),
+        _ => Err("write yes or no"),
+    }
 }
 
 impl AnalysisFlags {
@@ -150,6 +164,8 @@ impl IndexingFlags {
         options.fields = self.fields.clone();
         options.format = self.format;
         options.encoding = self.encoding.clone();
+        options.header = self.header;
+        options.quotes = self.quotes;
         options.exclude = self.exclude.clone();
         options.skip_errors = self.skip_errors;
         Ok(options)

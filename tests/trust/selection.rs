@@ -208,3 +208,18 @@ fn a_file_is_found_by_its_name_and_a_folder_by_path() {
     change(&path, &options, |writer| add_all(writer, &own_field)).unwrap();
     assert_eq!(matches(&sound(&path), "path:2023"), ["own"]);
 }
+
+#[test]
+fn a_table_is_read_again_when_a_flag_says_how_and_an_idle_flag_earns_a_warning() {
+    let scratch = Scratch::new();
+    scratch.lay_out("sources", &files([("a.csv", "name,town\nEva,Brno\n")]));
+    scratch.lay_out("texts", &files([("b.txt", "w0")]));
+    let index = |folder: &str, header: &str| {
+        let output = scratch.run(&["index", "index", folder, "--header", header]);
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert!(index("sources", "yes").contains("holds 1 document"));
+    assert!(index("sources", "no").contains("holds 2 documents"));
+    assert!(index("sources", "no").contains("1 file unchanged"));
+    assert!(index("texts", "no").contains("--header"));
+}

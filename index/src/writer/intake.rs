@@ -57,11 +57,14 @@ impl Intake {
             problem: error.to_string(),
         })?;
         let format = options.format.map(|format| format.to_string());
-        let asked = format!(
+        let mut asked = format!(
             "{} {}",
             format.unwrap_or_default(),
             options.encoding.as_deref().unwrap_or_default()
         );
+        for (flag, answer) in [("header", options.header), ("quotes", options.quotes)] {
+            asked.extend(answer.map(|answer| format!(" {flag}={answer}")));
+        }
         let reading = match asked.trim() {
             "" => 0,
             _ => u64::from(crc32fast::hash(asked.as_bytes())) + 1,
@@ -220,6 +223,9 @@ impl Arrival<'_> {
                     reject(self.feed, error, false)?;
                 }
             }
+        }
+        for warning in splitter.take_warnings() {
+            self.feed.report.warn(warning, &self.origin.shown);
         }
         self.complete();
         Ok(())

@@ -54,6 +54,19 @@ use crate::{Error, Options, Progress, Result, Settings, Snapshot};
 /// After an error other than an unknown id or a refused document, it refuses further work and the
 /// index stays as it was at the last commit. A commit that fails only at its very last sync has
 /// taken effect.
+///
+/// ```
+/// # use turnaj_index as turnaj;
+/// # let scratch = tempfile::tempdir()?;
+/// # let folder = scratch.path().join("index");
+/// let mut writer = turnaj::Writer::open(&folder, &turnaj::Options::default())?;
+/// writer.add("dopis.txt", "Zítra v Praze.".as_bytes())?;
+/// writer.add_document("vzkaz", "Přijdu později.", &[("author", "Eva")])?;
+/// writer.delete("dopis.txt")?;
+/// writer.commit()?;
+/// assert!(!writer.has_file("dopis.txt")?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Writer {
     tokenizer: Option<Analyzer>,
     exclusions: Vec<Exclusion>,
@@ -299,6 +312,9 @@ impl Writer {
     pub fn commit(&mut self) -> Result<Summary> {
         self.flushed(|writer| {
             let feed = &mut writer.feed;
+            for warning in writer.intake.read_options.unused_flags() {
+                feed.warn(warning);
+            }
             if feed.segments.changed {
                 feed.segments.list.retain(|live| live.live_files() > 0);
                 Merger::new(feed, Unreadable::Fails).merge_by_policy()?;

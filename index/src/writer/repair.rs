@@ -13,6 +13,24 @@ use crate::vault::{Loaded, Vault};
 use crate::{Error, LiveSegment, Options, Result};
 
 /// What a repair did, and what it had to leave.
+///
+/// ```
+/// # use turnaj_index as turnaj;
+/// # let scratch = tempfile::tempdir()?;
+/// # let folder = scratch.path().join("index");
+/// # let mut writer = turnaj::Writer::open(&folder, &Default::default())?;
+/// # writer.add("dopis.txt", "Zítra v Praze.".as_bytes())?;
+/// # writer.commit()?;
+/// # drop(writer);
+/// let archive = folder.join("segment-000001.archive");
+/// let mut bytes = std::fs::read(&archive)?;
+/// bytes[..4096].fill(0);
+/// std::fs::write(&archive, bytes)?;
+///
+/// let repaired = turnaj::Repaired::repair(&folder, &turnaj::Options::default())?;
+/// assert!(repaired.mended == [archive] && repaired.remaining.is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Repaired {

@@ -8,6 +8,17 @@ use crate::{Error, Place, Result};
 const LISTED: usize = 10_000;
 
 /// What a commit did.
+///
+/// ```
+/// # use turnaj_index as turnaj;
+/// # let scratch = tempfile::tempdir()?;
+/// # let folder = scratch.path().join("index");
+/// let mut writer = turnaj::Writer::open(&folder, &turnaj::Options::default())?;
+/// writer.add("veze.csv", "id,text\n1,Petřín\n2,Ještěd\n".as_bytes())?;
+/// let summary = writer.commit()?;
+/// assert_eq!((summary.added, summary.documents), (1, 2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Summary {
