@@ -6,8 +6,17 @@ const MIB: u64 = 1 << 20;
 const DEFAULT: u64 = 1024 * MIB;
 const LEAST: u64 = 16 * MIB;
 
-/// A batch in flight takes up to this many times its size.
-const BATCH_FACTOR: u64 = 12;
+/// A batch in flight takes up to this many times its size, most of it 20 bytes for each word.
+const BATCH_FACTOR: u64 = 15;
+
+/// Larger batches raise the peak memory, and smaller ones leave more runs to merge.
+const LARGEST_BATCH: u64 = 9 * MIB / 4;
+
+/// A thread is worth starting only if it can have this many source bytes in flight.
+const LEAST_FOR_A_THREAD: u64 = MIB / 8;
+
+/// One batch is being filled and one taken in while each worker has its own.
+const SPARE_BATCHES: u64 = 2;
 
 pub struct Budget {
     pub threads: usize,
@@ -41,11 +50,11 @@ impl Budget {
             return refuse("--threads", "give a number from 1 to 1024");
         }
         let in_flight = memory / 2 / BATCH_FACTOR;
-        let threads = threads.min(in_flight / (MIB / 8));
+        let threads = threads.min(in_flight / LEAST_FOR_A_THREAD);
         let size = |bytes: u64| usize::try_from(bytes).unwrap_or(usize::MAX);
         Ok(Budget {
             threads: threads as usize,
-            batch: size((in_flight / (threads + 2)).min(3 * MIB)),
+            batch: size((in_flight / (threads + SPARE_BATCHES)).min(LARGEST_BATCH)),
             in_flight: size(in_flight),
             document: size((memory / 8).min(1024 * MIB)),
             tables: size((memory / 2).min(2048 * MIB)),
