@@ -16,6 +16,7 @@
 //! # Ok::<(), turnaj_sources::ReadError>(())
 //! ```
 
+mod annotated;
 mod context;
 mod decompress;
 mod document;
@@ -30,6 +31,7 @@ mod packed;
 mod splitter;
 mod window;
 
+pub use annotated::{Annotations, Remark, WORD, annotate};
 pub use context::Context;
 pub use decompress::decompressed;
 pub use document::{Document, extract};

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::annotated::columns;
 use super::document::field_name;
 use super::error::Problem;
 use super::{FlagUse, Format, ReadError, encoding, flags};
@@ -105,6 +106,11 @@ impl ReadOptions {
         }
         if self.id.as_ref().is_some_and(|id| id.trim().is_empty()) {
             return refuse("--id takes the name of an attribute, child, key or column".into());
+        }
+        if let Some(problem) = columns::fault(&self.columns) {
+            return refuse(format!(
+                "--columns takes names such as word,lemma,tag, and {problem}"
+            ));
         }
         for (name, path) in &self.fields {
             if field_name(name).is_empty() || path.trim_matches(['/', '@', ' ']).is_empty() {

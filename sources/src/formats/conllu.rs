@@ -1,10 +1,13 @@
-//! CoNLL-U: sentences of ten-column token lines, with comments before them.
+//! CoNLL-U: sentences of ten-column token lines, with comments before them. CoNLL-U Plus declares
+//! other columns in its first line.
 
+use std::borrow::Cow;
 use std::io;
 use std::sync::Arc;
 
-use super::vertical::{LOOKAHEAD, TOO_LARGE};
+use super::vertical::{TOO_LARGE, head};
 use super::{Clues, Opened, Reader};
+use crate::annotated::{WORD, columns};
 use crate::error::Problem;
 use crate::markup::body::{Body, Boundary};
 use crate::splitter::{Cut, Cutter, Skip, WholeFile};
@@ -21,24 +24,100 @@ pub(super) const READER: Reader = Reader {
     extract,
 };
 
+/// The columns of a file that declares none. Its `FORM` is the layer `word`.
+const STANDARD: [&str; 10] = [
+    "id", WORD, "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc",
+];
+
+/// The columns of one file.
+pub struct Columns<'a> {
+    pub names: Cow<'a, [String]>,
+    id: Option<usize>,
+    form: usize,
+}
+
+/// What a token line stands for, by its id.
+#[derive(Clone, Copy)]
+pub enum Word {
+    /// The word with this number; 0 in a file without ids.
+    One(u32),
+    /// A multiword token, such as `aby` over the words `aby` and `by`, which follow it.
+    Several { last: u32 },
+    /// A word that the syntax needs and the text lacks.
+    Implied,
+}
+
+pub struct Token<'a> {
+    pub word: Word,
+    pub form: &'a str,
+    /// Whether no space follows.
+    pub glued: bool,
+}
+
+impl<'a> Columns<'a> {
+    pub fn of(context: &'a Context) -> Self {
+        let names: Cow<[String]> = if context.columns.is_empty() {
+            Cow::Owned(STANDARD.map(str::to_owned).into())
+        } else {
+            Cow::Borrowed(&context.columns)
+        };
+        let place_of = |wanted| names.iter().position(|name| name == wanted);
+        Columns {
+            id: place_of("id"),
+            form: place_of(WORD).unwrap_or(0),
+            names,
+        }
+    }
+
+    /// What follows the `#` of a comment. Where no id comes first, a token may begin with one too.
+    pub fn comment<'l>(&self, line: &'l str) -> Option<&'l str> {
+        let comment = line.strip_prefix('#')?;
+        let is_token = self.id != Some(0) && !comment.starts_with(' ') && comment.contains('\t');
+        (!is_token).then_some(comment)
+    }
+
+    /// `None` if the line lacks its id or its form.
+    pub fn token<'l>(&self, line: &'l str) -> Option<Token<'l>> {
+        let cell = |index| line.split('\t').nth(index);
+        let id = self.id.map_or(Some("0"), cell)?;
+        let last = id.rsplit(['-', '.']).next()?.parse().ok()?;
+        let word = if id.contains('.') {
+            Word::Implied
+        } else if id.contains('-') {
+            Word::Several { last }
+        } else {
+            Word::One(last)
+        };
+        Some(Token {
+            word,
+            form: cell(self.form)?,
+            glued: line.contains("SpaceAfter=No"),
+        })
+    }
+}
+
 fn recognises(clues: &Clues) -> bool {
     let first = || clues.lines().find(|line| !line.starts_with(b"#"));
     let is_token = |line: &[u8]| {
         let columns = line.split(|&byte| byte == b'\t').count();
         columns == 10 && (line.starts_with(b"1\t") || line.starts_with(b"1-"))
     };
-    clues.named.is_none() && first().is_some_and(is_token)
+    let declares = clues.head.starts_with(b"# global.columns");
+    clues.named.is_none() && (declares || first().is_some_and(is_token))
 }
 
 fn open(source: &mut SourceWindow, options: &ReadOptions, context: &mut Context) -> Opened {
+    let head = head(source)?;
+    if let Some(names) = columns::declared(&head) {
+        context.columns = columns::typeable(&names);
+    }
     let unit = match options.record.as_deref() {
         Some("s" | "sent" | "sentence") => "sent",
         Some("p" | "par" | "newpar") => "newpar",
         Some("doc" | "newdoc") => "newdoc",
         _ => return Ok(Box::new(WholeFile(TOO_LARGE))),
     };
-    source.fill(LOOKAHEAD)?;
-    if unit != "sent" && memchr::memmem::find(source.rest(), unit.as_bytes()).is_none() {
+    if unit != "sent" && !head.contains(unit) {
         return Ok(Box::new(WholeFile(TOO_LARGE)));
     }
     context.record = Some(unit.into());
@@ -105,14 +184,15 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
     let mut comments = Document::default();
     let mut body = Body::default();
     // The last word of the current multiword token, such as `aby` over `aby` and `by`.
-    let mut covered = 0;
+    let mut covered = None;
+    let columns = Columns::of(context);
     let (mut offset, mut in_first) = (0, true);
     for whole in text.split_inclusive('\n') {
         let line = whole.trim_ascii();
         if line.is_empty() {
             body.mark(Boundary::Line);
-            covered = 0;
-        } else if let Some(comment) = line.strip_prefix('#') {
+            covered = None;
+        } else if let Some(comment) = columns.comment(line) {
             if let Some((name, value)) = comment.split_once('=').filter(|_| in_first) {
                 let name = name.trim();
                 comments.add(name.strip_prefix("meta::").unwrap_or(name), value);
@@ -123,17 +203,19 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
                 let problem = "a token line needs a number, a tab and a word form";
                 Problem::malformed("CoNLL-U", problem).within(text, offset)
             };
-            let (id, rest) = line.split_once('\t').ok_or_else(refuse)?;
-            let last = id
-                .rsplit(['-', '.'])
-                .next()
-                .and_then(|last| last.parse::<u32>().ok());
-            let last = last.ok_or_else(refuse)?;
-            if !id.contains('.') && (id.contains('-') || last > covered) {
-                covered = if id.contains('-') { last } else { 0 };
-                body.push(rest.split('\t').next().unwrap_or(rest));
-                let glued = rest.contains("SpaceAfter=No");
-                body.mark(if glued {
+            let token = columns.token(line).ok_or_else(refuse)?;
+            let is_written = match token.word {
+                Word::One(number) => covered.is_none_or(|last| number > last),
+                Word::Several { .. } => true,
+                Word::Implied => false,
+            };
+            if is_written {
+                covered = match token.word {
+                    Word::Several { last } => Some(last),
+                    _ => None,
+                };
+                body.push(token.form);
+                body.mark(if token.glued {
                     Boundary::Glue
                 } else {
                     Boundary::Space
@@ -158,7 +240,7 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
     document.fields.retain(|(name, _)| match &**name {
         "title" | "author" | "date" => true,
         name if context.fields.iter().any(|field| field.0 == name) => true,
-        "text_" | "sent_id" | "newdoc_id" | "newpar_id" => false,
+        "text_" | "sent_id" | "newdoc_id" | "newpar_id" | "global.columns" => false,
         _ => sentence,
     });
     Ok(document)

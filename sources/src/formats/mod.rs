@@ -2,7 +2,7 @@
 
 #[cfg(feature = "documents")]
 mod alto;
-mod conllu;
+pub(crate) mod conllu;
 mod feed;
 mod flat_json;
 mod front_matter;
@@ -19,7 +19,7 @@ mod subtitles;
 mod table;
 mod text;
 mod trec;
-mod vertical;
+pub(crate) mod vertical;
 mod xml;
 
 use std::str::FromStr;

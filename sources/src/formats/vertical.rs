@@ -5,6 +5,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::{Clues, Opened, Reader};
+use crate::annotated::{WORD, columns};
 use crate::context::Pairs;
 use crate::error::Problem;
 use crate::markup::body::{Body, Boundary};
@@ -26,7 +27,57 @@ pub(super) const READER: Reader = Reader {
 /// How far into a file the structure that `--record` names is looked for.
 pub const LOOKAHEAD: usize = 1 << 20;
 pub const TOO_LARGE: &str = "make smaller documents with --record, such as doc, p or s";
-static NO_ENTITIES: Pairs = Pairs::new();
+pub static NO_ENTITIES: Pairs = Pairs::new();
+
+/// A file with so many `doc` or `text` structures is a collection; a book may have a few.
+const MANY_TEXTS: usize = 10;
+
+/// The structures whose text starts on a new line.
+const BLOCKS: [&str; 11] = [
+    "doc", "text", "p", "div", "head", "sp", "u", "l", "seg", "speech", "note",
+];
+
+/// What a line is.
+pub enum Line<'a> {
+    Token,
+    /// A tag with its name.
+    Tag(scan::Kind, &'a str),
+    Blank,
+    Comment,
+}
+
+impl<'a> Line<'a> {
+    #[inline]
+    pub fn of(line: &'a str) -> Self {
+        let trimmed = line.trim_ascii_start();
+        match trimmed.as_bytes().first() {
+            None => Line::Blank,
+            Some(b'#') if line.starts_with("# ") && !line.contains('\t') => Line::Comment,
+            Some(b'<') => match structure(line.as_bytes()) {
+                Some((kind, name)) => Line::Tag(kind, str::from_utf8(name).unwrap_or_default()),
+                None => Line::Token,
+            },
+            Some(_) => Line::Token,
+        }
+    }
+}
+
+pub fn token_lines(text: &str) -> impl Iterator<Item = &str> {
+    let lines = text.split(['\n', '\r']);
+    lines.filter(|line| matches!(Line::of(line), Line::Token))
+}
+
+/// The whole lines at the beginning of `source`, decoded.
+pub fn head(source: &mut SourceWindow) -> io::Result<String> {
+    source.fill(LOOKAHEAD)?;
+    let rest = source.rest();
+    let rest = rest.strip_prefix(BOM).unwrap_or(rest);
+    let head = &rest[..rest.len().min(LOOKAHEAD)];
+    let end = memchr::memrchr(source.newline, head).filter(|_| head.len() == LOOKAHEAD);
+    Ok(source
+        .decode(&head[..end.unwrap_or(head.len())])
+        .into_owned())
+}
 
 fn recognises(clues: &Clues) -> bool {
     let is_token =
@@ -53,14 +104,23 @@ fn structure(line: &[u8]) -> Option<(scan::Kind, &[u8])> {
     (scan::begins_name(*name.first()?) && !name.contains(&b'\t')).then_some((kind, name))
 }
 
-fn attributes(line: &str) -> impl Iterator<Item = (&str, Cow<'_, str>)> {
+pub fn attributes(line: &str) -> impl Iterator<Item = (&str, Cow<'_, str>)> {
     let inside = line.trim().trim_end_matches('>').split_once(' ');
     tree::attributes(inside.map_or("", |inside| inside.1), &NO_ENTITIES)
 }
 
 fn open(source: &mut SourceWindow, options: &ReadOptions, context: &mut Context) -> Opened {
+    let head = head(source)?;
+    if !options.columns.is_empty() {
+        options.used.note("--columns");
+        context.columns = columns::typeable(&options.columns);
+    } else if let Some(names) = columns::declared(&head) {
+        context.columns = columns::typeable(&names);
+    } else {
+        context.columns = columns::guess(token_lines(&head));
+        context.columns_guessed = true;
+    }
     if let Some(name) = &options.record {
-        source.fill(LOOKAHEAD)?;
         let mut lines = source.rest().split(|&byte| byte == source.newline);
         let start = Some((scan::Kind::Start, name.as_bytes()));
         if lines.any(|line| structure(line.strip_prefix(BOM).unwrap_or(line)) == start) {
@@ -154,41 +214,37 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
     let mut document = Document::default();
     let mut body = Body::default();
     let mut own = None;
+    let mut texts = 0;
+    let word_column = context.columns.iter().position(|name| name == WORD);
     for line in text.lines() {
-        match structure(line.as_bytes()) {
-            Some((_, b"g")) => body.mark(Boundary::Glue),
-            Some((kind, name)) => {
-                if matches!(
-                    name,
-                    b"doc"
-                        | b"text"
-                        | b"p"
-                        | b"div"
-                        | b"head"
-                        | b"sp"
-                        | b"u"
-                        | b"l"
-                        | b"seg"
-                        | b"speech"
-                        | b"note"
-                ) {
+        match Line::of(line) {
+            Line::Tag(_, "g") => body.mark(Boundary::Glue),
+            Line::Tag(kind, name) => {
+                if BLOCKS.contains(&name) {
                     body.mark(Boundary::Line);
                 }
-                let describes = context.record.is_some() || matches!(name, b"doc" | b"text");
+                let describes = context.record.is_some() || matches!(name, "doc" | "text");
                 if kind == scan::Kind::Start && describes {
-                    own.get_or_insert(line);
+                    let (first_name, _) = own.get_or_insert((name, line));
+                    texts += usize::from(*first_name == name);
                 }
             }
-            None if line.trim_ascii().is_empty() => body.mark(Boundary::Line),
-            None if line.starts_with("# ") && !line.contains('\t') => {}
-            None => {
-                let form = line.split('\t').next().unwrap_or(line);
-                body.push_token(&entities::unescape(form, &NO_ENTITIES));
+            Line::Blank => body.mark(Boundary::Line),
+            Line::Comment => {}
+            Line::Token => {
+                let form = line.split('\t').nth(word_column.unwrap_or(0));
+                body.push_token(&entities::unescape(form.unwrap_or(line), &NO_ENTITIES));
             }
         }
     }
     document.body = body.finish().into();
-    for (name, value) in own.into_iter().flat_map(attributes) {
+    if let Some((name, _)) = own.filter(|_| context.record.is_none() && texts >= MANY_TEXTS) {
+        document.warn(format!(
+            "the file has many <{name}> structures but is one document; \
+             --record {name} makes one of each"
+        ));
+    }
+    for (name, value) in own.into_iter().flat_map(|(_, line)| attributes(line)) {
         document.add(name, value);
     }
     if let Some(record) = &context.record {

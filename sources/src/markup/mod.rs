@@ -2,7 +2,7 @@
 
 pub mod body;
 pub mod dtd;
-mod edition;
+pub mod edition;
 pub mod entities;
 pub mod html;
 pub mod page;
