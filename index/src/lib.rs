@@ -9,6 +9,7 @@ mod check;
 mod docset;
 mod error;
 mod files;
+pub mod layers;
 mod manifest;
 pub mod postings;
 mod progress;

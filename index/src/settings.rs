@@ -88,6 +88,9 @@ pub struct Options {
     pub header: Option<bool>,
     /// Whether quotation marks can enclose the cells of tables; by default it is guessed.
     pub quotes: Option<bool>,
+    /// The names of the columns of vertical files, such as `word`, `lemma` and `tag`; by default
+    /// they are the declared ones, or else guessed.
+    pub columns: Vec<String>,
     /// The number of worker threads; by default one a core.
     pub threads: Option<usize>,
     /// The memory to stay within, in bytes; by default a gibibyte.
@@ -301,6 +304,7 @@ impl Settings {
             fields: self.fields.clone(),
             header: options.header,
             quotes: options.quotes,
+            columns: options.columns.clone(),
             ..ReadOptions::default()
         };
         // A setting that is only remembered need not fit the files of every update.

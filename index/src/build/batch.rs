@@ -7,6 +7,7 @@ use super::content::{Content, ContentWriter};
 use super::origin::name_words;
 use super::{Origin, Recipe};
 use crate::analysis::{self, Lang};
+use crate::layers::LayersDraft;
 use crate::segment::keys::FILE_NAME;
 use crate::segment::read_as_plain_text;
 use crate::{Error, Place};
@@ -93,6 +94,15 @@ impl Piece {
         Ok(document)
     }
 
+    /// The place of its own `line`, counted from 1, or else its own place.
+    fn place_of(&self, line: Option<u64>) -> Place {
+        let mut place = self.place();
+        if let Some(line) = line {
+            place.line = Some(place.line.unwrap_or(1) + line - 1);
+        }
+        place
+    }
+
     pub fn place(&self) -> Place {
         match self.role {
             Role::Document { line, .. } => Place::new(&self.origin.shown, line),
@@ -116,6 +126,7 @@ pub struct Analysed {
     /// Each once a file, with the first place there that earned it.
     pub warnings: Vec<(String, Place)>,
     pub(super) content: Content,
+    pub(super) layers: LayersDraft,
 }
 
 impl Analysed {
@@ -193,6 +204,7 @@ impl Batch {
 
     pub fn analyse(mut self, recipe: &Recipe) -> Analysed {
         let mut content = ContentWriter::new(recipe, self.bytes.len());
+        let mut layers = LayersDraft::default();
         let (mut ids, mut id_ends) = (String::new(), Vec::new());
         let mut errors = Vec::new();
         let mut warnings = Vec::<(String, Place)>::new();
@@ -226,7 +238,10 @@ impl Batch {
             let words = (ids[id_start..] == *name).then(|| name_words(name));
             let unlisted = words.as_deref().map(|words| (FILE_NAME, words));
             content.push_document(raw, context, &document, unlisted.as_slice());
-            for warning in document.warnings {
+            let remarks = layers.add(raw, context).into_iter();
+            let remarks = remarks.map(|remark| (remark.message, remark.line));
+            let of_piece = document.warnings.into_iter().map(|warning| (warning, None));
+            for (warning, line) in of_piece.chain(remarks) {
                 let of_file = warnings
                     .iter()
                     .rev()
@@ -234,7 +249,7 @@ impl Batch {
                 if of_file.clone().count() < WARNINGS_A_FILE
                     && of_file.into_iter().all(|(known, _)| *known != warning)
                 {
-                    warnings.push((warning, piece.place()));
+                    warnings.push((warning, piece.place_of(line)));
                 }
             }
         }
@@ -245,6 +260,7 @@ impl Batch {
             errors,
             warnings,
             content,
+            layers,
         }
     }
 }

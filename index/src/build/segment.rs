@@ -12,6 +12,7 @@ use super::terms::Vocabulary;
 use super::{Analysed, Batch, Id, Recipe, Role};
 use crate::analysis::ANALYZER_VERSION;
 use crate::archive::{self, ArchiveWriter, Terms};
+use crate::layers::{self, LayersWriter};
 use crate::manifest::SegmentEntry;
 use crate::postings::{Extent, Layout};
 use crate::segment::details::{Details, DetailsWriter};
@@ -45,6 +46,7 @@ fn dictionary_shift(profile: Profile) -> u8 {
 pub struct SegmentBuilder {
     pub catalogue: CatalogueWriter,
     lists: ListsBuilder,
+    layers: LayersWriter,
     archives: ArchivesBuilder,
     documents: u32,
     bytes: u64,
@@ -81,6 +83,7 @@ impl SegmentBuilder {
                 lengths: LengthsWriter::default(),
                 samples: 0,
             },
+            layers: LayersWriter::default(),
             archives: ArchivesBuilder {
                 main: ArchiveWriter::new(disk.spill()?, recipe.settings.pipeline.clone()),
                 entries: 0,
@@ -105,13 +108,17 @@ impl SegmentBuilder {
         self.archives.main.memory()
             + self.lists.samples * SAMPLE_MEMORY
             + self.lists.lengths.memory()
+            + self.layers.memory()
             + self.catalogue.memory()
     }
 
     /// Adds a batch whose ids have all been claimed.
     pub fn push(&mut self, analysed: Analysed) -> Result<()> {
         let Analysed {
-            batch, mut content, ..
+            batch,
+            mut content,
+            layers,
+            ..
         } = analysed;
         let first_doc = self.documents;
         for (field, found) in std::mem::take(&mut content.run.lengths) {
@@ -130,6 +137,7 @@ impl SegmentBuilder {
             samples,
             first_doc,
         });
+        self.layers.push(layers, &self.archives.disk)?;
         self.archives.push(content, first_doc)
     }
 
@@ -144,6 +152,7 @@ impl SegmentBuilder {
         let SegmentBuilder {
             catalogue,
             lists,
+            layers,
             archives,
             documents,
             bytes,
@@ -165,6 +174,11 @@ impl SegmentBuilder {
             if let Some((keys, rows)) = stems {
                 postings_file.section(names::STEMS, &keys.in_pieces(shift))?;
                 postings_file.section(names::FORMS, &rows)?;
+            }
+            if !layers.is_empty() {
+                postings_file.begin(layers::SECTION)?;
+                layers.finish(&mut |bytes| postings_file.write(bytes))?;
+                postings_file.end()?;
             }
             postings_file.finish()
         };

@@ -5,7 +5,8 @@ use crate::postings::{BLOCK, Postings};
 use crate::store::Checked;
 
 impl Segment {
-    /// Fails with the first fault of the terms, the stems, the lists or the stored fields.
+    /// Fails with the first fault of the terms, the stems, the lists, the stored fields or the
+    /// layers.
     pub(crate) fn check(&self) -> Checked<()> {
         let lists = self.lists()?;
         let mut cursor = lists.terms().cursor();
@@ -28,7 +29,8 @@ impl Segment {
                 details.get(doc, lists.terms())?;
             }
         }
-        Ok(())
+        self.stored_layers()?
+            .map_or(Ok(()), |layers| layers.check())
     }
 }
 

@@ -31,6 +31,7 @@ pub use vocabulary::{Choice, ListId, Stem, Step, TermId, TermReader, identity_of
 use crate::Damage;
 use crate::analysis::{ANALYZER_VERSION, Analyzer, Lang};
 use crate::archive::{self, Archive};
+use crate::layers::Texts;
 use crate::store::Checked;
 use crate::store::column::{Column, Parts};
 use crate::store::dictionary::Dictionary;
@@ -163,6 +164,7 @@ pub struct Segment {
     packed: Checked<Option<PackedSources>>,
     details: Checked<Option<DetailsTable>>,
     lists: Checked<Lists>,
+    pub(crate) texts: Texts,
 }
 
 fn part<T>(part: &Checked<T>) -> Checked<&T> {
@@ -201,6 +203,7 @@ impl Segment {
                     .transpose()
             }),
             lists: part(&files.postings).and_then(open_lists),
+            texts: Texts::default(),
             terms,
             analyzer,
             files,

@@ -54,6 +54,8 @@ fn ends(key: &[u8]) -> (u64, u64) {
 }
 
 impl Interner {
+    /// The number of keys.
+    #[allow(clippy::len_without_is_empty, reason = "nobody asks that")]
     pub fn len(&self) -> usize {
         self.entries.len()
     }
@@ -63,12 +65,14 @@ impl Interner {
         self.slots.len() * 4 + self.entries.len() * size_of::<Entry>() + self.arena.len()
     }
 
+    /// The key numbered `id`.
     #[inline]
     pub fn key(&self, id: u32) -> &[u8] {
         let Entry { start, label, .. } = self.entries[id as usize];
         &self.arena[start as usize..][..label as usize % (1 << LENGTH_BITS)]
     }
 
+    /// The tag of the key numbered `id`.
     #[inline]
     pub fn tag(&self, id: u32) -> u8 {
         (self.entries[id as usize].label >> LENGTH_BITS) as u8

@@ -65,6 +65,7 @@ impl Intake {
         for (flag, answer) in [("header", options.header), ("quotes", options.quotes)] {
             asked.extend(answer.map(|answer| format!(" {flag}={answer}")));
         }
+        asked += &options.columns.join(",");
         let reading = match asked.trim() {
             "" => 0,
             _ => u64::from(crc32fast::hash(asked.as_bytes())) + 1,

@@ -1,0 +1,91 @@
+//! The texts of a segment, opened when a query first asks for them.
+
+use std::sync::{LazyLock, OnceLock};
+
+use super::layer::cached;
+use super::read::starts_of;
+use super::words::Words;
+use super::{Layers, SECTION, Text, Tokenised};
+use crate::segment::Segment;
+use crate::segment::keys::BODY;
+use crate::store::Checked;
+
+/// What a segment keeps for corpus queries.
+#[derive(Default)]
+pub(crate) struct Texts {
+    annotated: OnceLock<Checked<Option<Layers>>>,
+    plain: OnceLock<Checked<Plain>>,
+}
+
+enum Plain {
+    NoWords,
+    Passages(Words),
+    Tokenised(Box<Tokenised>),
+}
+
+impl Texts {
+    /// No words until [`Segment::plain_text`] has found some in passages.
+    pub(super) fn words(&self) -> &Words {
+        static NONE: LazyLock<Words> = LazyLock::new(Words::default);
+        match self.plain.get() {
+            Some(Ok(Plain::Passages(words))) => words,
+            _ => &NONE,
+        }
+    }
+}
+
+impl Segment {
+    pub(crate) fn stored_layers(&self) -> Checked<Option<&Layers>> {
+        let layers = cached(&self.texts.annotated, || {
+            let file = self.files().postings.as_ref().map_err(Clone::clone)?;
+            let open = |section| Layers::open(section, self.documents());
+            file.optional(SECTION)?.map(open).transpose()
+        });
+        Ok(layers?.as_ref())
+    }
+
+    /// The tokens of the annotated documents, if there are any.
+    pub fn annotated_text(&self) -> Checked<Option<&dyn Text>> {
+        Ok(self.stored_layers()?.map(|layers| layers as &dyn Text))
+    }
+
+    /// The words of the other documents, if they have any.
+    pub fn plain_text(&self) -> Checked<Option<&dyn Text>> {
+        Ok(
+            match cached(&self.texts.plain, || self.open_plain_text())? {
+                Plain::NoWords => None,
+                Plain::Passages(_) => Some(self),
+                Plain::Tokenised(text) => Some(&**text),
+            },
+        )
+    }
+
+    fn open_plain_text(&self) -> Checked<Plain> {
+        let lengths = self.plain_lengths()?;
+        if lengths.iter().all(|&length| length == 0) {
+            return Ok(Plain::NoWords);
+        }
+        if !self.has_passages()? {
+            let text = Tokenised::read(self, |doc| lengths[doc as usize] > 0)?;
+            return Ok(Plain::Tokenised(Box::new(text)));
+        }
+        match starts_of(lengths) {
+            Some(starts) => Words::new(starts, self).map(Plain::Passages),
+            None => Err(self.catalogue()?.damage("the documents are too long")),
+        }
+    }
+
+    /// The positions in the body of each document that has no annotations; 0 for the others.
+    fn plain_lengths(&self) -> Checked<Vec<u32>> {
+        let lists = self.lists()?;
+        let Some(body) = lists.field(BODY) else {
+            return Ok(Vec::new());
+        };
+        let starts = self.stored_layers()?.map(Layers::starts);
+        let length = |doc: u32| match starts {
+            Some(starts) if starts[doc as usize] < starts[doc as usize + 1] => Ok(0),
+            _ => lists.length(body, doc),
+        };
+        (0..self.documents()).map(length).collect()
+    }
+}
