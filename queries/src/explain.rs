@@ -56,7 +56,8 @@ fn describe(plan: &Plan<'_>, snapshot: &Snapshot) -> Result<String> {
     Ok(match plan {
         Plan::All { .. } => "every document".to_owned(),
         Plan::Word(word) if word.meaning.parts.is_empty() => UNKNOWN_WORD.to_owned(),
-        Plan::Files { .. } => "path: the documents of the files that match".to_owned(),
+        Plan::Listed { description, .. } => description.clone(),
+        Plan::Layer { plan, .. } => describe(plan, snapshot)?,
         Plan::Word(_) | Plan::Fallback(_) => {
             let words = plan
                 .words()
@@ -148,6 +149,9 @@ impl Search<'_> {
         plan: &Plan<'_>,
         address: Option<Address>,
     ) -> Result<Option<Explanation>> {
+        if let Plan::Layer { plan, .. } = plan {
+            return self.explain_plan(role, plan, address);
+        }
         let mut explanation = Explanation {
             description: format!("{role}{}", describe(plan, self.snapshot)?),
             score: None,

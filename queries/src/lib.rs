@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of `turnaj`, which is the stable way to use it.
 
+pub mod corpus;
 mod deadline;
 mod error;
 pub mod excerpt;

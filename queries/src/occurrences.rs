@@ -21,7 +21,17 @@ pub fn ranges(
     field: &str,
     text: &str,
 ) -> Checked<Vec<Range<usize>>> {
-    let clauses = plan.leaves(field);
+    ranges_of(&plan.leaves(field), snapshot, analyzer, field, text)
+}
+
+/// Like [`ranges`], for some of a plan's leaves.
+pub fn ranges_of(
+    clauses: &[&Plan<'_>],
+    snapshot: &Snapshot,
+    analyzer: &Analyzer,
+    field: &str,
+    text: &str,
+) -> Checked<Vec<Range<usize>>> {
     if clauses.is_empty() {
         return Ok(Vec::new());
     }

@@ -8,6 +8,7 @@ use turnaj_index::postings::{BLOCK, Matches};
 use turnaj_index::{Address, DocSet, Snapshot};
 
 use crate::Deadline;
+use crate::corpus::has_layer;
 use crate::error::Result;
 use crate::locate::Locator;
 use crate::matcher::{Batch, Boxed, Compiler, Score, Top, to_float};
@@ -39,7 +40,9 @@ impl<'a> Search<'a> {
                 .segments()
                 .iter()
                 .filter_map(|live| live.segment.lists().ok());
-            name == crate::plan::PATH || segments.any(|lists| lists.field(name).is_some())
+            name == crate::plan::PATH
+                || segments.any(|lists| lists.field(name).is_some())
+                || has_layer(snapshot, name)
         };
         Search::of_tree(
             snapshot,

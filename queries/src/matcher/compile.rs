@@ -103,9 +103,10 @@ impl<'a> Compiler<'a> {
                 set.insert_range(0..segment.documents());
                 self.constant(Cow::Owned(set), *weight)
             }
-            Plan::Files { documents, weight } => {
-                self.constant(Cow::Borrowed(&documents[self.segment as usize]), *weight)
+            Plan::Listed { docs, weight, .. } => {
+                self.constant(Cow::Borrowed(&docs[self.segment as usize]), *weight)
             }
+            Plan::Layer { plan, .. } => self.compile(plan)?,
             Plan::Set(plan) => {
                 let mut set = DocSet::new(segment.documents());
                 for choice in plan.meaning.choices(self.segment) {

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use turnaj_index::Snapshot;
 use turnaj_index::analysis::Analyzer;
 use turnaj_index::postings::score::{Bm25, Saturation, idf};
 use turnaj_index::segment::keys::{BODY, FILE_NAME};
 use turnaj_index::segment::{Choice, Lists};
-use turnaj_index::{LiveSegment, Snapshot};
 
 use super::statistics::{FieldTotals, Weigher};
 use super::words::{Resolver, Senses};
@@ -63,7 +63,7 @@ struct Slots {
 
 /// Plans one query. What it makes borrows the snapshot, and not the choices.
 pub struct Planner<'a, 'c> {
-    pub(super) segments: &'a [LiveSegment],
+    pub(super) snapshot: &'a Snapshot,
     pub(super) lists: Vec<&'a Lists>,
     pub(super) analyzer: &'c Analyzer,
     choices: &'c Choices,
@@ -84,7 +84,7 @@ impl<'a, 'c> Planner<'a, 'c> {
     ) -> Result<Self> {
         let lists = snapshot.segments().iter().map(|live| live.segment.lists());
         Ok(Planner {
-            segments: snapshot.segments(),
+            snapshot,
             lists: lists.collect::<Result<_, _>>()?,
             analyzer,
             choices,
@@ -164,6 +164,9 @@ impl<'a, 'c> Planner<'a, 'c> {
     pub fn plan(&mut self, query: &Query, boost: f32) -> Result<Option<Plan<'a>>> {
         self.deadline.check()?;
         if let Some(plan) = self.by_path(query, boost)? {
+            return Ok(Some(plan));
+        }
+        if let Some(plan) = self.layer_clause(query, boost)? {
             return Ok(Some(plan));
         }
         match query {

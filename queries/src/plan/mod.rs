@@ -5,6 +5,7 @@
 
 mod build;
 pub mod expand;
+mod layers;
 mod paths;
 mod patterns;
 mod statistics;
@@ -19,6 +20,7 @@ use turnaj_index::postings::score::Saturation;
 use turnaj_index::segment::{Choice, Lists, Stem, TermId};
 use turnaj_index::{Checked, DocSet, Snapshot};
 
+use crate::corpus::LayerClause;
 use crate::pattern::Pattern;
 use crate::range::ValueRange;
 
@@ -186,10 +188,16 @@ pub enum Plan<'a> {
     Fallback([Word<'a>; 2]),
     Phrase(Phrase<'a>),
     Set(Set<'a>),
-    /// The documents of some source files, segment by segment, all with one score.
-    Files {
-        documents: Vec<DocSet>,
+    /// Documents that were found without the lists, a set for each segment.
+    Listed {
+        description: String,
+        docs: Vec<DocSet>,
         weight: f32,
+    },
+    /// A value of a layer, with the plan that finds and ranks its documents.
+    Layer {
+        clause: LayerClause,
+        plan: Box<Plan<'a>>,
     },
     /// With a `must`, the `should`s only add to the score. With neither, nothing matches.
     Bool {
@@ -224,7 +232,8 @@ impl<'a> Plan<'a> {
     /// The clauses that look for something in `field`, but for excluded ones.
     pub fn leaves(&self, field: &str) -> Vec<&Plan<'a>> {
         let own = match self {
-            Plan::All { .. } | Plan::Files { .. } => return Vec::new(),
+            Plan::All { .. } | Plan::Listed { .. } => return Vec::new(),
+            Plan::Layer { plan, .. } => return plan.leaves(field),
             Plan::Bool { must, should, .. } => {
                 return must
                     .iter()

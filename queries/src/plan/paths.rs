@@ -21,7 +21,7 @@ impl<'a> Planner<'a, '_> {
         if field.as_deref() != Some(PATH) || self.field(PATH).is_some() {
             return Ok(None);
         }
-        let documents = match query {
+        let docs = match query {
             Query::Text { text, .. } => self.in_segments(|live| live.documents_under(text))?,
             Query::Pattern { pattern, .. } => self.matching_paths(pattern)?,
             Query::Phrase { parts, .. } => {
@@ -32,7 +32,11 @@ impl<'a> Planner<'a, '_> {
             }
             _ => return Ok(None),
         };
-        Ok(Some(Plan::Files { documents, weight }))
+        Ok(Some(Plan::Listed {
+            description: "path: the documents of the files that match".to_owned(),
+            docs,
+            weight,
+        }))
     }
 
     fn matching_paths(&mut self, spec: &PatternSpec) -> Result<Vec<DocSet>> {
@@ -41,6 +45,11 @@ impl<'a> Planner<'a, '_> {
     }
 
     fn in_segments(&self, find: impl Fn(&LiveSegment) -> Checked<DocSet>) -> Result<Vec<DocSet>> {
-        Ok(self.segments.iter().map(find).collect::<Checked<_>>()?)
+        Ok(self
+            .snapshot
+            .segments()
+            .iter()
+            .map(find)
+            .collect::<Checked<_>>()?)
     }
 }

@@ -49,7 +49,7 @@ impl<'p> Cues<'p> {
     /// Whether `plan` can earn a bonus.
     pub fn are_in(plan: &Plan<'_>) -> bool {
         match plan {
-            Plan::All { .. } | Plan::Files { .. } => false,
+            Plan::All { .. } | Plan::Listed { .. } | Plan::Layer { .. } => false,
             Plan::Word(word) | Plan::Fallback([word, _]) => {
                 word.typed.is_some() || word.field.name == TITLE
             }

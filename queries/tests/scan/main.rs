@@ -2,6 +2,7 @@
 
 mod accents;
 mod corpus;
+mod cql;
 mod czech;
 mod model;
 mod ranking;
