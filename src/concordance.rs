@@ -135,6 +135,9 @@ impl Query<'_> {
         limit: usize,
     ) -> Result<Vec<Line>, SearchError> {
         let search = &self.0;
+        if search.concerns_layers() {
+            return self.concordance_of_tokens(width, order, limit);
+        }
         if !search.concerns(BODY) {
             return Ok(Vec::new());
         }

@@ -23,6 +23,7 @@
 //! ```
 
 mod concordance;
+pub mod corpus;
 mod document;
 mod hit;
 mod index;

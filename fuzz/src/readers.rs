@@ -1,7 +1,7 @@
 //! Reads any bytes as a source. An input is a byte that picks a sample's name and options, a
 //! byte that may lower the document limit, and the content.
 
-#[path = "../../index/tests/read/samples.rs"]
+#[path = "../../sources/tests/read/samples.rs"]
 mod samples;
 
 use std::io::Cursor;

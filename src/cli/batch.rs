@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use turnaj::{Index, SearchError};
 
-use super::terminal::warn;
+use super::terminal::{note, warn};
 
 /// Answer queries from standard input, in the protocol of the search benchmark game
 ///
 /// Each line is COMMAND<TAB>QUERY and gets one line back: the number of matches for COUNT and
-/// TOP_<k>_COUNT, the digit 1 for TOP_<k>, and UNSUPPORTED for anything else.
+/// TOP_<k>_COUNT, the digit 1 for TOP_<k>, and UNSUPPORTED for anything else. CQL takes a corpus
+/// query, and gets the number of its matches.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -39,10 +40,15 @@ fn answer(index: &Index, line: &[u8]) -> Result<Option<u64>, SearchError> {
         let line = line
             .trim_start_matches('\u{feff}')
             .trim_end_matches(['\r', '\n']);
-        let (command, query) = line.split_once('\t')?;
-        Some((parse(command)?, query))
+        line.split_once('\t')
     });
-    let Some(((top, counts), query)) = request else {
+    let Some((command, query)) = request else {
+        return Ok(None);
+    };
+    if command == "CQL" {
+        return index.cql(query)?.count().map(Some);
+    }
+    let Some((top, counts)) = parse(command) else {
         return Ok(None);
     };
     let query = index.query(query)?;
@@ -62,7 +68,11 @@ pub fn run(args: Args) -> Result<()> {
         }
         let reply = match answer(&index, &line) {
             Err(SearchError::Query(problem)) => {
-                warn("warning", format_args!("line {number}: {problem}"));
+                // The lines after the first point at the place in a corpus query.
+                let mut lines = problem.lines();
+                let reason = lines.next().unwrap_or_default();
+                warn("warning", format_args!("line {number}: {reason}"));
+                lines.for_each(note);
                 None
             }
             other => other?,

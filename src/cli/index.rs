@@ -111,6 +111,14 @@ pub struct IndexingFlags {
     /// Whether quotation marks enclose the cells of a table [default: guessed]
     #[arg(long, value_name = "yes|no", value_parser = yes_or_no)]
     quotes: Option<bool>,
+    /// The columns of vertical files, such as word,lemma,tag; - leaves one out [default: guessed]
+    #[arg(
+        long,
+        value_name = "NAMES",
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
+    columns: Vec<String>,
     /// Leave out what matches this pattern, as in .gitignore; may be repeated
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<String>,
@@ -166,6 +174,7 @@ impl IndexingFlags {
         options.encoding = self.encoding.clone();
         options.header = self.header;
         options.quotes = self.quotes;
+        options.columns = self.columns.clone();
         options.exclude = self.exclude.clone();
         options.skip_errors = self.skip_errors;
         Ok(options)

@@ -6,6 +6,7 @@ mod bench;
 mod check;
 mod completions;
 mod compress;
+pub(crate) mod corpus;
 mod decompress;
 mod delete;
 mod demo;
@@ -62,6 +63,10 @@ enum Command {
     Index(index::Args),
     Search(search::Args),
     Kwic(kwic::Args),
+    Freq(corpus::freq::Args),
+    Collocations(corpus::collocations::Args),
+    Keywords(corpus::keywords::Args),
+    Ngrams(corpus::ngrams::Args),
     Terms(terms::Args),
     Get(get::Args),
     Restore(restore::Args),
@@ -95,6 +100,10 @@ impl Command {
             Command::Index(args) => index::run(args),
             Command::Search(args) => search::run(args),
             Command::Kwic(args) => kwic::run(args),
+            Command::Freq(args) => corpus::freq::run(args),
+            Command::Collocations(args) => corpus::collocations::run(args),
+            Command::Keywords(args) => corpus::keywords::run(args),
+            Command::Ngrams(args) => corpus::ngrams::run(args),
             Command::Terms(args) => terms::run(args),
             Command::Get(args) => get::run(args),
             Command::Restore(args) => restore::run(args),

@@ -9,6 +9,7 @@ use anyhow::Result;
 use serde::Serialize;
 use turnaj::{Explanation, FacetValue, Hit, Index, Query, Ranked};
 
+use super::corpus::hint_at_cql;
 use super::output::{one_line, print, print_json};
 use super::report::thousands;
 use super::terminal::{Paint, counted, note};
@@ -36,6 +37,9 @@ pub struct Args {
     /// The query, as one argument: put it in single quotes
     #[arg(allow_hyphen_values = true)]
     query: String,
+    /// Read the query as CQL, and rank the documents by their numbers of matches
+    #[arg(long, conflicts_with_all = ["explain", "facets"])]
+    cql: bool,
     /// Show at most this many hits
     #[arg(long, value_name = "N", default_value_t = 10)]
     limit: usize,
@@ -119,17 +123,30 @@ impl Facet {
 
 pub fn run(args: Args) -> Result<()> {
     let index = Index::open(&args.index)?;
-    let query = index.query(&args.query)?;
     if args.count {
-        let count = query.count()?;
+        let count = if args.cql {
+            index.cql(&args.query)?.documents(0..0)?.0
+        } else {
+            index.query(&args.query)?.count()?
+        };
         return print(|out| Ok(writeln!(out, "{count}")?));
     }
-    let total = if args.json {
-        let answer = answer(&query, &args)?;
-        print_json(&answer)?;
-        answer.total
+    let answer = if args.cql {
+        let ranks = args.offset..args.offset.saturating_add(args.limit);
+        let (total, hits) = index.cql(&args.query)?.documents(ranks)?;
+        Answer {
+            total,
+            hits,
+            facets: BTreeMap::new(),
+            explain: None,
+        }
     } else {
-        let answer = answer(&query, &args)?;
+        hint_at_cql(&args.query);
+        answer(&index.query(&args.query)?, &args)?
+    };
+    if args.json {
+        print_json(&answer)?;
+    } else {
         print(|out| Ok(write_answer(out, &answer, args.offset)?))?;
         let (shown, all) = (
             answer.hits.len(),
@@ -144,9 +161,8 @@ pub fn run(args: Args) -> Result<()> {
                 args.offset + shown
             )),
         }
-        answer.total
-    };
-    if total == 0 {
+    }
+    if answer.total == 0 && !args.cql {
         suggest(&index, &args.query);
     }
     Ok(())

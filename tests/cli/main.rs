@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod compress;
+mod corpus;
 mod errors;
 mod lab;
 mod reading;

@@ -5,6 +5,7 @@
 #![cfg(feature = "cli")]
 
 mod counts;
+mod cql;
 mod ranking;
 mod round_trips;
 #[allow(dead_code, reason = "shared with the other tests of the command line")]
