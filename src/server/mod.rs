@@ -2,6 +2,7 @@
 
 mod api;
 mod connection;
+mod corpus;
 mod engine;
 mod failure;
 mod guards;

@@ -8,16 +8,17 @@ use axum::routing::get;
 use axum::{Router, middleware};
 
 use super::api::{self, Answer};
+use super::corpus;
 use super::engine::{Commit, Engine, Lane};
 use super::failure::Failure;
 use super::guards::{Hosts, guard};
 use super::params::Params;
 
-struct Route {
-    path: &'static str,
-    parameters: &'static [&'static str],
-    answer: fn(&Commit, &Params) -> Answer,
-    lane: Lane,
+pub struct Route {
+    pub path: &'static str,
+    pub parameters: &'static [&'static str],
+    pub answer: fn(&Commit, &Params) -> Answer,
+    pub lane: Lane,
 }
 
 static API: [Route; 8] = [
@@ -102,11 +103,26 @@ const FILES: &[(&str, &str, &str)] = &[
     page_file!("results.js", SCRIPT),
     page_file!("sizes.js", SCRIPT),
     page_file!("state.js", SCRIPT),
+    ("/corpus", HTML, include_str!("page/corpus.html")),
+    page_file!("corpus/corpus.css", STYLE),
+    page_file!("corpus/api.js", SCRIPT),
+    page_file!("corpus/concordance.js", SCRIPT),
+    page_file!("corpus/help.js", SCRIPT),
+    page_file!("corpus/language.js", SCRIPT),
+    page_file!("corpus/main.js", SCRIPT),
+    page_file!("corpus/parts.js", SCRIPT),
+    page_file!("corpus/state.js", SCRIPT),
+    page_file!("corpus/tables.js", SCRIPT),
+    page_file!("corpus/time.js", SCRIPT),
 ];
+
+fn api_routes() -> impl Iterator<Item = &'static Route> {
+    API.iter().chain(&corpus::ROUTES)
+}
 
 pub fn router(engine: Engine, hosts: Hosts) -> Router {
     let mut router = Router::new();
-    for route in &API {
+    for route in api_routes() {
         let answer = move |State(engine): State<Arc<Engine>>, uri: Uri| async move {
             let params = Params::parse(&uri, route.parameters)?;
             let job = move |commit: &Commit| (route.answer)(commit, &params);
@@ -125,7 +141,7 @@ pub fn router(engine: Engine, hosts: Hosts) -> Router {
 }
 
 async fn unknown() -> Failure {
-    let paths = Vec::from_iter(API.iter().map(|route| route.path)).join(", ");
+    let paths = Vec::from_iter(api_routes().map(|route| route.path)).join(", ");
     let message = format!("there is no such route; choose from {paths}");
     Failure::new(StatusCode::NOT_FOUND, message)
 }

@@ -46,13 +46,18 @@ export function launch() {
   return chromium.launch({ executablePath: findChromium(), args: ["--disable-quic"] });
 }
 
-export async function serve() {
+/** Serves an index of one file, by default that of the awkward documents. */
+export async function serve(
+  name = "rows.jsonl",
+  content = ROWS.map((row) => `${JSON.stringify(row)}\n`).join(""),
+  flags = /** @type {string[]} */ ([]),
+) {
   const turnaj = process.env.TURNAJ;
   if (!turnaj) throw new Error("set TURNAJ to the path of the turnaj binary");
   const folder = mkdtempSync(join(tmpdir(), "turnaj-browser-"));
-  const [index, rows] = [join(folder, "sample"), join(folder, "rows.jsonl")];
-  writeFileSync(rows, ROWS.map((row) => `${JSON.stringify(row)}\n`).join(""));
-  execFileSync(turnaj, ["index", index, rows, "--lang", "cs"], { stdio: "pipe" });
+  const [index, file] = [join(folder, "sample"), join(folder, name)];
+  writeFileSync(file, content);
+  execFileSync(turnaj, ["index", index, file, "--lang", "cs", ...flags], { stdio: "pipe" });
   const server = spawn(turnaj, ["serve", index, "--port", "0"], {
     stdio: ["ignore", "pipe", "inherit"],
   });

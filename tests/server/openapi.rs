@@ -72,7 +72,8 @@ fn routes_parameters_limits_and_answers_are_as_described() {
         assert_eq!(server.get(path).status == 200, required.is_empty());
 
         let facet = parameters.get("facet").map_or("", |_| "facet=author");
-        let (reply, success) = (get(facet), &item["get"]["responses"]["200"]);
+        let reply = get(facet);
+        let success = resolved(spec, &item["get"]["responses"]["200"]);
         let kind = reply.headers["content-type"].split(';').next().unwrap();
         let content = success["content"].get(kind).expect(path);
         if kind == "application/json" {

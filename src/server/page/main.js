@@ -48,7 +48,8 @@ function stops() {
 /** @param {State} state */
 function drawControls(state) {
   for (const tab of byId("tabs", HTMLElement).querySelectorAll("a")) {
-    const view = tab.dataset.view ?? "";
+    const { view } = tab.dataset;
+    if (view === undefined) continue;
     tab.href = address(state, { view });
     tab.setAttribute("aria-current", view === state.view ? "page" : "false");
   }
