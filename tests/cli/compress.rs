@@ -100,6 +100,62 @@ fn files_and_pipes_come_back() {
 }
 
 #[test]
+fn outputs_are_named_after_their_inputs_and_keep_their_time() {
+    let folder = Folder::new();
+    let path = |name: &str| folder.0.path().join(name);
+    let time = std::time::UNIX_EPOCH + std::time::Duration::from_secs(1_000_000_000);
+    folder.write("b.txt", b"second");
+    let file = fs::File::options().write(true).open(path("b.txt"));
+    file.unwrap().set_modified(time).unwrap();
+    folder.succeeds("compress -k text b.txt --pipeline fast");
+    assert_eq!(folder.read("b.txt"), b"second");
+    assert_eq!(folder.succeeds("decompress -t text.tnj b.txt.tnj"), b"");
+    assert!(
+        folder.succeeds("compress -dc text.tnj b.txt.tnj") == [&text()[..], b"second"].concat()
+    );
+
+    folder.fails("decompress b.txt.tnj", 1, "--force");
+    fs::remove_file(path("b.txt")).unwrap();
+    folder.succeeds("compress -d b.txt.tnj");
+    assert_eq!(folder.read("b.txt"), b"second");
+    for name in ["b.txt", "b.txt.tnj"] {
+        assert_eq!(path(name).metadata().unwrap().modified().unwrap(), time);
+    }
+    folder.fails("decompress text", 1, "does not end in .tnj");
+    folder.fails("compress text.tnj", 1, "ends in .tnj already");
+    folder.fails("compress text b.txt -o both", 2, "one file");
+    folder.fails("compress -t text", 1, "not a file that turnaj compressed");
+}
+
+#[test]
+fn no_input_is_replaced_and_one_bad_file_stops_no_other() {
+    let folder = Folder::new();
+    folder.fails("compress text -o ./text --force", 1, "also an input");
+    assert!(folder.read("text") == text());
+    let output = folder
+        .command("compress absent text --pipeline fast")
+        .output()
+        .unwrap();
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(
+        stderr.contains("cannot read absent") && stderr.contains("1 of 2"),
+        "{stderr}"
+    );
+    assert!(folder.succeeds("decompress -c text.tnj") == text());
+}
+
+/// `tar -I COMMAND` runs the command as it is to compress, and with `-d` to extract.
+#[test]
+fn without_files_it_is_a_filter_both_ways() {
+    let folder = Folder::new();
+    let packed = folder.pipe("compress --pipeline fast", &text());
+    assert!(folder.pipe("compress --pipeline fast -d", &packed) == text());
+    assert!(folder.pipe("decompress", &packed) == text());
+    assert_eq!(folder.pipe("compress -t", &packed), b"");
+}
+
+#[test]
 fn noise_is_stored_as_it_is() {
     let mut rng = fastrand::Rng::with_seed(1);
     let noise: Vec<u8> = (0..50_000).map(|_| rng.u8(..)).collect();
