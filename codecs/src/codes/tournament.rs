@@ -96,12 +96,17 @@ fn fill_with_zeros(out: &mut [u32]) {
     }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn read_all(input: &[u8], out: &mut [u32]) -> Decoded {
-    let mut reader = LsbReader::new(input);
-    let winner = read_delta(&mut reader)?;
-    tree::decode::<Tournament>(&mut reader, winner, out);
-    finish(reader)
+    accelerated(
+        #[inline(always)]
+        move || {
+            let mut reader = LsbReader::new(input);
+            let winner = read_delta(&mut reader)?;
+            tree::decode::<Tournament>(&mut reader, winner, out);
+            finish(reader)
+        },
+    )
 }
 
 impl Code for Tournament {

@@ -1,10 +1,10 @@
-//! Tournament coding bit for bit as its thesis lays it out: the reference for the fast form.
+//! Tournament coding bit for bit as the Czech bachelor thesis on it lays it out: the reference for the fast form.
 //!
 //! The overall winner comes first, in Fibonacci, then every match breadth first, most significant
 //! bit first. An odd player out meets a zero, and a match won by zero takes no bits. In the basic
 //! form `4 2 0 3` is `1011`, then the losers 3, 2 and 0 with their sides: `10 1`, `01 1`, `00 0`.
 //!
-//! The thesis has no code for a winner of zero; here it takes the code of 2^32.
+//! That thesis has no code for a winner of zero; here it takes the code of 2^32.
 
 use super::code::{Code, DecodeError, Decoded, finish, max};
 use super::fibonacci;

@@ -1,7 +1,7 @@
 //! Decodes a tournament of small values in lanes of 16 bits.
 //!
 //! Frequencies and positions are small. At this size a byte shuffle looks up a stem's width and
-//! fetches its bits, so eight matches take a third of the work of [`avx2_read`](super::avx2_read),
+//! fetches its bits, so eight matches take far less work than in [`avx2_read`](super::avx2_read),
 //! and nothing crosses the halves of a wide register. A block is widened with zeros as it is there.
 
 use std::arch::x86_64::*;
