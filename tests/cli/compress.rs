@@ -303,8 +303,10 @@ fn sizes_on_the_corpora() {
     let corpora =
         std::env::var_os("TURNAJ_CORPORA").expect("set TURNAJ_CORPORA to the corpora's folder");
     // The bounds for best are the better of bzip3 and libbsc, and those for fast are bzip2's.
+    // That for max is 5% under 7-Zip's PPMd.
     for (corpus, pipeline, bound) in [
         ("calgary", "bytes,bwt,mtf2,rle2,arith", 2.25),
+        ("calgary", "max", 1.83),
         ("calgary", "best", 1.976),
         ("eltec", "best --concat", 1.882),
         ("lo-help", "best --concat", 0.405),

@@ -1,7 +1,7 @@
 //! Files written by released versions still open, search and restore.
 //!
 //! `v1` holds what version 1 wrote from the model-written `sources` and from [`rows`]. None of
-//! the three may ever change. A new codec or stage fails these tests until it has its file:
+//! the three may ever change. A new codec or stage fails these tests until it has its file in `v2`:
 //! `TURNAJ_ADD_FIXTURES=1 cargo test --test compatibility` writes those that are missing.
 
 use std::fs;
@@ -207,6 +207,9 @@ fn version_1_indexes_search_restore_and_take_updates() {
     }
 }
 
+/// The presets and stages that version 1 lacked.
+const SINCE_VERSION_2: [&str; 2] = ["max", "cm-text"];
+
 /// Each preset and stage, with a pipeline that has it.
 fn pipelines() -> Vec<(String, Pipeline)> {
     let mut pipelines = Vec::new();
@@ -237,15 +240,20 @@ fn pipelines() -> Vec<(String, Pipeline)> {
 }
 
 #[test]
-fn version_1_compressed_files_decompress() {
+fn compressed_files_of_every_version_decompress() {
     let sources = ["kniha.xml", "veze.csv", "dopis.txt"]
         .map(|name| fs::read(here("sources").join(name)).unwrap());
     let original = [sources.concat(), rows(0..120).into_bytes()].concat();
     let options = pipeline::Options::default();
     for (name, pipeline) in pipelines() {
-        let path = here(&format!("v1/compressed/{name}.tj"));
+        let version = if SINCE_VERSION_2.contains(&name.as_str()) {
+            2
+        } else {
+            1
+        };
+        let path = here(&format!("v{version}/compressed/{name}.tj"));
         if is_to_add(&path) {
-            fs::create_dir_all(here("v1/compressed")).unwrap();
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
             pipeline::compress(
                 &original[..],
                 fs::File::create(&path).unwrap(),

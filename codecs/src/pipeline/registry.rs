@@ -69,6 +69,7 @@ pub static STAGES: &[Stage] = &[
     ("qm", Coder(&coders::qm::Qm)),
     ("ppmc", Coder(&coders::ppmc::Ppmc)),
     ("cm", Coder(&coders::cm::ContextMixing)),
+    ("cm-text", Coder(&coders::text::TextMixing)),
     ("tournament", Coder(&IntegerCode(Codec::TOURNAMENT))),
     ("fibonacci", Coder(&IntegerCode(Codec::FIBONACCI))),
 ];
@@ -97,6 +98,7 @@ const fn plain(name: &'static str, stages: &'static str, block_size: usize) -> P
 
 pub static PRESETS: &[Preset] = &[
     plain("best", "chars8,lzp,bwt,cm", LARGE_BLOCK),
+    plain("max", "bytes,cm-text", LARGE_BLOCK),
     plain("fast", "chars8,bwt,mtf2,rle0,huffman-multi", 2 << 20),
     plain("xbw", "xml-words,bwt,mtf,rle2,arith", LARGE_BLOCK),
     plain(

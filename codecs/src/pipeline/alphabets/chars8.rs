@@ -20,6 +20,8 @@ const MAX_SYMBOLS: usize = 255;
 /// A rarer character does not repay its place in the table.
 const MIN_COUNT: u32 = 8;
 
+const UNUSABLE: DecodeError = DecodeError("a table of characters is unusable");
+
 pub struct Chars8;
 
 /// The bytes that a symbol stands for.
@@ -51,6 +53,26 @@ fn spellings(bitmap: &[u8], chars: &str) -> Vec<Spelling> {
         )
     });
     all
+}
+
+/// The [`spellings`] of the table in `note`.
+fn read_table(note: &[u8]) -> Result<Vec<Spelling>> {
+    let mut note = Reader(note);
+    let bitmap = note.take(32)?;
+    let chars = str::from_utf8(note.bytes()?).ok();
+    let chars = chars.filter(|chars| chars.len() < 1024);
+    Ok(spellings(bitmap, chars.ok_or(UNUSABLE)?))
+}
+
+/// The character of each symbol of the table in `note`; none for a byte that is only part of one.
+pub fn characters(note: &[u8]) -> Result<Vec<Option<char>>> {
+    let character = |spelling: Spelling| {
+        str::from_utf8(&spelling.bytes[..spelling.len])
+            .ok()?
+            .chars()
+            .next()
+    };
+    Ok(read_table(note)?.into_iter().map(character).collect())
 }
 
 /// The code point and length of the character of two or three bytes that `bytes` starts with.
@@ -162,19 +184,13 @@ impl Transform for Chars8 {
     }
 
     fn inverse(&self, parts: Parts, shape: Shape) -> Result<Stream<'static>> {
-        let damaged = DecodeError("a table of characters is unusable");
-        let mut note = Reader(&parts.note);
-        let bitmap = note.take(32)?;
-        let chars = str::from_utf8(note.bytes()?)
-            .ok()
-            .filter(|chars| chars.len() < 1024);
-        let spellings = spellings(bitmap, chars.ok_or(damaged.clone())?);
+        let spellings = read_table(&parts.note)?;
         let table: [Spelling; 256] =
             std::array::from_fn(|at| spellings.get(at).copied().unwrap_or_default());
 
         let mut text = pages::zeroed::<u8>(shape.len + 3);
         let mut end = 0;
-        for &symbol in parts.main.narrow().ok_or(damaged)? {
+        for &symbol in parts.main.narrow().ok_or(UNUSABLE)? {
             let spelling = &table[usize::from(symbol)];
             let room = text.get_mut(end..end + 4);
             room.ok_or(DecodeError("characters overrun the block"))?

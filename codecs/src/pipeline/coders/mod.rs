@@ -13,6 +13,7 @@ pub mod packed;
 pub mod ppmc;
 pub mod qm;
 mod range;
+pub mod text;
 
 /// The bits that tell the symbols of `alphabet` apart.
 fn width(alphabet: u32) -> u32 {

@@ -5,7 +5,7 @@
 //! mixer that learns whom to trust combines them. Long streams are cut into segments, which
 //! start afresh and so are coded on all cores.
 
-mod mixer;
+pub(super) mod mixer;
 mod model;
 mod tree;
 #[cfg(target_arch = "x86_64")]
