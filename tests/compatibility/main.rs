@@ -4,6 +4,8 @@
 //! the three may ever change. A new codec or stage fails these tests until it has its file in `v2`:
 //! `TURNAJ_ADD_FIXTURES=1 cargo test --test compatibility` writes those that are missing.
 
+mod release_api;
+
 use std::fs;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
