@@ -1,18 +1,23 @@
 //! An index, for reading.
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use turnaj_index::Snapshot;
-use turnaj_index::segment::keys::BODY;
-use turnaj_queries::{Deadline, Search};
+use turnaj_queries::{Choices, Deadline, Search};
 
 use crate::stop_words::without_stop_words;
 use crate::{
-    Analyzer, Cancel, Document, Error, Query, Restored, SearchError, Settings, Stats, TermCount,
+    Analyzer, Cancel, Document, Error, Progress, Query, Rank, Restored, SearchError, Settings,
+    Stats, TermCount,
 };
+
+/// By now a score grows almost in step with the occurrences, so a greater k1 changes little.
+const MAX_K1: f32 = 1000.0;
 
 /// An index as it was when it was opened; later commits do not change what it answers.
 ///
@@ -32,6 +37,10 @@ use crate::{
 #[derive(Clone)]
 pub struct Index {
     pub(crate) snapshot: Arc<Snapshot>,
+    pub(crate) choices: Arc<Choices>,
+    pub(crate) shared_fields: Option<Arc<[String]>>,
+    /// How many of the best matches are judged again.
+    pub(crate) window: usize,
     time_limit: Option<Duration>,
     cancel: Option<Cancel>,
 }
@@ -50,9 +59,25 @@ impl Index {
         Snapshot::open(folder.as_ref(), Some(tokenizer)).map(Index::of)
     }
 
+    /// Opens any index for its documents and files. If it was built with a tokenizer of its own,
+    /// it refuses queries.
+    pub fn open_without_tokenizer(folder: impl AsRef<Path>) -> Result<Index, Error> {
+        Snapshot::open_without_tokenizer(folder.as_ref()).map(Index::of)
+    }
+
+    /// The snapshot, for a query.
+    pub(crate) fn searchable(&self) -> Result<&Snapshot, SearchError> {
+        let checked = self.snapshot.require_tokenizer();
+        checked.map_err(|error| SearchError::Query(error.to_string()))?;
+        Ok(&self.snapshot)
+    }
+
     pub(crate) fn of(snapshot: Snapshot) -> Index {
         Index {
             snapshot: Arc::new(snapshot),
+            choices: Arc::default(),
+            shared_fields: None,
+            window: Index::WINDOW,
             time_limit: None,
             cancel: None,
         }
@@ -60,9 +85,15 @@ impl Index {
 
     /// Opens the last commit of the same folder, with this index's tokenizer and choices.
     pub fn reopen(&self) -> Result<Index, Error> {
-        let tokenizer = self.settings().custom_tokenizer.then(|| self.analyzer());
+        let folder = self.snapshot.folder();
+        let snapshot = if self.searchable().is_ok() {
+            let tokenizer = self.settings().custom_tokenizer.then(|| self.analyzer());
+            Snapshot::open(folder, tokenizer)?
+        } else {
+            Snapshot::open_without_tokenizer(folder)?
+        };
         Ok(Index {
-            snapshot: Arc::new(Snapshot::open(self.snapshot.folder(), tokenizer)?),
+            snapshot: Arc::new(snapshot),
             ..self.clone()
         })
     }
@@ -71,6 +102,42 @@ impl Index {
     /// for the other.
     pub fn is_same(&self, other: &Index) -> bool {
         Arc::ptr_eq(&self.snapshot, &other.snapshot)
+    }
+
+    /// Makes a word without a field search `fields`, in place of the body (`text`), the title
+    /// and the name of the file. With none, it searches those again.
+    #[must_use]
+    pub fn with_default_fields(mut self, fields: impl IntoIterator<Item: AsRef<str>>) -> Index {
+        let names = fields.into_iter().map(|name| name.as_ref().to_lowercase());
+        let mut names = Vec::from_iter(names);
+        // A field that is named twice must not count twice.
+        let mut seen = HashSet::new();
+        names.retain(|name| seen.insert(name.clone()));
+        Arc::make_mut(&mut self.choices).default_fields = names;
+        self
+    }
+
+    /// Ranks by `rank`, in place of [`Rank::Best`] or, in a `plain` index, [`Rank::Bm25`].
+    #[must_use]
+    pub fn with_rank(mut self, rank: Rank) -> Index {
+        Arc::make_mut(&mut self.choices).rank = Some(rank);
+        self
+    }
+
+    /// Sets BM25's parameters, in place of 1.2 and 0.75.
+    ///
+    /// `k1`, from 0 to 1,000, says how much a word's further occurrences add. `b`, from 0 to 1,
+    /// says how much a long document is held against them.
+    pub fn with_bm25(mut self, k1: f32, b: f32) -> Result<Index, SearchError> {
+        if !(0.0..=MAX_K1).contains(&k1) || !(0.0..=1.0).contains(&b) {
+            return Err(SearchError::Query(format!(
+                "BM25 has no meaning for k1 = {k1} and b = {b}; give k1 from 0 to {MAX_K1}, and b \
+                 from 0 to 1"
+            )));
+        }
+        let choices = Arc::make_mut(&mut self.choices);
+        (choices.bm25.k1, choices.bm25.b) = (k1, b);
+        Ok(self)
     }
 
     /// Makes each query fail with [`SearchError::Cancelled`] once `cancel` says so.
@@ -146,28 +213,27 @@ impl Index {
         deadline
     }
 
-    /// Parses a query in Lucene's syntax and finds its terms.
-    pub fn query(&self, text: &str) -> Result<Query<'_>, SearchError> {
-        Search::new(&self.snapshot, text, self.deadline()).map(Query)
-    }
-
     /// A query for any word of `text`, in which no character is syntax.
     ///
-    /// In an English index, stop words such as `the` are left out if other words remain.
+    /// In an English index under [`Rank::Bm25`], stop words such as `the` are left out if other
+    /// words remain. [`Rank::Best`] gives them little weight in any query.
     pub fn query_words(&self, text: &str) -> Result<Query<'_>, SearchError> {
-        let text = without_stop_words(self.analyzer(), text);
-        Search::any_word(&self.snapshot, &text, self.deadline()).map(Query)
+        let text = match self.choices.rank_for(self.analyzer()) {
+            Rank::Bm25 => without_stop_words(self.analyzer(), text),
+            _ => text.to_owned(),
+        };
+        self.plan_unchecked(&Search::tree_of_words(self.analyzer(), &text))
     }
 
     /// `query` with its unknown words replaced by near ones, if that gives it matches.
     pub fn suggest(&self, query: &str) -> Result<Option<String>, SearchError> {
-        turnaj_queries::suggest(&self.snapshot, query, self.deadline())
+        turnaj_queries::suggest(self.searchable()?, query, self.deadline())
     }
 
     /// The terms that match `pattern`, commonest first: `pra*`, `/regex/`, `slovo~1`,
     /// `author:j*`, or all of the body for an empty one.
     pub fn terms(&self, pattern: &str) -> Result<Vec<TermCount>, SearchError> {
-        turnaj_queries::terms(&self.snapshot, pattern, self.deadline())
+        turnaj_queries::terms(self.searchable()?, pattern, self.deadline())
     }
 
     /// At most `limit` words of `field` that start with `prefix`, commonest first.
@@ -188,21 +254,6 @@ impl Index {
         let mut terms = self.terms(&format!("{field}:{prefix}*"))?;
         terms.truncate(limit);
         Ok(terms)
-    }
-
-    /// The field that `name` means in any letter case, or an error that lists the fields.
-    pub fn known_field(&self, name: &str) -> Result<&str, SearchError> {
-        let (name, mut fields) = (name.to_lowercase(), self.snapshot.fields()?);
-        if fields.is_empty() {
-            fields.push(BODY);
-        }
-        let found = fields.iter().copied().find(|field| *field == name);
-        found.ok_or_else(|| {
-            SearchError::Query(format!(
-                "the index has no field \"{name}\"; choose from {}",
-                fields.join(", ")
-            ))
-        })
     }
 
     /// The source bytes of the document with `id`, markup included.
@@ -229,6 +280,19 @@ impl Index {
     /// [`Restored::lost`]. Unless `overwrite`, it writes nothing if one of the files exists.
     pub fn restore(&self, folder: impl AsRef<Path>, overwrite: bool) -> Result<Restored, Error> {
         self.snapshot.restore(folder.as_ref(), overwrite)
+    }
+
+    /// Like [`restore`](Self::restore), but tells `progress` of the bytes written, and fails with
+    /// [`Error::Interrupted`] soon after `stop` is set. The files written until then are whole.
+    pub fn restore_watched(
+        &self,
+        folder: impl AsRef<Path>,
+        overwrite: bool,
+        progress: &dyn Progress,
+        stop: &AtomicBool,
+    ) -> Result<Restored, Error> {
+        self.snapshot
+            .restore_watched(folder.as_ref(), overwrite, progress, stop)
     }
 
     /// Verifies every checksum and decodes everything. A sound index has no findings.

@@ -22,7 +22,25 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// The Python package carries the command. The binary compiles these modules apart from the library,
+// which is what holds them to its public API.
+#[cfg(feature = "command")]
+extern crate self as turnaj;
+#[cfg(feature = "command")]
+mod cli;
+#[cfg(feature = "command")]
+mod server;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub use cli::main as run_command;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
+mod clause;
 mod concordance;
+mod contents;
 pub mod corpus;
 mod document;
 mod hit;
@@ -30,11 +48,17 @@ mod index;
 pub mod lab;
 mod lists;
 mod offsets;
+mod prepare;
 mod query;
 mod reader;
+mod request;
+mod results;
+mod shard;
 mod stop_words;
 
+pub use clause::Clause;
 pub use concordance::{Line, Order};
+pub use contents::{Documents, SourceFile};
 pub use document::{Document, Fields};
 pub use hit::Hit;
 pub use index::Index;
@@ -42,15 +66,21 @@ pub use lists::{List, ListError, Lists};
 pub use offsets::in_characters;
 pub use query::{Query, Ranked};
 pub use reader::Reader;
+pub use request::{Request, Sort};
+pub use results::Results;
 pub use turnaj_codecs::codes;
 pub use turnaj_index::analysis::{
-    Analyzer, Division, HyphenationError, Lang, Token, Unit, UnknownName,
+    Analyzer, Division, HyphenationError, Lang, Token, Unit, UnknownName, detect,
 };
 pub use turnaj_index::{
     Checkup, Component, Damage, Error, Lost, Options, Place, Profile, Progress, Repaired, Restored,
     Settings, Stats, Summary, Writer,
 };
-pub use turnaj_queries::{Cancel, Explanation, FacetValue, SearchError, TermCount};
+pub use turnaj_queries::syntax::{SyntaxError, escape};
+pub use turnaj_queries::{
+    Cancel, Explanation, Facet, FacetRange, FacetValue, Group, Rank, SearchError, Statistics,
+    TermCount,
+};
 pub use turnaj_sources::Format;
 
 /// Compression pipelines, on single blocks and on streams.

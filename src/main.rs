@@ -1,10 +1,9 @@
 //! The `turnaj` command.
 
 mod cli;
-mod inert;
 #[cfg(feature = "server")]
 mod server;
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    cli::main(std::env::args_os().collect()).into()
 }

@@ -42,6 +42,8 @@ impl Serialize for Hit {
             fields: &'a Fields,
             snippet: &'a str,
             highlights: Vec<[usize; 2]>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            page: Option<u32>,
         }
         let hit = InCharacters {
             id: &self.id,
@@ -50,6 +52,7 @@ impl Serialize for Hit {
             fields: &self.fields,
             snippet: &self.snippet,
             highlights: in_characters(&self.snippet, &self.highlights),
+            page: self.page,
         };
         hit.serialize(serializer)
     }

@@ -14,9 +14,9 @@ pub struct Query<'a>(pub(crate) Search<'a>);
 /// A match and its score; nothing of the document has been read yet.
 #[derive(Clone, Copy)]
 pub struct Ranked<'a> {
-    search: &'a Search<'a>,
-    address: Address,
-    score: f32,
+    pub(crate) search: &'a Search<'a>,
+    pub(crate) address: Address,
+    pub(crate) score: f32,
 }
 
 impl Query<'_> {

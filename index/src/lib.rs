@@ -6,6 +6,7 @@ pub mod analysis;
 mod archive;
 mod build;
 mod check;
+pub mod columns;
 mod docset;
 mod error;
 mod files;

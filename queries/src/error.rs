@@ -13,6 +13,9 @@ pub enum SearchError {
     /// The query is malformed or past a limit; the message says how to mend it.
     #[error("{0}")]
     Query(String),
+    /// The query was read strictly, and is not well-formed.
+    #[error("{0}")]
+    Syntax(SyntaxError),
     /// The query ran past its deadline.
     #[error("the query ran out of time; make it narrower")]
     Timeout,

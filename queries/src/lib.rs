@@ -25,7 +25,7 @@ mod vocabulary;
 pub use deadline::{Cancel, Deadline};
 pub use error::SearchError;
 pub use explain::Explanation;
-pub use facets::FacetValue;
+pub use facets::{Facet, FacetRange, FacetValue, Group, Matched, column_name};
 pub use locate::Locator;
 pub use plan::{Choices, Statistics};
 pub use rank::{Rank, WINDOW};

@@ -32,18 +32,19 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
+    /// Whether a query may have `name` before a colon: a field, a layer or `path`. A segment that
+    /// cannot be read has none here, and fails the plan.
+    pub fn is_name(snapshot: &Snapshot, name: &str) -> bool {
+        let segments = snapshot.segments().iter();
+        let mut lists = segments.filter_map(|live| live.segment.lists().ok());
+        name == crate::plan::PATH
+            || lists.any(|lists| lists.field(name).is_some())
+            || has_layer(snapshot, name)
+    }
+
     /// Parses and plans `text`.
     pub fn new(snapshot: &'a Snapshot, text: &str, deadline: Deadline) -> Result<Self> {
-        // A segment that cannot be read fails the plan.
-        let is_field = |name: &str| {
-            let mut segments = snapshot
-                .segments()
-                .iter()
-                .filter_map(|live| live.segment.lists().ok());
-            name == crate::plan::PATH
-                || segments.any(|lists| lists.field(name).is_some())
-                || has_layer(snapshot, name)
-        };
+        let is_field = |name: &str| Search::is_name(snapshot, name);
         Search::of_tree(
             snapshot,
             &parse(text, &is_field)?,
@@ -54,7 +55,13 @@ impl<'a> Search<'a> {
 
     /// Plans a search for any word of `text`, in which no character is syntax.
     pub fn any_word(snapshot: &'a Snapshot, text: &str, deadline: Deadline) -> Result<Self> {
-        let (analyzer, mut words) = (snapshot.analyzer(), Vec::<Range<usize>>::new());
+        let query = Search::tree_of_words(snapshot.analyzer(), text);
+        Search::of_tree(snapshot, &query, &Choices::default(), deadline)
+    }
+
+    /// The query of [`any_word`](Self::any_word).
+    pub fn tree_of_words(analyzer: &Analyzer, text: &str) -> Query {
+        let mut words = Vec::<Range<usize>>::new();
         let (whole, mut next) = (analyzer.unit() == turnaj_index::analysis::Unit::Word, 0);
         analyzer.for_each(text, |token| {
             match words.last_mut() {
@@ -75,12 +82,11 @@ impl<'a> Search<'a> {
             .filter_map(|range| text.get(range))
             .map(word)
             .collect();
-        let query = Query::Bool {
+        Query::Bool {
             must: Vec::new(),
             should,
             must_not: Vec::new(),
-        };
-        Search::of_tree(snapshot, &query, &Choices::default(), deadline)
+        }
     }
 
     /// Plans `query`.
@@ -157,6 +163,31 @@ impl<'a> Search<'a> {
     pub(crate) fn plans(&self) -> impl Iterator<Item = &Plan<'a>> {
         let earlier = self.earlier_plans.iter().map(|earlier| &earlier.1);
         earlier.chain([&self.plan])
+    }
+
+    /// Narrows the search to what `filter` matches too; scores and highlights stay.
+    pub fn filtered(mut self, filter: &Query, choices: &Choices) -> Result<Self> {
+        let Search {
+            plan,
+            earlier_plans,
+            ..
+        } = Search::of_tree(self.snapshot, filter, choices, self.deadline)?;
+        let filters = earlier_plans
+            .into_iter()
+            .map(|earlier| earlier.1)
+            .chain([plan]);
+        let earlier = self.earlier_plans.iter_mut().map(|earlier| &mut earlier.1);
+        // Only an exclusion is neither scored nor marked, so exclude what the filter misses.
+        let without = |plan, excluded| Plan::Bool {
+            must: vec![plan],
+            should: Vec::new(),
+            must_not: vec![excluded],
+        };
+        for (plan, filter) in earlier.chain([&mut self.plan]).zip(filters) {
+            let wider = std::mem::replace(plan, Plan::any(Vec::new()));
+            *plan = without(wider, without(Plan::All { weight: 0.0 }, filter));
+        }
+        Ok(self)
     }
 
     /// The plan that `segment` answers.

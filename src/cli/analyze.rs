@@ -1,8 +1,8 @@
 //! `turnaj analyze`.
 
 use anyhow::{Context, Result};
+use turnaj::detect;
 use turnaj::{Analyzer, Unit};
-use turnaj_index::analysis::detect;
 
 use super::index::AnalysisFlags;
 use super::output::{one_line, print};

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use turnaj::{Index, SearchError};
 
+use super::ranking::RankFlag;
 use super::terminal::{note, warn};
 
 /// Answer queries from standard input, in the protocol of the search benchmark game
@@ -20,6 +21,8 @@ Examples:
 pub struct Args {
     /// The index folder
     index: PathBuf,
+    #[command(flatten)]
+    ranking: RankFlag,
 }
 
 /// How many hits `command` ranks, and whether it counts the matches.
@@ -57,7 +60,7 @@ fn answer(index: &Index, line: &[u8]) -> Result<Option<u64>, SearchError> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let index = Index::open(&args.index)?;
+    let index = args.ranking.open(&args.index)?;
     let (mut input, mut out) = (io::stdin().lock(), io::stdout().lock());
     let mut line = Vec::new();
     for number in 1u64.. {

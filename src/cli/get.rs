@@ -40,7 +40,7 @@ fn print_text(text: &str) -> Result<()> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (index, id) = (Index::open(&args.index)?, &args.id);
+    let (index, id) = (Index::open_without_tokenizer(&args.index)?, &args.id);
     if args.text {
         match index.document(id) {
             Err(Error::NoSuchDocument { .. }) if index.write_file(id, io::sink()).is_ok() => {

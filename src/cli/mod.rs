@@ -25,12 +25,13 @@ mod terms;
 
 mod output;
 mod progress;
+mod ranking;
 mod report;
 mod size;
 mod summary;
 mod terminal;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 use std::{fmt, io};
 
 use anyhow::Result;
@@ -139,14 +140,15 @@ impl fmt::Display for Usage {
 
 impl std::error::Error for Usage {}
 
-/// Runs the command that the process was started with.
-pub fn main() -> ExitCode {
-    match Cli::parse().command.run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+/// Runs the command in `arguments`, which start with the program's name, and returns its exit
+/// status. A request for help, or arguments that do not parse, end the process.
+pub fn main(arguments: Vec<OsString>) -> u8 {
+    match Cli::parse_from(arguments).command.run() {
+        Ok(()) => 0,
+        Err(error) if is_closed_pipe(&error) => 0,
         Err(error) => {
             terminal::note(format_args!("turnaj: {error:#}"));
-            ExitCode::from(if is_wrong_usage(&error) { 2 } else { 1 })
+            if is_wrong_usage(&error) { 2 } else { 1 }
         }
     }
 }

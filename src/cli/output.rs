@@ -6,8 +6,8 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use serde::Serialize;
 
-use crate::inert::steers;
-pub use crate::inert::{csv_cell, harmless, one_line};
+use turnaj::lab::text::steers;
+pub use turnaj::lab::text::{csv_cell, harmless, one_line};
 
 /// How much of a list is printed, and in what form.
 #[derive(clap::Args)]

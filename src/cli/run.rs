@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use anyhow::{Context, Result};
-use turnaj::Index;
 
 use super::output::{harmless, print};
+use super::ranking::RankFlag;
 use super::terminal::warn;
 use topics::{Part, Topic};
 
@@ -33,6 +33,8 @@ pub struct Args {
     /// The run's name, in the last column
     #[arg(long, value_name = "NAME", default_value = "turnaj", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     tag: String,
+    #[command(flatten)]
+    ranking: RankFlag,
 }
 
 /// White space separates the columns of a run, so inside one it is percent-encoded.
@@ -51,7 +53,7 @@ fn column(text: &str) -> String {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let index = Index::open(&args.index)?;
+    let index = args.ranking.open(&args.index)?;
     let (name, content) = if args.topics == Path::new("-") {
         ("standard input".to_owned(), io::read_to_string(io::stdin()))
     } else {

@@ -8,7 +8,7 @@ use turnaj::{Index, Stats};
 
 use super::output::{one_line, print, print_json};
 use super::report::thousands;
-use super::terminal::{Paint, share, size_and_share};
+use super::terminal::{Paint, counted, note, share, size_and_share};
 
 /// Show an index's counts and settings, and its bytes by component and codec
 #[derive(clap::Args)]
@@ -25,7 +25,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let stats = Index::open(&args.index)?.stats()?;
+    let stats = Index::open_without_tokenizer(&args.index)?.stats()?;
+    if stats.outdated_segments > 0 {
+        note(format_args!(
+            "An earlier version built {} of this index; after `turnaj merge` it will be smaller, \
+             faster or find more.",
+            counted(stats.outdated_segments, "segment")
+        ));
+    }
     if args.json {
         return print_json(&stats);
     }

@@ -7,12 +7,15 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde_json::json;
-use turnaj::{Document, Hit, Index, Line, Order, Query, SearchError, in_characters};
+use turnaj::{
+    Document, FacetRange, FacetValue, Group, Hit, Index, Line, Order, Request, SearchError,
+    in_characters,
+};
 
 use super::engine::Commit;
 use super::failure::Failure;
 use super::params::Params;
-use crate::inert::csv_cell;
+use turnaj::lab::text::csv_cell;
 
 pub type Answer = Result<Response, Failure>;
 
@@ -29,39 +32,61 @@ fn reply(body: impl Serialize) -> Answer {
     Ok(Json(body).into_response())
 }
 
-/// The query `q`, narrowed by each `filter`.
-fn query<'a>(index: &'a Index, params: &Params) -> Result<Query<'a>, Failure> {
-    let mut query = index.query(params.required("q")?)?;
+/// The query `q`, narrowed by each `filter` and `range`.
+pub fn request(index: &Index, params: &Params) -> Result<Request, Failure> {
+    let mut request = Request::new(params.required("q")?);
     for filter in params.repeated("filter")? {
         let (field, value) = filter.split_once(':').ok_or_else(|| {
             Failure::bad_request(format!("write the filter \"{filter}\" as FIELD:VALUE"))
         })?;
-        query = query.within(index.known_field(field)?, value)?;
+        request = request.within(field, value);
     }
-    Ok(query)
+    for range in params.repeated("range")? {
+        let parts = range.split_once(':');
+        let Some((field, bounds)) = parts.filter(|(_, bounds)| bounds.starts_with(['[', '{']))
+        else {
+            let message = format!("write the range \"{range}\" as FIELD:[LOW TO HIGH]");
+            return Err(Failure::bad_request(message));
+        };
+        // Not every field's name can be typed in a query.
+        request = request.filter(index.parse(bounds)?.in_field(field));
+    }
+    Ok(request)
 }
 
 pub fn search(commit: &Commit, params: &Params) -> Answer {
     #[derive(Serialize)]
-    struct Results<'a> {
+    struct Page<'a> {
         total: u64,
-        hits: Vec<Hit>,
-        facets: BTreeMap<&'a str, serde_json::Value>,
+        hits: &'a [Hit],
+        facets: BTreeMap<&'a str, &'a [FacetValue]>,
+        #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+        ranges: BTreeMap<&'a str, &'a [FacetRange]>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        groups: Option<&'a [Group]>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        total_groups: Option<u64>,
         suggestion: Option<String>,
     }
-    let limit = params.number("limit", 10, 0..=MAX_HITS)?;
-    let offset = params.number("offset", 0, 0..=MAX_OFFSET)?;
-    let facet_limit = params.number("facet_limit", 10, 1..=MAX_FACET_VALUES)?;
-    let query = query(&commit.index, params)?;
-    let total = query.count()?;
-    let hits = query.hits(offset..offset + limit)?;
-    let mut facets = BTreeMap::new();
+    let mut request = request(&commit.index, params)?
+        .limit(params.number("limit", 10, 0..=MAX_HITS)?)
+        .offset(params.number("offset", 0, 0..=MAX_OFFSET)?)
+        .facet_limit(params.number("facet_limit", 10, 1..=MAX_FACET_VALUES)?);
     for field in params.repeated("facet")? {
-        let values = query.facet(field)?.into_iter().take(facet_limit);
-        let values = values.map(|value| json!({ "value": value.value, "count": value.count }));
-        facets.insert(field, values.collect());
+        request = request.facet(field);
     }
-    let suggestion = match total {
+    if let Some(sort) = params.optional("sort")? {
+        request = request.sort(sort.parse()?);
+    }
+    if let Some(field) = params.optional("group")? {
+        request = request.group(field);
+    }
+    let mut index = commit.index.clone();
+    if let Some(rank) = params.optional("rank")? {
+        index = index.with_rank(rank.parse()?);
+    }
+    let results = index.search(&request)?;
+    let suggestion = match results.total {
         0 => match commit.index.suggest(params.required("q")?) {
             // The answer stands without one.
             Err(SearchError::Query(_) | SearchError::Timeout) => None,
@@ -69,10 +94,19 @@ pub fn search(commit: &Commit, params: &Params) -> Answer {
         },
         _ => None,
     };
-    reply(Results {
-        total,
-        hits,
-        facets,
+    let facets = results.facets.iter();
+    let with_ranges = facets.clone().filter(|facet| !facet.ranges.is_empty());
+    reply(Page {
+        total: results.total,
+        hits: &results.hits,
+        facets: facets
+            .map(|facet| (&*facet.field, &*facet.values))
+            .collect(),
+        ranges: with_ranges
+            .map(|facet| (&*facet.field, &*facet.ranges))
+            .collect(),
+        groups: results.total_groups.map(|_| &*results.groups),
+        total_groups: results.total_groups,
         suggestion,
     })
 }
@@ -97,7 +131,8 @@ fn lines(
         Some("right") => Order::Right,
         Some(_) => return Err(Failure::bad_request("\"sort\" must be text, left or right")),
     };
-    let lines = query(index, params)?.concordance(width, order, offset + limit + 1)?;
+    let query = index.prepare(&request(index, params)?)?;
+    let lines = query.concordance(width, order, offset + limit + 1)?;
     Ok(Concordance {
         more: lines.len() > offset + limit,
         lines: lines.into_iter().skip(offset).take(limit).collect(),

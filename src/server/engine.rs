@@ -3,13 +3,12 @@
 use std::io::{self, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
 use tokio::sync::Semaphore;
 use turnaj::{Cancel, Error, Index, Reader, Stats};
 
 use super::failure::Failure;
-use crate::inert::harmless;
+use turnaj::lab::text::harmless;
 
 /// Tells whoever runs the server.
 pub fn warn(message: &str) {
@@ -75,8 +74,9 @@ impl Drop for CancelOnDrop {
 }
 
 impl Engine {
-    pub fn open(folder: &Path, time_limit: Duration, threads: usize) -> Result<Engine, Error> {
-        let reader = Reader::new(Index::open(folder)?.with_time_limit(time_limit))?;
+    /// Follows `index`, which lies in `folder`.
+    pub fn new(index: Index, folder: &Path, threads: usize) -> Result<Engine, Error> {
+        let reader = Reader::new(index)?;
         let folder = std::path::absolute(folder).unwrap_or_default();
         let name = folder.file_name().unwrap_or("index".as_ref());
         Ok(Engine {
@@ -138,6 +138,8 @@ impl Engine {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use turnaj::{SearchError, Writer};
 
     use super::*;
@@ -148,7 +150,8 @@ mod tests {
         let mut writer = Writer::open(&folder, &Default::default()).unwrap();
         writer.add("a.txt", "most".as_bytes()).unwrap();
         writer.commit().unwrap();
-        let engine = Arc::new(Engine::open(folder.path(), Duration::MAX, 1).unwrap());
+        let index = Index::open(&folder).unwrap();
+        let engine = Arc::new(Engine::new(index, folder.path(), 1).unwrap());
         let (started, has_started) = tokio::sync::oneshot::channel();
         let (ended, has_ended) = std::sync::mpsc::channel();
         let endless = move |commit: &Commit| {

@@ -43,6 +43,7 @@ impl From<SearchError> for Failure {
     fn from(error: SearchError) -> Failure {
         match error {
             SearchError::Query(problem) => Failure::bad_request(problem),
+            SearchError::Syntax(_) => Failure::bad_request(error.to_string()),
             SearchError::Timeout | SearchError::Cancelled => {
                 Failure::new(StatusCode::SERVICE_UNAVAILABLE, error.to_string())
             }

@@ -19,6 +19,7 @@ use anyhow::{Context, Result, anyhow};
 use axum::Router;
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
+use turnaj::{Index, Rank};
 
 use engine::Engine;
 use guards::Hosts;
@@ -53,6 +54,9 @@ pub struct Args {
     /// Stop a query after this long
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     time_limit: Duration,
+    /// How to rank unless a request says: best or bm25 [default: best, but bm25 for --lang plain]
+    #[arg(long, value_name = "NAME")]
+    rank: Option<Rank>,
     /// Drop a client that takes this long to send a request, or to read on in an answer
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     patience: Duration,
@@ -74,7 +78,11 @@ pub fn run(args: Args) -> Result<()> {
     let threads = args
         .threads
         .map_or(cores.max(LEAST_DEFAULT_THREADS), usize::from);
-    let engine = Engine::open(&args.index, args.time_limit, threads)?;
+    let mut index = Index::open(&args.index)?.with_time_limit(args.time_limit);
+    if let Some(rank) = args.rank {
+        index = index.with_rank(rank);
+    }
+    let engine = Engine::new(index, &args.index, threads)?;
     let runtime = tokio::runtime::Builder::new_current_thread()
         .max_blocking_threads(threads)
         .enable_all()

@@ -24,19 +24,30 @@ pub struct Route {
 static API: [Route; 8] = [
     Route {
         path: "/api/search",
-        parameters: &["q", "filter", "limit", "offset", "facet", "facet_limit"],
+        parameters: &[
+            "q",
+            "filter",
+            "range",
+            "limit",
+            "offset",
+            "sort",
+            "group",
+            "rank",
+            "facet",
+            "facet_limit",
+        ],
         answer: api::search,
         lane: Lane::Common,
     },
     Route {
         path: "/api/concordance",
-        parameters: &["q", "filter", "width", "sort", "limit", "offset"],
+        parameters: &["q", "filter", "range", "width", "sort", "limit", "offset"],
         answer: api::concordance,
         lane: Lane::Common,
     },
     Route {
         path: "/api/concordance.csv",
-        parameters: &["q", "filter", "width", "sort", "limit"],
+        parameters: &["q", "filter", "range", "width", "sort", "limit"],
         answer: api::concordance_csv,
         lane: Lane::Single,
     },

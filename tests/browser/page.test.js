@@ -106,6 +106,20 @@ scenario("facets narrow and pages turn", "?q=praha", async (page) => {
   await shows(page, "Go to the first");
 });
 
+scenario("results are sorted, grouped and narrowed to a range", "?q=praha", async (page) => {
+  await page.getByLabel("Order").selectOption("date:desc");
+  await page.locator(".hits > :first-child", { hasText: "m24" }).waitFor();
+  await page.getByLabel("Group").selectOption("author");
+  await shows(page, "25 documents in 2 groups");
+  assert.deepEqual(await page.locator(".hits h2").allTextContents(), ["m24", "m20"]);
+  await page.getByRole("link", { name: "20 documents with author Neruda" }).click();
+  await shows(page, "20 documents");
+  await page.getByRole("link", { name: "1900–1909 3" }).click();
+  await shows(page, "3 documents");
+  await page.getByRole("link", { name: "Remove the filter date" }).click();
+  await shows(page, "20 documents");
+});
+
 scenario("documents, ids, fields and queries stay text", "", async (page) => {
   const inert = async () => {
     await settled(page);

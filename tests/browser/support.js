@@ -31,6 +31,7 @@ const ROWS = [
     id: `m${n}`,
     text: `Praha má mosty. ${"řeka ".repeat(n)}`,
     author: n % 5 ? "Neruda" : "Čapek, Karel",
+    date: 1900 + 3 * n,
   })),
 ];
 

@@ -1,5 +1,7 @@
 //! `search`, `batch`, `run`, `get` and `stats`.
 
+mod arranging;
+
 use std::io::{BufRead, BufReader, Write};
 
 use serde_json::json;

@@ -158,3 +158,56 @@ fn the_index_describes_itself() {
     let stats = Index::open(index).unwrap().stats().unwrap();
     assert_eq!(server.json("/api/stats"), json!(stats));
 }
+
+#[test]
+fn hits_are_sorted_and_grouped() {
+    let (_scratch, index) = sample();
+    let server = Server::start(&index, &[]);
+    let search = |rest: &str| server.json(&format!("/api/search?q=praha&{rest}"));
+    let ids = |rest: &str| each(&search(rest)["hits"], "id");
+    assert_eq!(ids("sort=author"), json!(["=1+1", "a/../b?c&d#e", "dopis"]));
+    assert_eq!(ids("sort=author:desc&offset=1"), json!(["dopis", "=1+1"]));
+    let grouped = search("group=date&sort=date");
+    let groups = json!([{"value": "1920", "count": 1}, {"value": null, "count": 2}]);
+    assert_eq!(grouped["groups"], groups);
+    assert_eq!(
+        (&grouped["total"], &grouped["total_groups"]),
+        (&json!(3), &json!(2))
+    );
+    for wrong in [
+        "sort=colour",
+        "sort=date:up",
+        "group=text",
+        "range=date",
+        "range=date:[1",
+        "range=colour:[1+TO+2]",
+    ] {
+        server.get(&format!("/api/search?q=a&{wrong}")).error(400);
+    }
+}
+
+#[test]
+fn a_range_keeps_what_its_facet_counted() {
+    let (_scratch, index) = sample();
+    let rows = String::from_iter((0..40).map(|n| format!("Praha,{}-01-31\n", 1850 + 2 * n)));
+    add(&index, "years.csv", &format!("text,date\n{rows}"));
+    let server = Server::start(&index, &[]);
+    let all = server.json("/api/search?q=praha&rank=bm25&facet=date&facet=author&limit=100");
+    assert_eq!(all["ranges"].as_object().unwrap().len(), 1);
+    let ranges = all["ranges"]["date"].as_array().unwrap();
+    assert_eq!(
+        (ranges.len(), &ranges[0]["label"]),
+        (8, &json!("1850–1859"))
+    );
+    for range in ranges {
+        let own = encoded(&format!("date:{}", range["range"].as_str().unwrap()));
+        let narrowed = server.json(&format!("/api/search?q=praha&rank=bm25&range={own}"));
+        assert_eq!(narrowed["total"], range["count"], "{range}");
+        assert!(
+            all["hits"]
+                .as_array()
+                .unwrap()
+                .contains(&narrowed["hits"][0])
+        );
+    }
+}

@@ -71,7 +71,9 @@ fn routes_parameters_limits_and_answers_are_as_described() {
         let get = |rest: &str| server.get(&format!("{path}?{required}{rest}"));
         assert_eq!(server.get(path).status == 200, required.is_empty());
 
-        let facet = parameters.get("facet").map_or("", |_| "facet=author");
+        let facet = parameters
+            .get("facet")
+            .map_or("", |_| "facet=author&facet=date&group=date");
         let reply = get(facet);
         let success = resolved(spec, &item["get"]["responses"]["200"]);
         let kind = reply.headers["content-type"].split(';').next().unwrap();

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::run::{Entry, PostingSink, RunForm, Sample};
 use super::terms::{ListKeys, TermsWriter};
 use crate::Result;
+use crate::columns::ColumnsWriter;
 use crate::postings::score::Saturation;
 use crate::postings::{FormWriter, Lengths, ListWriter};
 use crate::segment::lists::Description;
@@ -51,6 +52,22 @@ struct Merged {
     lists: Vec<u8>,
     ends: Vec<usize>,
     keys: ListKeys,
+    /// The key and the documents of each list of a whole value.
+    values: Vec<(Vec<u8>, Documents)>,
+}
+
+/// Takes only the documents of a list.
+#[derive(Default)]
+struct Documents(Vec<u32>);
+
+impl PostingSink for Documents {
+    fn occurrence(&mut self, _: u32, _: usize) -> Option<()> {
+        Some(())
+    }
+
+    fn posting(&mut self, doc: u32, _: u32) {
+        self.0.push(doc);
+    }
 }
 
 pub struct RunMerger<'a> {
@@ -66,6 +83,7 @@ impl RunMerger<'_> {
         &self,
         workers: &Workers,
         file: &mut SectionWriter,
+        columns: &mut ColumnsWriter,
     ) -> Result<(TermsWriter, ColumnWriter)> {
         let mut terms = TermsWriter::default();
         let mut starts = ColumnWriter::default();
@@ -75,6 +93,10 @@ impl RunMerger<'_> {
             |range| self.merge_range(range),
             |merged| {
                 terms.push(merged.keys);
+                for (key, Documents(docs)) in &merged.values {
+                    let (field, value) = keys::value_of(key).ok_or_else(|| self.spill.garbled())?;
+                    columns.push(field, value, docs);
+                }
                 for end in merged.ends {
                     starts.push(file.position() + end as u64);
                 }
@@ -257,6 +279,13 @@ impl<'a> ListMerger<'a> {
             .keys
             .push(entries[0].key, &self.forms, out.len() - forms_start);
         self.merged.ends.push(out.len());
+        if keys::value_of(entries[0].key).is_some() {
+            let mut docs = Documents::default();
+            for entry in entries {
+                entry.replay(&mut docs)?;
+            }
+            self.merged.values.push((entries[0].key.to_vec(), docs));
+        }
         Some(())
     }
 

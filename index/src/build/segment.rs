@@ -11,7 +11,9 @@ use super::merge_runs::{RunMerger, SpilledRun};
 use super::terms::Vocabulary;
 use super::{Analysed, Batch, Id, Recipe, Role};
 use crate::analysis::ANALYZER_VERSION;
+use crate::analysis::Lang;
 use crate::archive::{self, ArchiveWriter, Terms};
+use crate::columns::ColumnsWriter;
 use crate::layers::{self, LayersWriter};
 use crate::manifest::SegmentEntry;
 use crate::postings::{Extent, Layout};
@@ -169,7 +171,8 @@ impl SegmentBuilder {
             blocks: archives.main.blocks(),
         };
         let layout = Layout::new(settings.profile, settings.codec, extent);
-        let Vocabulary { terms, stems } = lists.write(layout, workers, &mut postings_file)?;
+        let Vocabulary { terms, stems } =
+            lists.write(layout, recipe.analyzer.lang(), workers, &mut postings_file)?;
         let finish_postings = move || {
             if let Some((keys, rows)) = stems {
                 postings_file.section(names::STEMS, &keys.in_pieces(shift))?;
@@ -229,15 +232,18 @@ fn refuse_new_field(batch: &Batch, doc: u32) -> Result<()> {
 }
 
 impl ListsBuilder {
-    /// Writes the lists, their table and the lengths.
+    /// Writes the lists, their table, the lengths and the columns.
     fn write(
         self,
         layout: Layout,
+        lang: Lang,
         workers: &Workers,
         file: &mut SectionWriter,
     ) -> Result<Vocabulary> {
         let (fields, lengths) = self.lengths.finish();
         file.section(names::LENGTHS, &lengths)?;
+        let tokens = fields.iter().map(|field| field.positions).sum();
+        let mut columns = ColumnsWriter::new(layout.documents, tokens, lang);
         let description = Description { layout, fields };
         let merger = RunMerger {
             spill: &self.spill,
@@ -246,8 +252,11 @@ impl ListsBuilder {
             lengths: &Section::from_vec(lengths),
         };
         file.begin(names::POSTINGS)?;
-        let (terms, starts) = merger.merge(workers, file)?;
+        let (terms, starts) = merger.merge(workers, file, &mut columns)?;
         file.end()?;
+        if let Some(columns) = columns.finish() {
+            file.section(names::COLUMNS, &columns)?;
+        }
         let mut table = Vec::new();
         write_blob(
             &serde_json::to_vec(&description).expect("plain data is JSON"),

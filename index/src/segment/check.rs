@@ -5,8 +5,8 @@ use crate::postings::{BLOCK, Postings};
 use crate::store::Checked;
 
 impl Segment {
-    /// Fails with the first fault of the terms, the stems, the lists, the stored fields or the
-    /// layers.
+    /// Fails with the first fault of the terms, the stems, the lists, the columns, the stored
+    /// fields or the layers.
     pub(crate) fn check(&self) -> Checked<()> {
         let lists = self.lists()?;
         let mut cursor = lists.terms().cursor();
@@ -24,6 +24,7 @@ impl Segment {
             }
             field.map_or(Ok(()), |_| check_forms(lists, id))
         })?;
+        self.columns.verify(lists)?;
         if let Some(details) = super::part(&self.details)? {
             for doc in 0..self.documents {
                 details.get(doc, lists.terms())?;

@@ -49,6 +49,16 @@ pub(crate) fn split_value(key: &[u8]) -> Option<(&[u8], &[u8])> {
     Some((&rest[..end], &rest[end + 1..]))
 }
 
+/// The field and the whole value that `key` stands for; `None` for a word.
+pub(crate) fn value_of(key: &[u8]) -> Option<(&str, &str)> {
+    let rest = key.strip_prefix(&[VALUES])?;
+    let (name, value) = rest.split_at(rest.iter().position(|&byte| byte == 0xff)?);
+    Some((
+        str::from_utf8(name).ok()?,
+        str::from_utf8(&value[1..]).ok()?,
+    ))
+}
+
 /// The first position of a field's next value, after values of `length` positions. One is left
 /// empty, so that no phrase runs from a value into the next.
 pub fn first_position(length: u32) -> u32 {

@@ -31,6 +31,7 @@ pub use vocabulary::{Choice, ListId, Stem, Step, TermId, TermReader, identity_of
 use crate::Damage;
 use crate::analysis::{ANALYZER_VERSION, Analyzer, Lang};
 use crate::archive::{self, Archive};
+use crate::columns::{self, Columns};
 use crate::layers::Texts;
 use crate::store::Checked;
 use crate::store::column::{Column, Parts};
@@ -52,6 +53,7 @@ pub(crate) mod names {
     pub const POSTINGS: &str = "postings";
     pub const LENGTHS: &str = "lengths";
     pub const LIST_TABLE: &str = "list table";
+    pub const COLUMNS: &str = "columns";
     pub const STEMS: &str = "stems";
     pub const FORMS: &str = "stem rows";
 }
@@ -165,6 +167,7 @@ pub struct Segment {
     details: Checked<Option<DetailsTable>>,
     lists: Checked<Lists>,
     pub(crate) texts: Texts,
+    columns: Columns,
 }
 
 fn part<T>(part: &Checked<T>) -> Checked<&T> {
@@ -190,8 +193,10 @@ impl Segment {
         );
         let terms = archive().and_then(open_terms);
         let open_lists = |file| Lists::open(file, terms.clone()?, documents, &analyzer);
+        let columns = part(&files.postings).and_then(|file| file.optional(names::COLUMNS));
         Segment {
             documents,
+            columns: Columns::new(columns.transpose(), analyzer.lang()),
             provenance,
             catalogue: archive()
                 .and_then(|file| Catalogue::open(file.section(names::CATALOGUE)?, documents)),
@@ -226,6 +231,11 @@ impl Segment {
         self.catalogue()?;
         self.provenance()?;
         part(&self.lists)
+    }
+
+    /// The values of `field` by document. The first call reads or derives them.
+    pub fn column(&self, field: &str) -> Checked<Arc<columns::Column>> {
+        self.columns.get(self.lists()?, field)
     }
 
     /// What found its words, which is what must find those of a query.

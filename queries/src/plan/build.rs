@@ -230,6 +230,7 @@ impl<'a, 'c> Planner<'a, 'c> {
                 let range = ValueRange::new(
                     low.as_ref().map(String::as_str),
                     high.as_ref().map(String::as_str),
+                    self.analyzer.lang(),
                 );
                 let range = Arc::new(range);
                 self.in_fields(

@@ -5,6 +5,23 @@ use std::ops::Bound;
 
 use super::{PatternSpec, PhrasePart, Query};
 
+/// `text` with no character left that a query reads as syntax: a query for any of its words.
+///
+/// ```
+/// # use turnaj_queries::syntax::escape;
+/// assert_eq!(escape("-5 AND title:c*"), r#"\-5 "AND" title\:c\*"#);
+/// ```
+pub fn escape(text: &str) -> String {
+    let words = text.split_whitespace().map(|word| Query::Text {
+        field: None,
+        text: word.to_owned(),
+        quoted: matches!(word, "AND" | "OR" | "NOT"),
+        exact: false,
+        slop: 0,
+    });
+    Vec::from_iter(words.map(|word| word.to_string())).join(" ")
+}
+
 impl Display for Query {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if let Self::Text { field, .. }

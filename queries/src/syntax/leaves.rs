@@ -51,7 +51,7 @@ fn tilde(input: &str) -> Option<(Option<u32>, &str)> {
 }
 
 /// The characters of `text` with their offsets, less backslashes and the character each escapes.
-fn unescaped(text: &str) -> impl Iterator<Item = (usize, char)> {
+pub(super) fn unescaped(text: &str) -> impl Iterator<Item = (usize, char)> {
     let mut escaping = false;
     text.char_indices().filter(move |&(_, c)| {
         let escaped = std::mem::take(&mut escaping) && !c.is_whitespace();

@@ -14,10 +14,13 @@
 mod display;
 mod leaves;
 mod parser;
+mod strict;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Bound;
+
+pub use display::escape;
 
 /// The longest query, in bytes.
 pub const MAX_QUERY_BYTES: usize = 32 * 1024;
@@ -116,7 +119,8 @@ pub enum PatternSpec {
     },
 }
 
-/// A query past one of the limits. Places count characters from 1.
+/// A query that is past a limit or, if it is read strictly, malformed. Places count characters
+/// from 1.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SyntaxError {
@@ -144,13 +148,42 @@ pub enum SyntaxError {
         /// The first clause too many.
         place: usize,
     },
+    /// Not well-formed syntax.
+    #[error("at character {place} of the query: {problem}")]
+    Malformed {
+        /// Where the fault starts.
+        place: usize,
+        /// What is wrong, and how to mend it.
+        problem: String,
+    },
 }
+
+impl SyntaxError {
+    /// The character where the fault starts, counted from 1.
+    pub fn place(&self) -> usize {
+        match *self {
+            SyntaxError::TooLong { .. } => 1,
+            SyntaxError::TooDeep { place }
+            | SyntaxError::TooManyClauses { place }
+            | SyntaxError::Malformed { place, .. } => place,
+        }
+    }
+}
+
+/// Says what is wrong with a word, phrase, pattern or range, if anything is.
+pub type LeafCheck<'a> = &'a dyn Fn(&Query) -> Option<String>;
 
 /// Parses a query. `is_field` is asked about each lower-cased `name:`; a name it denies is text,
 /// unless a range follows it.
 pub fn parse(input: &str, is_field: &dyn Fn(&str) -> bool) -> Result<Query, SyntaxError> {
-    if input.len() > MAX_QUERY_BYTES {
-        return Err(SyntaxError::TooLong { bytes: input.len() });
-    }
-    parser::Parser::new(input, is_field).query()
+    parser::Parser::new(input, is_field, None).query()
+}
+
+/// Like [`parse`], but refuses what is not well-formed syntax, and the leaves that `check` faults.
+pub fn parse_strictly(
+    input: &str,
+    is_field: &dyn Fn(&str) -> bool,
+    check: LeafCheck<'_>,
+) -> Result<Query, SyntaxError> {
+    parser::Parser::new(input, is_field, Some(check)).query()
 }

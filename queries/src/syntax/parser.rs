@@ -1,11 +1,15 @@
 //! The structure of a query: operators, signs, fields, brackets and boosts.
 
-use super::{MAX_CLAUSES, MAX_DEPTH, Query, SyntaxError, leaves};
+use super::{
+    LeafCheck, MAX_CLAUSES, MAX_DEPTH, MAX_QUERY_BYTES, Query, SyntaxError, leaves, strict,
+};
 
 pub(super) struct Parser<'a> {
     input: &'a str,
     rest: &'a str,
     is_field: &'a dyn Fn(&str) -> bool,
+    /// Given if the query is read strictly.
+    strict: Option<LeafCheck<'a>>,
     has_colon: bool,
     depth: usize,
     leaves: usize,
@@ -68,11 +72,16 @@ impl Clauses {
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn new(input: &'a str, is_field: &'a dyn Fn(&str) -> bool) -> Self {
+    pub(super) fn new(
+        input: &'a str,
+        is_field: &'a dyn Fn(&str) -> bool,
+        strict: Option<LeafCheck<'a>>,
+    ) -> Self {
         Self {
             input,
             rest: input,
             is_field,
+            strict,
             has_colon: input.contains(':'),
             depth: 0,
             leaves: 0,
@@ -80,14 +89,44 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn query(mut self) -> Result<Query, SyntaxError> {
-        self.group(Scope::default())
+        if self.input.len() > MAX_QUERY_BYTES {
+            let bytes = self.input.len();
+            return Err(SyntaxError::TooLong { bytes });
+        }
+        let query = self.group(Scope::default())?;
+        if self.strict.is_some() && !self.rest.trim_start().is_empty() {
+            let problem = "this bracket closes nothing; remove it";
+            return Err(self.malformed(self.rest.trim_start(), problem));
+        }
+        Ok(query)
     }
 
-    fn place(&self) -> usize {
-        self.input[..self.input.len() - self.rest.len()]
-            .chars()
-            .count()
-            + 1
+    /// The character that `rest`, an end of the input, starts at.
+    fn place(&self, rest: &str) -> usize {
+        self.input[..self.input.len() - rest.len()].chars().count() + 1
+    }
+
+    fn malformed(&self, rest: &str, problem: impl Into<String>) -> SyntaxError {
+        SyntaxError::Malformed {
+            place: self.place(rest),
+            problem: problem.into(),
+        }
+    }
+
+    /// Judges the leaf that has just been read from the start of `from`.
+    fn check_leaf(&self, leaf: &Query, from: &str) -> Result<(), SyntaxError> {
+        let Some(check) = self.strict else {
+            return Ok(());
+        };
+        let fault = match leaf {
+            Query::Text { quoted: false, .. } => {
+                strict::fault_of_word(&from[..from.len() - self.rest.len()])
+            }
+            _ => check(leaf).map(|problem| (0, problem)),
+        };
+        fault.map_or(Ok(()), |(at, problem)| {
+            Err(self.malformed(&from[at..], problem))
+        })
     }
 
     /// Whether another clause starts in `rest`, before the end of the current group.
@@ -98,9 +137,10 @@ impl<'a> Parser<'a> {
             .is_some_and(|b| b != b')')
     }
 
-    /// Skips white space, and closing brackets that close nothing.
+    /// Skips white space and, unless it is strict, closing brackets that close nothing.
     fn skip_blanks<'r>(&self, rest: &'r str) -> &'r str {
-        rest.trim_start_matches(|c: char| c.is_whitespace() || c == ')' && self.depth == 0)
+        let skips_brackets = self.depth == 0 && self.strict.is_none();
+        rest.trim_start_matches(|c: char| c.is_whitespace() || c == ')' && skips_brackets)
     }
 
     /// Takes one of `names` if it stands alone and has an operand after it.
@@ -186,21 +226,26 @@ impl<'a> Parser<'a> {
             field: field.as_deref().or(scope.field),
             exact: self.prefix(&['=']).is_some() || scope.exact,
         };
+        let from = self.rest;
         let mut query = if let Some(inside) = self.rest.strip_prefix('(') {
             if self.depth == MAX_DEPTH {
                 return Err(SyntaxError::TooDeep {
-                    place: self.place(),
+                    place: self.place(self.rest),
                 });
             }
             (self.rest, self.depth) = (inside, self.depth + 1);
             let query = self.group(scope)?;
             self.depth -= 1;
-            self.rest = self.rest.strip_prefix(')').unwrap_or(self.rest);
+            if let Some(rest) = self.rest.strip_prefix(')') {
+                self.rest = rest;
+            } else if self.strict.is_some() {
+                return Err(self.malformed(from, "this bracket is not closed; add a )"));
+            }
             query
         } else {
             if self.leaves == MAX_CLAUSES {
                 return Err(SyntaxError::TooManyClauses {
-                    place: self.place(),
+                    place: self.place(self.rest),
                 });
             }
             let in_prose = self.leaves > 0
@@ -211,6 +256,7 @@ impl<'a> Parser<'a> {
             self.leaves += 1;
             let query;
             (query, self.rest) = leaves::leaf(self.rest, scope, in_prose);
+            self.check_leaf(&query, from)?;
             query
         };
         if let Some((factor, rest)) = leaves::boost(self.rest) {

@@ -208,3 +208,61 @@ fn any_input_parses_and_prints_as_an_equal_query() {
         );
     }
 }
+
+fn strictly(input: &str) -> Result<Query, SyntaxError> {
+    let no_patterns = |leaf: &Query| matches!(leaf, Query::Pattern { .. }).then(String::new);
+    parse_strictly(input, &|name| name == "title", &no_patterns)
+}
+
+#[test]
+fn a_strict_reading_names_the_place_of_a_fault() {
+    for (input, place) in [
+        ("žena \"zlatá praha", 6),
+        ("a (b (c) d", 3),
+        ("a b) c", 4),
+        ("a AND", 3),
+        ("OR a", 1),
+        ("a + b", 3),
+        ("a autor:čapek", 3),
+        ("a title:", 3),
+        ("title:[1 2]", 7),
+        ("ž^x", 2),
+        ("a /b", 3),
+        ("a +pra*", 4),
+    ] {
+        assert_eq!(
+            strictly(input).map_err(|e| e.place()),
+            Err(place),
+            "{input}"
+        );
+    }
+    let sound = "+(a OR b)^2 -title:„c d“~1 NOT e-mail title:[1 TO 2} C++ ";
+    assert_eq!(strictly(sound), Ok(parsed(sound)));
+}
+
+#[test]
+fn escaped_text_is_its_words() {
+    let pieces = Vec::from_iter(
+        "a,Ž,1, , ,AND,NOT,TO,&&,||,(,),[,],{,},\",„,“,»,‚,+,-,!,=,*,?,~,^2,/,\\,:,title:,<,>"
+            .split(','),
+    );
+    let mut rng = fastrand::Rng::with_seed(2);
+    for _ in 0..20_000 {
+        let text =
+            String::from_iter((0..rng.usize(..8)).map(|_| pieces[rng.usize(..pieces.len())]));
+        let leaves = match strictly(&escape(&text)).expect(&text) {
+            Query::Bool { should, .. } => should,
+            leaf => vec![leaf],
+        };
+        let words = leaves.iter().map(|leaf| match leaf {
+            Query::Text {
+                field: None,
+                text,
+                exact: false,
+                ..
+            } => text.as_str(),
+            _ => panic!("{text:?} gave {leaf}"),
+        });
+        assert!(words.eq(text.split_whitespace()), "{text:?}");
+    }
+}

@@ -4,8 +4,10 @@
  * @typedef {Record<string, string | string[]>} Fields
  * @typedef {[number, number][]} Highlights
  * @typedef {{id: string, source: string, fields: Fields, highlights: Highlights}} Marked
- * @typedef {Marked & {score: number, snippet: string}} Hit
+ * @typedef {Marked & {score: number, snippet: string, page?: number}} Hit
  * @typedef {{value: string, count: number}} FacetValue
+ * @typedef {{label: string, range: string, count: number}} FacetRange
+ * @typedef {{value: string | null, count: number}} Group
  * @typedef {{id: string, left: string, keyword: string, right: string}} Line
  * @typedef {{name: string, codec: string | null, bytes: number}} Component
  * @typedef {{name: string, documents: number, fields: string[], lang: string | null}} Index
@@ -13,6 +15,7 @@
  *
  * @typedef {object} Answers
  * @property {{total: number, hits: Hit[], facets: Record<string, FacetValue[]>,
+ *   ranges?: Record<string, FacetRange[]>, groups?: Group[], total_groups?: number,
  *   suggestion: string | null}} search
  * @property {{lines: Line[], more: boolean}} concordance
  * @property {Marked & {text: string, characters: number}} document

@@ -1,7 +1,7 @@
 // Every occurrence on a line of its own, with the matches in one column.
 
 import { ask, request } from "./api.js";
-import { counted, h, notice, number, pager, problem, prose } from "./dom.js";
+import { choice, counted, h, notice, number, pager, problem, prose } from "./dom.js";
 import { address } from "./state.js";
 
 /** @typedef {import("./state.js").Context} Context */
@@ -25,7 +25,8 @@ export async function concordance(context) {
   if (!state.q.trim()) {
     return { status: "", content: notice("Type a word to see each of its uses in context.") };
   }
-  const query = { q: state.q, filter: state.filter, sort: state.sort, width: state.width };
+  const { q, filter, range, sort, width } = state;
+  const query = { q, filter, range, sort, width };
   const offset = (state.page - 1) * PAGE;
   const { lines, more } = await ask("concordance", { ...query, limit: PAGE, offset }, signal);
   if (lines.length === 0) {
@@ -80,20 +81,6 @@ export async function concordance(context) {
       pager(state, PAGE, more),
     ),
   };
-}
-
-/**
- * @param {string} label
- * @param {[string, string][]} options Each value and its text.
- * @param {string} chosen
- * @param {(value: string) => void} choose
- */
-function choice(label, options, chosen, choose) {
-  const id = label.toLowerCase();
-  const select = h("select", { id }, ...options.map(([value, text]) => new Option(text, value)));
-  select.value = chosen;
-  select.addEventListener("change", () => choose(select.value));
-  return h("span", {}, h("label", { for: id }, label), select);
 }
 
 /**

@@ -110,3 +110,17 @@ export function pager(state, size, more, total) {
     more ? next : h("span", {}),
   );
 }
+
+/**
+ * @param {string} label
+ * @param {[string, string][]} options Each value and its text.
+ * @param {string} chosen
+ * @param {(value: string) => void} choose
+ */
+export function choice(label, options, chosen, choose) {
+  const id = label.toLowerCase();
+  const select = h("select", { id }, ...options.map(([value, text]) => new Option(text, value)));
+  select.value = chosen;
+  select.addEventListener("change", () => choose(select.value));
+  return h("span", {}, h("label", { for: id }, label), select);
+}

@@ -7,7 +7,7 @@ import { documentView } from "./document.js";
 import { byId, counted, h, problem } from "./dom.js";
 import { results } from "./results.js";
 import { sizes } from "./sizes.js";
-import { address, read } from "./state.js";
+import { address, read, toggled } from "./state.js";
 
 /**
  * @typedef {import("./state.js").Context} Context
@@ -53,12 +53,14 @@ function drawControls(state) {
     tab.href = address(state, { view });
     tab.setAttribute("aria-current", view === state.view ? "page" : "false");
   }
-  const chips = state.filter.map((own) => {
-    const href = address(state, { filter: state.filter.filter((other) => other !== own) });
-    return h("a", { href, "aria-label": `Remove the filter ${own}` }, h("bdi", {}, own), "×");
-  });
+  /** @type {(kind: "filter" | "range") => HTMLElement[]} */
+  const chips = (kind) =>
+    state[kind].map((own) => {
+      const href = toggled(state, kind, own);
+      return h("a", { href, "aria-label": `Remove the filter ${own}` }, h("bdi", {}, own), "×");
+    });
   const filters = byId("filters", HTMLElement);
-  filters.replaceChildren(...chips);
+  filters.replaceChildren(...chips("filter"), ...chips("range"));
   filters.hidden = state.id !== undefined || ["sizes", "help"].includes(state.view);
 }
 

@@ -7,6 +7,9 @@ import { encode } from "./api.js";
  * @property {string} view
  * @property {string} q
  * @property {string[]} filter Each is FIELD:VALUE.
+ * @property {string[]} range Each is FIELD:[LOW TO HIGH].
+ * @property {string} order Of the results: FIELD, FIELD:desc, or nothing for the best first.
+ * @property {string} group The field that has one result a value, if any.
  * @property {number} page From 1.
  * @property {string} sort Of the concordance.
  * @property {number} width Of the concordance.
@@ -36,6 +39,9 @@ export function read(search) {
     view: params.get("view") ?? "results",
     q: params.get("q") ?? "",
     filter: params.getAll("filter"),
+    range: params.getAll("range"),
+    order: params.get("order") ?? "",
+    group: params.get("group") ?? "",
     page: count("page") || 1,
     sort: params.get("sort") ?? "text",
     width: count("width") || 60,
@@ -58,4 +64,15 @@ export function address(state, change) {
     Object.fromEntries(changed.filter(([name, value]) => value !== defaults.get(name))),
   );
   return search ? `?${search}` : "./";
+}
+
+/**
+ * The address of `state` with a filter or a range taken off, or put on if it was off.
+ * @param {State} state
+ * @param {"filter" | "range"} kind
+ * @param {string} own
+ */
+export function toggled(state, kind, own) {
+  const others = state[kind].filter((other) => other !== own);
+  return address(state, { [kind]: state[kind].includes(own) ? others : [...others, own] });
 }

@@ -1,0 +1,152 @@
+use std::path::Path;
+
+use super::*;
+use crate::{DocSet, Options, Snapshot, Writer};
+
+/// Values in their Czech order.
+const ORDERED: [&str; 17] = [
+    "-1e3",
+    "-0.5",
+    "9",
+    "10",
+    "1 200,5",
+    "1855",
+    "ca. 1855",
+    "3. 2. 1855",
+    "1855-11-01",
+    "1992-12-03T10:00+02:00",
+    "1992-12-03T09:00Z",
+    "9007199254740992",
+    "9007199254740993",
+    "Cimrman",
+    "Čapek",
+    "Hálek",
+    "Chelčický",
+];
+const QUANTITIES: usize = 13;
+
+#[test]
+fn the_order_is_the_stored_one() {
+    // If this has to change, so does ORDER_VERSION.
+    let sorted = |direction| {
+        let mut values = Vec::from_iter(ORDERED.map(Some).into_iter().chain([None]).rev());
+        values.sort_by_key(|value| value_key(*value, Lang::Cs, direction));
+        assert_eq!(values.pop(), Some(None));
+        Vec::from_iter(values.into_iter().flatten())
+    };
+    assert_eq!(sorted(Direction::Ascending), ORDERED);
+    let mut expected = ORDERED;
+    expected[..QUANTITIES].reverse();
+    expected[QUANTITIES..].reverse();
+    assert_eq!(sorted(Direction::Descending), expected);
+}
+
+#[test]
+fn the_quick_reading_of_a_day_is_the_plain_one() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..5000 {
+        let (year, month, day) = (rng.u32(..10_000), rng.u32(..14), rng.u32(..33));
+        let text = format!("{year:04}-{month:02}-{day:02}");
+        assert_eq!(Period::parse_iso_day(&text), Period::parse(&text), "{text}");
+    }
+}
+
+/// An index whose documents have the field `tag` in runs, and the indexes of their values.
+fn tagged(folder: &Path, seed: u64) -> (Snapshot, Vec<Vec<usize>>) {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut model = Vec::new();
+    while model.len() < 300 {
+        let mut set = Vec::from_iter((0..rng.usize(..3)).map(|_| rng.usize(..ORDERED.len())));
+        set.sort();
+        set.dedup();
+        let run = [1, 1, 2, 63, 130][rng.usize(..5).min(rng.usize(..5))];
+        model.extend(vec![set; run]);
+    }
+    let rows = String::from_iter(model.iter().map(|set| {
+        let tags = Vec::from_iter(set.iter().map(|&index| ORDERED[index]));
+        format!("{}\n", serde_json::json!({"text": "a", "tag": tags}))
+    }));
+    let options = Options {
+        lang: Some(Lang::Cs),
+        ..Options::default()
+    };
+    let mut writer = Writer::open(folder, &options).unwrap();
+    writer
+        .add("rows.jsonl", std::io::Cursor::new(rows))
+        .unwrap();
+    writer.commit().unwrap();
+    (Snapshot::open(folder, None).unwrap(), model)
+}
+
+/// The section that a segment of so many `tokens` would have.
+fn section(lists: &Lists, lang: Lang, tokens: u64) -> Option<Vec<u8>> {
+    let mut writer = ColumnsWriter::new(derive::documents(lists), tokens, lang);
+    let push = |value: &str, term| {
+        let mut list = lists.postings(lists.value_list(term), Default::default())?;
+        let blocks = (0..list.blocks()).map(|block| list.docs(block).unwrap().to_vec());
+        writer.push("tag", value, &Vec::from_iter(blocks).concat());
+        Checked::Ok(())
+    };
+    lists.for_each_value("tag", push).unwrap();
+    writer.finish()
+}
+
+fn stored(bytes: Vec<u8>, lang: Lang) -> Columns {
+    Columns::new(Some(Ok(Section::from_vec(bytes))), lang)
+}
+
+#[test]
+fn stored_and_derived_columns_hold_the_values_of_each_document() {
+    for seed in 0..4 {
+        let folder = tempfile::tempdir().unwrap();
+        let (snapshot, model) = tagged(folder.path(), seed);
+        let lists = snapshot.segments()[0].segment.lists().unwrap();
+        let bytes = section(lists, Lang::Cs, 1 << 30).unwrap();
+        assert!(section(lists, Lang::Cs, 5000).is_none());
+        let in_english = section(lists, Lang::En, 1 << 30).unwrap();
+        let all = [bytes, in_english].map(|bytes| stored(bytes, Lang::Cs));
+        for columns in all.into_iter().chain([Columns::new(None, Lang::Cs)]) {
+            columns.verify(lists).unwrap();
+            assert_eq!(columns.get(lists, "colour").unwrap().ranks_of(7), [0u32; 0]);
+            let column = columns.get(lists, "tag").unwrap();
+            let mut docs = DocSet::new(model.len() as u32);
+            for (set, doc) in model.iter().zip(0..) {
+                let expected = Vec::from_iter(set.iter().map(|&index| ORDERED[index]));
+                assert_eq!(column.texts(lists, column.ranks_of(doc)).unwrap(), expected);
+                if doc % 3 != 1 {
+                    docs.insert(doc);
+                }
+            }
+            let mut visited = Vec::new();
+            column.for_each_run(&docs, |code, base, members| {
+                for bit in (0..64).filter(|bit| members >> bit & 1 == 1) {
+                    assert_eq!(column.ranks(code), column.ranks_of(base + bit));
+                    visited.push(base + bit);
+                }
+            });
+            assert!(docs.iter().eq(visited));
+        }
+    }
+}
+
+#[test]
+fn a_changed_byte_is_found_and_never_a_panic() {
+    let folder = tempfile::tempdir().unwrap();
+    let (snapshot, model) = tagged(folder.path(), 9);
+    let lists = snapshot.segments()[0].segment.lists().unwrap();
+    let sound = section(lists, Lang::Cs, 1 << 30).unwrap();
+    let read = |columns: &Columns| -> Checked<Vec<Vec<String>>> {
+        let column = columns.get(lists, "tag")?;
+        let docs = (0..model.len() as u32).step_by(7);
+        docs.map(|doc| column.texts(lists, column.ranks_of(doc)))
+            .collect()
+    };
+    let expected = read(&stored(sound.clone(), Lang::Cs)).unwrap();
+    for at in 0..sound.len() {
+        let mut bytes = sound.clone();
+        bytes[at] ^= 1 << (at % 8);
+        let columns = stored(bytes, Lang::Cs);
+        let is_right = read(&columns).is_ok_and(|found| found == expected);
+        assert!(is_right || columns.verify(lists).is_err(), "byte {at}");
+    }
+}

@@ -1,0 +1,197 @@
+//! Facets: how many matches have each value.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use serde::Serialize;
+use turnaj_index::columns::{Code, Direction, Quantity, value_key};
+
+use super::ranges::{FacetRange, in_ranges};
+use super::{Matched, Part};
+use crate::error::Result;
+
+/// A value of a field, and how many matches have it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct FacetValue {
+    /// The whole value.
+    pub value: String,
+    /// The number of matching documents.
+    pub count: u64,
+}
+
+/// The matches counted by one field.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Facet {
+    /// The field, as it was asked for.
+    pub field: String,
+    /// Its commonest values; of equally common ones, the first in the alphabet.
+    pub values: Vec<FacetValue>,
+    /// The number of different values, those left out included.
+    pub distinct: u64,
+    /// If most values are numbers or dates: at most twelve ranges of them, from the least.
+    pub ranges: Vec<FacetRange>,
+}
+
+/// The matches of one segment, counted.
+pub(super) struct Tally<'a> {
+    pub part: Part<'a>,
+    by_code: Vec<u32>,
+    pub by_rank: Vec<u32>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(part: Part<'a>) -> Tally<'a> {
+        let column = &part.column;
+        let mut by_code = vec![0u32; column.codes()];
+        column.for_each_run(part.docs, |Code(code), _, members| {
+            by_code[code as usize] += members.count_ones();
+        });
+        let mut by_rank = by_code[..column.values() as usize].to_vec();
+        for code in column.values()..column.codes() as u32 {
+            for &rank in column.ranks(Code(code)) {
+                let count = &mut by_rank[rank as usize];
+                *count = count.saturating_add(by_code[code as usize]);
+            }
+        }
+        Tally {
+            part,
+            by_code,
+            by_rank,
+        }
+    }
+
+    /// The matches that have no value.
+    pub fn missing(&self) -> u64 {
+        u64::from(self.by_code[self.by_rank.len()])
+    }
+
+    /// The ranks that some match has, increasing.
+    pub fn ranks(&self) -> Vec<u32> {
+        let ranks = 0..self.by_rank.len() as u32;
+        ranks
+            .filter(|&rank| self.by_rank[rank as usize] > 0)
+            .collect()
+    }
+
+    pub fn values(&self, ranks: &[u32]) -> Result<Vec<FacetValue>> {
+        let texts = self.part.column.texts(self.part.lists, ranks)?;
+        let counted = texts
+            .into_iter()
+            .zip(ranks)
+            .map(|(value, &rank)| FacetValue {
+                value,
+                count: u64::from(self.by_rank[rank as usize]),
+            });
+        Ok(counted.collect())
+    }
+
+    /// The matches that have numbers or dates, as each set of those with its count.
+    fn quantities(&self, sets: &mut Vec<(Vec<Quantity>, u64)>) -> Result<()> {
+        let column = &self.part.column;
+        let mut ranks = self.ranks();
+        ranks.retain(|&rank| rank < column.quantities());
+        let mut by_rank = vec![None; column.quantities() as usize];
+        for (text, &rank) in column.texts(self.part.lists, &ranks)?.iter().zip(&ranks) {
+            by_rank[rank as usize] = Quantity::parse(text);
+        }
+        for (&count, code) in self.by_code.iter().zip(0..) {
+            if count > 0 {
+                let ranks = column.ranks(Code(code)).iter();
+                let set = ranks.filter_map(|&rank| *by_rank.get(rank as usize)?);
+                sets.push((set.collect(), u64::from(count)));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Matched<'_> {
+    pub(super) fn tallies(&self, field: &str) -> Result<Vec<Tally<'_>>> {
+        Ok(self.parts(field)?.into_iter().map(Tally::new).collect())
+    }
+
+    /// The counts of the values of several segments, added up.
+    pub(super) fn totals(&self, tallies: &[Tally<'_>]) -> Result<HashMap<String, u64>> {
+        let mut totals = HashMap::new();
+        for tally in tallies {
+            self.deadline.check()?;
+            for FacetValue { value, count } in tally.values(&tally.ranks())? {
+                *totals.entry(value).or_default() += count;
+            }
+        }
+        Ok(totals)
+    }
+
+    /// Counts by `field`, and gives its `limit` commonest values.
+    pub fn facet(&self, field: &str, limit: usize) -> Result<Facet> {
+        let tallies = self.tallies(field)?;
+        let (values, distinct) = self.commonest(&tallies, limit)?;
+        Ok(Facet {
+            field: field.to_owned(),
+            values,
+            distinct: distinct as u64,
+            ranges: ranges(&tallies)?,
+        })
+    }
+
+    /// All the values of `field`, as a facet has them.
+    pub(super) fn values(&self, field: &str) -> Result<Vec<FacetValue>> {
+        Ok(self.commonest(&self.tallies(field)?, usize::MAX)?.0)
+    }
+
+    /// The `limit` commonest values, and the number of all.
+    fn commonest(&self, tallies: &[Tally<'_>], limit: usize) -> Result<(Vec<FacetValue>, usize)> {
+        if let [only] = tallies {
+            return commonest_by_rank(only, limit);
+        }
+        let totals = self.totals(tallies)?.into_iter();
+        let mut values = Vec::from_iter(totals.map(|(value, count)| FacetValue { value, count }));
+        let distinct = values.len();
+        // Only what may stay is put in the order of the alphabet.
+        if limit < distinct {
+            let by_count = |value: &FacetValue| Reverse(value.count);
+            let least = values.select_nth_unstable_by_key(limit, by_count).1.count;
+            values.retain(|value| value.count >= least);
+        }
+        values.sort_by_cached_key(|FacetValue { value, count }| {
+            let key = value_key(Some(value), self.lang(), Direction::Ascending);
+            (Reverse(*count), key)
+        });
+        values.truncate(limit);
+        Ok((values, distinct))
+    }
+}
+
+/// Within one segment ranks are in order already, so only the values that stay are spelled.
+fn commonest_by_rank(tally: &Tally<'_>, limit: usize) -> Result<(Vec<FacetValue>, usize)> {
+    let mut ranks = tally.ranks();
+    let distinct = ranks.len();
+    let key = |&rank: &u32| (Reverse(tally.by_rank[rank as usize]), rank);
+    if limit < distinct {
+        ranks.select_nth_unstable_by_key(limit, key);
+        ranks.truncate(limit);
+    }
+    ranks.sort_unstable_by_key(key);
+    Ok((tally.values(&ranks)?, distinct))
+}
+
+fn ranges(tallies: &[Tally<'_>]) -> Result<Vec<FacetRange>> {
+    let sum = |counts: &[u32]| counts.iter().copied().map(u64::from).sum::<u64>();
+    let (mut quantities, mut texts) = (0, 0);
+    for tally in tallies {
+        let (first, rest) = tally
+            .by_rank
+            .split_at(tally.part.column.quantities() as usize);
+        quantities += sum(first);
+        texts += sum(rest);
+    }
+    let mut sets = Vec::new();
+    if quantities > texts {
+        for tally in tallies {
+            tally.quantities(&mut sets)?;
+        }
+    }
+    Ok(in_ranges(&sets))
+}
