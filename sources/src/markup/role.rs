@@ -1,5 +1,8 @@
 //! What the well-known names of TEI, XHTML, DocBook, JATS and FictionBook mean for the text.
 
+use super::body::Raised;
+use super::tree::Element;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     /// Not text.
@@ -74,4 +77,46 @@ pub fn role(name: &str) -> Role {
         "am" => Role::AbbreviationMark,
         _ => Role::Unknown,
     }
+}
+
+/// How an element is set apart, if in a way that footnote marks are.
+pub fn raised(element: Element, role: Role) -> Option<Raised> {
+    let says_so = |name| {
+        element
+            .attribute(name)
+            .is_some_and(|value| value.contains("sup"))
+    };
+    match role {
+        Role::Link | Role::Style if ["rend", "rendition", "style"].into_iter().any(says_so) => {
+            Some(Raised::Superscript)
+        }
+        Role::Style if element.name().starts_with("sup") && !element.is("supplied") => {
+            Some(Raised::Superscript)
+        }
+        Role::Link => Some(Raised::Link),
+        _ => None,
+    }
+}
+
+/// Whether an element says that it holds an encoded file, as FictionBook's `binary` does.
+pub fn is_binary(element: Element) -> bool {
+    element.name() == "binary" && element.attribute("content-type").is_some()
+        || element.has("encoding", &["base64", "Base64", "BASE64"])
+}
+
+/// Whether a run of text is a block of Base64: long lines of its alphabet, and nothing else.
+pub fn is_base64(text: &str) -> bool {
+    /// No encoder wraps its lines sooner, and no word is as long.
+    const LINE: usize = 60;
+    let in_alphabet = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/=".contains(byte);
+    let bytes = text.trim_ascii_start().as_bytes();
+    // A sequence of genes or a hash has letters of one case.
+    bytes.len() > 4 * LINE
+        && bytes[..LINE].iter().all(in_alphabet)
+        && bytes
+            .iter()
+            .all(|byte| in_alphabet(byte) || byte.is_ascii_whitespace())
+        && bytes.iter().any(u8::is_ascii_lowercase)
+        && bytes.iter().any(u8::is_ascii_uppercase)
+        && bytes.iter().any(u8::is_ascii_digit)
 }
