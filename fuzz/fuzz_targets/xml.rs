@@ -1,4 +1,5 @@
-//! The XML reader with its vocabularies (TEI, TREC, MediaWiki, feeds), then HTML and Markdown.
+//! The XML reader with its vocabularies (TEI, TREC, MediaWiki, feeds, ALTO), then HTML, hOCR
+//! and Markdown.
 
 #![no_main]
 

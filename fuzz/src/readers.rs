@@ -7,7 +7,7 @@ mod samples;
 use std::io::Cursor;
 
 use fastrand::Rng;
-use turnaj_sources::{Context, Piece, ReadOptions, Splitter, extract};
+use turnaj_sources::{Context, RawPiece, ReadOptions, Splitter, extract};
 
 /// The samples of the formats with these endings, the first of which gets half of the runs.
 pub struct Readers(pub &'static [&'static str]);
@@ -53,8 +53,8 @@ impl Readers {
             let start = pieces.len();
             match splitter.next(&mut pieces) {
                 Ok(None) => return assert_eq!(pieces, content),
-                Ok(Some(Piece::Gap)) => {}
-                Ok(Some(Piece::Whole { context } | Piece::Record { context, .. })) => {
+                Ok(Some(RawPiece::Gap)) => {}
+                Ok(Some(RawPiece::Whole { context } | RawPiece::Record { context, .. })) => {
                     let stored = Context::from_bytes(&context.to_bytes()).unwrap();
                     let [now, later] =
                         [&*context, &stored].map(|context| extract(&pieces[start..], context).ok());
