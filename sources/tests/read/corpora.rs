@@ -59,6 +59,21 @@ fn each_corpus_is_read_without_errors_warnings_or_shared_ids() {
 
 #[test]
 #[ignore = "needs the corpora"]
+#[cfg(feature = "documents")]
+fn manuals_in_pdf_have_their_pages_and_their_accents() {
+    let manuals = corpus("pdfs", "");
+    let pages = manuals.iter().map(|file| file.documents[0].pages.len());
+    assert_eq!(Vec::from_iter(pages), [38, 114, 118, 166, 24, 47, 26]);
+    for file in &manuals {
+        assert!(file.bodies()[0].contains("který"));
+        assert_eq!(file.all_warnings(), [""; 0]);
+    }
+    // Only the encodings inside its compact fonts name these letters.
+    assert!(manuals[6].bodies()[0].contains("1. července 2008"));
+}
+
+#[test]
+#[ignore = "needs the corpora"]
 fn eltec_paragraphs_have_the_words_that_another_parser_found() {
     let (novels, rows) = (corpus("eltec", "record p"), corpus("eltec.jsonl", ""));
     assert!(novels[0].fields(0).ends_with("|date=1855"));
