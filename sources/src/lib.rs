@@ -39,7 +39,7 @@ pub use error::ReadError;
 pub use flags::FlagUse;
 pub use formats::Format;
 pub use options::ReadOptions;
-pub use splitter::{RawPiece, RawPiece as Piece, Splitter};
+pub use splitter::{RawPiece, Splitter};
 
 /// Rises whenever [`extract`] would find other words in the same bytes.
 pub const READER_VERSION: u32 = 2;

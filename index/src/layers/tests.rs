@@ -1,6 +1,6 @@
 use std::fmt::Write;
 
-use turnaj_sources::{Piece, ReadOptions, Splitter};
+use turnaj_sources::{RawPiece, ReadOptions, Splitter};
 
 use super::{Layers, LayersDraft, LayersWriter, Text, TypeSet};
 use crate::store::disk::Disk;
@@ -16,7 +16,7 @@ fn section_of(files: &[String]) -> Vec<u8> {
         let splitter = Splitter::open("a.vert", input, &ReadOptions::default(), 1 << 24);
         let mut raw = Vec::new();
         let piece = splitter.unwrap().unwrap().next(&mut raw).unwrap();
-        let Some(Piece::Whole { context }) = piece else {
+        let Some(RawPiece::Whole { context }) = piece else {
             panic!("the file is not one document");
         };
         let mut draft = LayersDraft::default();
