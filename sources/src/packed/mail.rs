@@ -1,5 +1,6 @@
 //! A message (RFC 5322 and MIME): its text, and then that of its attachments.
 
+use std::borrow::Cow;
 use std::io::Cursor;
 
 use mail_parser::decoders::{base64::base64_decode, quoted_printable::quoted_printable_decode};
@@ -55,11 +56,21 @@ pub fn begins_with_header(bytes: &[u8]) -> bool {
 
 pub fn parse(raw: &[u8], limits: Limits) -> Result<Document<'static>, Unreadable> {
     let raw = raw.strip_prefix(crate::window::BOM).unwrap_or(raw);
+    let raw = match raw.contains(&b'\n') {
+        true => Cow::Borrowed(raw),
+        // Mail from the classic Mac OS ends its lines with carriage returns.
+        false => raw
+            .iter()
+            .map(|&byte| if byte == b'\r' { b'\n' } else { byte })
+            .collect(),
+    };
     let message = MessageParser::default()
-        .parse(raw)
+        .parse(&raw[..])
         .ok_or_else(|| Unreadable::damaged("it has no headers"))?;
-    let mut document = Document::default();
-    document.id = message.message_id().map(|id| id.to_owned().into());
+    let mut document = Document {
+        id: message.message_id().map(|id| id.to_owned().into()),
+        ..Document::default()
+    };
     document.add("title", subject(&message));
     for (field, addresses) in [
         ("author", message.from()),
@@ -86,6 +97,12 @@ pub fn parse(raw: &[u8], limits: Limits) -> Result<Document<'static>, Unreadable
         document.add("date", iso_day(date));
     }
     write(&message, limits, &mut document)?;
+    if document.body.contains(char::REPLACEMENT_CHARACTER) {
+        document.warn(
+            "some bytes of the message are not valid in its encoding, and are not searchable"
+                .into(),
+        );
+    }
     Ok(document)
 }
 
@@ -162,7 +179,11 @@ fn write(message: &Message, limits: Limits, document: &mut Document) -> Result<(
                 .any(|kind| part.is_content_type("application", kind))
                 && !is_signature
     };
-    if message.parts.iter().any(is_sealed) || plain.contains("-----BEGIN PGP MESSAGE-----") {
+    if message.parts.iter().any(is_sealed)
+        || plain
+            .trim_start()
+            .starts_with("-----BEGIN PGP MESSAGE-----")
+    {
         document.body = "".into();
         document.warn(
             "the message is encrypted, so only its headers are searched; save a decrypted copy"

@@ -8,11 +8,12 @@ use memchr::memmem;
 use super::{PackedReader, mail};
 use crate::Context;
 use crate::splitter::{Cut, Cutter};
-use crate::window::{CHUNK, SourceWindow};
+use crate::window::{BOM, CHUNK, SourceWindow};
 
 pub(super) const READER: PackedReader = PackedReader {
     name: "mbox",
     recognises: |head, extension| {
+        let head = head.strip_prefix(BOM).unwrap_or(head);
         let is_named = matches!(extension, "mbox" | "mbx") && mail::begins_with_header(head);
         is_named || extension != "eml" && begins_message(head)
     },
@@ -27,14 +28,15 @@ const LOOKAHEAD: usize = 1024;
 /// header. Not every program escapes a line of text that begins with `From`.
 fn begins_message(bytes: &[u8]) -> bool {
     let near = &bytes[..bytes.len().min(LOOKAHEAD)];
-    let Some(end) = memchr::memchr(b'\n', near).filter(|_| near.starts_with(b"From ")) else {
+    let Some(end) = memchr::memchr2(b'\n', b'\r', near).filter(|_| near.starts_with(b"From "))
+    else {
         return false;
     };
     let has_time = near[..end]
         .windows(3)
         .any(|part| matches!(part, [b'0'..=b'9', b':', b'0'..=b'9']));
     (has_time || near[..end].trim_ascii() == b"From -")
-        && mail::begins_with_header(&near[end + 1..])
+        && mail::begins_with_header(near[end..].trim_ascii_start())
 }
 
 #[derive(Default)]
@@ -50,6 +52,7 @@ impl Cutter for Messages {
         } else {
             source.limit
         };
+        let separator = [&[source.newline], &b"From "[..]].concat();
         let mut from = 0;
         let end = loop {
             let rest = source.rest();
@@ -59,7 +62,7 @@ impl Cutter for Messages {
             } else {
                 rest.len().saturating_sub(LOOKAHEAD)
             };
-            let starts = memmem::find_iter(&rest[from..], b"\nFrom ").map(|at| from + at + 1);
+            let starts = memmem::find_iter(&rest[from..], &separator).map(|at| from + at + 1);
             match starts
                 .take_while(|&start| start <= judged)
                 .find(|&start| begins_message(&rest[start..]))

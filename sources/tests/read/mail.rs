@@ -16,7 +16,11 @@ fn with_attachment(name: &str, bytes: &[u8]) -> String {
 
 #[test]
 fn a_message_gives_its_text_once_and_then_its_attachments() {
-    for (name, ending) in [("a.eml", "\r\n"), ("cur/1577.host:2,S", "\n")] {
+    for (name, ending) in [
+        ("a.eml", "\r\n"),
+        ("a.eml", "\r"),
+        ("cur/1577.host:2,S", "\n"),
+    ] {
         let file = read(name, MAIL.replace('\n', ending), "");
         assert_eq!(file.bodies(), ["Šťastná\nDál\nteče\nmost"]);
         assert_eq!(
@@ -72,6 +76,13 @@ fn a_mailbox_is_cut_only_at_separators() {
         |number: usize, text: &str| format!("{SEPARATOR}Message-ID: <{number}@x>\n\n{text}\n\n");
     let text = format!("{}\nFrom here at 10:30\non", "a".repeat(997));
     let mailbox: String = (0..200).map(|number| message(number, &text)).collect();
+    for saved in [
+        format!("\u{FEFF}{mailbox}"),
+        mailbox.replace('\n', "\r\n"),
+        mailbox.replace('\n', "\r"),
+    ] {
+        assert_eq!(read("Inbox", saved, "").bodies(), [&*text; 200]);
+    }
     let file = read("Inbox", mailbox, "");
     assert_eq!(
         (file.bodies(), file.ids()[199]),
