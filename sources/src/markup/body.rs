@@ -62,31 +62,29 @@ impl Body {
     pub fn end_raised(&mut self, start: usize, raised: Raised) {
         /// `m²` and `x²` are words of their own.
         const UNITS: [&str; 4] = ["km", "dm", "cm", "mm"];
+        /// Fewer letters may be a variable or the symbol of an element.
+        const SHORTEST_WORD: usize = 3;
+        const STOPS: [char; 11] = ['.', ',', ';', ':', '!', '?', '“', '”', '"', '«', '»'];
         let Some((before, added)) = self.text.split_at_checked(start) else {
             return;
         };
-        let letters = before
-            .chars()
-            .rev()
-            .take(4)
-            .take_while(|c| c.is_alphabetic())
-            .count();
-        let after_word = letters == 4 && before.ends_with(char::is_lowercase);
+        let word = before.chars().rev().take_while(|c| c.is_alphabetic());
+        let letters = word.take(SHORTEST_WORD).count();
+        let after_word = letters == SHORTEST_WORD;
         if !is_footnote_mark(
             added.trim_start(),
-            after_word && raised == Raised::Superscript,
+            after_word && before.ends_with(char::is_lowercase),
         ) {
             return;
         }
-        let is_glued = !before.is_empty() && !added.starts_with([' ', '\n']);
+        let is_superscript = raised == Raised::Superscript;
         let is_unit =
-            letters == 1 || letters == 2 && UNITS.iter().any(|unit| before.ends_with(unit));
-        let after_stop = before.ends_with(['.', ',', ';', ':', '!', '?', '“', '”', '"', '«', '»']);
-        if !is_glued || is_unit && raised == Raised::Superscript && matches!(added, "2" | "3") {
-            // It stays as it is.
-        } else if letters > 2 || after_stop && raised == Raised::Superscript {
+            letters == 1 || !after_word && UNITS.iter().any(|unit| before.ends_with(unit));
+        let is_power = is_superscript && is_unit && matches!(added, "2" | "3");
+        let is_glued = !added.starts_with([' ', '\n']) && !is_power;
+        if is_glued && (after_word || is_superscript && before.ends_with(STOPS)) {
             self.text.truncate(start);
-        } else if before.ends_with(char::is_alphanumeric) {
+        } else if is_glued && before.ends_with(char::is_alphanumeric) {
             self.text.insert(start, ' ');
         }
         self.mark(Boundary::Apart);
@@ -198,8 +196,9 @@ impl Body {
     }
 }
 
-/// Whether `text` is such as `1`, `12)`, `[3, 4]`, `*` or `a)`, or, if `or_letter`, a bare `a`.
-fn is_footnote_mark(text: &str, or_letter: bool) -> bool {
+/// Whether `text` is such as `1`, `12)`, `[3, 4]`, `*` or `a)`. After a word, where they are no
+/// ordinal's ending, so are `a`, `1a` and `iv`.
+fn is_footnote_mark(text: &str, after_word: bool) -> bool {
     /// Room for a few numbers with their commas.
     const LONGEST: usize = 16;
     if text.len() > LONGEST {
@@ -207,15 +206,20 @@ fn is_footnote_mark(text: &str, or_letter: bool) -> bool {
     }
     let inside = text.trim_matches(['[', ']', '(', ')', '/']);
     let is_sign = |c: char| c.is_ascii_digit() || "*†‡".contains(c);
-    match inside.as_bytes() {
-        [b'a'..=b'z'] => or_letter || inside.len() < text.len(),
-        _ => {
-            inside.starts_with(is_sign)
-                && inside
-                    .chars()
-                    .all(|c| is_sign(c) || "[](),. –-".contains(c))
-        }
+    let is_lettered = match inside
+        .trim_start_matches(|c: char| c.is_ascii_digit())
+        .as_bytes()
+    {
+        [b'a'..=b'z'] => true,
+        numeral => !numeral.is_empty() && numeral.iter().all(|byte| b"ivx".contains(byte)),
+    };
+    if is_lettered {
+        return after_word || inside.len() < text.len();
     }
+    inside.starts_with(is_sign)
+        && inside
+            .chars()
+            .all(|c| is_sign(c) || "[](),. –-".contains(c))
 }
 
 /// Whether a byte ends a run that can be copied as it is. It has no branches, so that a test of

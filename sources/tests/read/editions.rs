@@ -138,6 +138,10 @@ fn footnote_marks_go_and_exponents_stay() {
             "hrad a tvrz b",
         ),
         ("roku 1620<sup>3</sup> on<sup>1</sup>", "roku 1620 3 on 1"),
+        (
+            "les<sup>1a</sup> tvrz<sup>iv</sup> hrad<a href='#b'>b</a> XIX<sup>e</sup>",
+            "les tvrz hrad XIXe",
+        ),
         ("<sup>1</sup>Poznámka", "1 Poznámka"),
         (
             "5 km<sup>2</sup>, H<sub>2</sub>O, 1<sup>st</sup>, M<sup>me</sup>",
