@@ -1,4 +1,4 @@
-//! Reads a list's documents and frequencies, a block at a time and only on demand.
+//! Opens a list and reads its documents, a block at a time and only on demand.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -85,9 +85,9 @@ pub struct Postings<'a> {
     pub(super) lengths: Lengths<'a>,
     range: Range<usize>,
     count: u32,
-    flags: u64,
+    pub(super) flags: u64,
     code: DocCode,
-    frequency_codec: Option<Codec>,
+    pub(super) frequency_codec: Option<Codec>,
 
     top_level: u8,
     levels: &'a [u8],
@@ -95,7 +95,7 @@ pub struct Postings<'a> {
     /// Where each block ends in each stream.
     ends: [Packed<'a>; 3],
     /// Where each stream starts in the section.
-    starts: [usize; 3],
+    pub(super) starts: [usize; 3],
     pub(super) bitmap: Option<Bitmap<'a>>,
 
     doc_block: usize,
@@ -103,10 +103,10 @@ pub struct Postings<'a> {
     covered: Range<u32>,
     /// Padded with `u32::MAX`.
     pub(super) docs: [u32; BLOCK],
-    frequency_block: usize,
+    pub(super) frequency_block: usize,
     /// Each less one: where they lie if each can be read alone, or else decoded.
-    packed_frequencies: Option<Packed<'a>>,
-    decoded_frequencies: [u32; BLOCK],
+    pub(super) packed_frequencies: Option<Packed<'a>>,
+    pub(super) decoded_frequencies: [u32; BLOCK],
     pub(super) position_state: PositionState<'a>,
     pub(super) coarse_state: CoarseState,
     /// The postings in a group of positions.
@@ -479,81 +479,5 @@ impl<'a> Postings<'a> {
         let from = self.seek(first)?;
         let mut near = self.docs[from..].iter().take_while(|&&doc| doc <= last);
         Ok(near.any(|doc| docs.binary_search(doc).is_ok()))
-    }
-
-    /// The frequency of the posting at `rank`.
-    #[inline(always)]
-    pub fn frequency(&mut self, rank: u32) -> Checked<u32> {
-        self.load_frequencies(rank as usize / BLOCK)?;
-        Ok(self.loaded_frequency(rank as usize % BLOCK))
-    }
-
-    /// The frequencies of `block`, at the start of `out`.
-    #[inline(always)]
-    pub fn frequencies(&mut self, block: usize, out: &mut [u32; BLOCK]) -> Checked<()> {
-        if self.flags & HAS_FREQUENCIES == 0 {
-            *out = [1; BLOCK];
-        } else if self.frequency_codec.is_some() || self.blocks() == 1 {
-            self.load_frequencies(block)?;
-            *out = match self.packed_frequencies {
-                Some(packed) => {
-                    std::array::from_fn(|index| (packed.get(index) as u32).wrapping_add(1))
-                }
-                None => self.decoded_frequencies.map(|more| more.wrapping_add(1)),
-            };
-        } else {
-            let stored = Block::open(self.stream(1, block)?, self.block_len(block));
-            stored.ok_or_else(|| self.malformed())?.read(1, out);
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    pub(super) fn loaded_frequency(&self, index: usize) -> u32 {
-        let more = match self.packed_frequencies {
-            Some(packed) => packed.get(index) as u32,
-            None => self.decoded_frequencies[index % BLOCK],
-        };
-        more.wrapping_add(1)
-    }
-
-    #[inline(always)]
-    pub(super) fn load_frequencies(&mut self, block: usize) -> Checked<()> {
-        if block == self.frequency_block {
-            Ok(())
-        } else {
-            self.decode_frequencies(block)
-        }
-    }
-
-    #[inline(never)]
-    fn decode_frequencies(&mut self, block: usize) -> Checked<()> {
-        self.frequency_block = NO_BLOCK;
-        let (len, lone) = (self.block_len(block), self.blocks() == 1);
-        if lone {
-            self.docs(0)?;
-        }
-        let used = if self.flags & HAS_FREQUENCIES == 0 {
-            self.packed_frequencies = Some(Packed::new(&[0; 8], 0));
-            Some(0)
-        } else if let Some(codec) = self.frequency_codec {
-            codec
-                .decode(self.stream(1, block)?, &mut self.decoded_frequencies[..len])
-                .ok()
-        } else {
-            Block::open(self.stream(1, block)?, len).map(|stored| {
-                self.packed_frequencies = stored.unpatched();
-                if self.packed_frequencies.is_none() {
-                    stored.read(0, &mut self.decoded_frequencies);
-                }
-                stored.size
-            })
-        };
-        let used = used.ok_or_else(|| self.malformed())?;
-        if lone {
-            self.starts[2] = self.starts[1] + used;
-        }
-        self.frequency_block = block;
-        Ok(())
     }
 }

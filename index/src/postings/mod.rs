@@ -9,6 +9,7 @@ mod bitmap;
 mod coarse;
 mod fitted;
 mod forms;
+mod frequencies;
 mod layout;
 mod list;
 mod patched;
