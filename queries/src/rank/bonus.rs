@@ -90,7 +90,13 @@ impl<'a> Judge<'a> {
         let is_alone = traces.len() == 1;
         let most = if is_alone { 1 } else { MAX_POSITIONS };
         let (mut rereader, mut cursors) = (None, Vec::new());
-        for Candidate { address, bonus, .. } in candidates {
+        for Candidate {
+            address,
+            words,
+            bonus,
+            ..
+        } in candidates
+        {
             self.compiler.deadline.check()?;
             let mut are_stored = true;
             for (matcher, trace) in matchers.iter_mut().zip(&mut traces) {
@@ -102,6 +108,9 @@ impl<'a> Judge<'a> {
                 let within =
                     rereading::stretches(matchers.iter_mut().flatten(), None, address.doc)?;
                 self.reread(&mut rereader, address.doc, &within, most, &mut traces)?;
+            }
+            for (index, trace) in traces.iter().enumerate() {
+                *words |= u64::from(!trace.positions.is_empty()) << index;
             }
             bonus.early = fixed(EARLY * places::earliness(&traces));
             if !is_alone {
@@ -238,22 +247,31 @@ impl<'a> Judge<'a> {
         )?)
     }
 
-    /// The part for the forms as typed, unless it cannot lift a candidate to `floor`.
+    /// The part for the forms as typed, unless it cannot lift a candidate to `floor`. It comes
+    /// after [`Self::places`].
     pub fn forms(&self, candidates: &mut [Candidate], floor: Score) -> Result<()> {
-        let amount = |cue: &Cue<'_>| fixed(AS_TYPED * cue.weight());
-        let mut open: Score = self.cues.telling().map(amount).sum();
-        for cue in self.cues.telling() {
-            if let Some(mut matcher) = self.matcher(cue, &self.form(cue)?)? {
-                for candidate in &mut *candidates {
-                    if candidate.score().saturating_add(open) >= floor
-                        && matcher.frequency(candidate.address.doc)? > 0
-                    {
-                        candidate.bonus.as_typed += amount(cue);
+        let amounts = Vec::from_iter(
+            self.cues
+                .telling()
+                .map(|cue| fixed(AS_TYPED * cue.weight())),
+        );
+        for (index, cue) in self.cues.telling().enumerate() {
+            self.compiler.deadline.check()?;
+            let may_rise = |candidate: &&mut Candidate| {
+                let has = |word: &usize| candidate.words >> word & 1 == 1;
+                let open = (index..amounts.len()).filter(has).map(|word| amounts[word]);
+                has(&index) && candidate.score().saturating_add(open.sum()) >= floor
+            };
+            let mut hopeful = candidates.iter_mut().filter(may_rise).peekable();
+            if hopeful.peek().is_some()
+                && let Some(mut matcher) = self.matcher(cue, &self.form(cue)?)?
+            {
+                for candidate in hopeful {
+                    if matcher.frequency(candidate.address.doc)? > 0 {
+                        candidate.bonus.as_typed += amounts[index];
                     }
                 }
             }
-            self.compiler.deadline.check()?;
-            open -= amount(cue);
         }
         Ok(())
     }

@@ -5,8 +5,8 @@ use turnaj_index::segment::keys::BODY;
 use super::TITLE;
 use crate::plan::{Field, Meaning, Phrase, Plan, Typed, Word};
 
-/// Further words of a query count only in the first stage.
-const MAX_WORDS: usize = 64;
+/// Each word has a bit in a candidate. Further ones count only in the first stage.
+const MAX_WORDS: usize = u64::BITS as usize;
 
 /// Fewer words are a topic or a name rather than a line that somebody remembers.
 const REMEMBERED_WORDS: usize = 3;

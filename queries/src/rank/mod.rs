@@ -101,6 +101,8 @@ pub(crate) struct Candidate {
     pub address: Address,
     /// The score of the first stage.
     first: Score,
+    /// A bit for each of the query's telling words that its body has.
+    words: u64,
     pub bonus: Bonus,
 }
 
@@ -208,6 +210,7 @@ impl Search<'_> {
         let candidate = |(address, first)| Candidate {
             address,
             first,
+            words: 0,
             bonus: Bonus::default(),
         };
         Ok(best.into_iter().map(candidate).collect())
