@@ -9,7 +9,7 @@ use tantivy::query::QueryParser;
 use tantivy::schema::{STORED, Schema, TEXT};
 use tantivy::store::Compressor;
 use tantivy::{DocAddress, IndexSettings, IndexWriter, Searcher, TantivyDocument};
-use turnaj::Lang;
+use turnaj::{Lang, Rank};
 
 use crate::corpus::for_each_row;
 use crate::stemming;
@@ -22,7 +22,12 @@ const TOKENIZER: &str = "default";
 
 pub trait Engine {
     fn count(&self, query: &str) -> Result<u64>;
+    /// The ten best by BM25.
     fn top_10(&self, query: &str) -> Result<()>;
+    /// The ten best by the engine's best ranking.
+    fn best_10(&self, query: &str) -> Result<()> {
+        self.top_10(query)
+    }
     /// Reads the stored id and text of a document, known by its number and by its id.
     fn fetch(&self, number: u32, id: &str) -> Result<()>;
 }
@@ -133,18 +138,47 @@ pub fn turnaj_options(variant: &str, threads: usize) -> Result<turnaj::Options> 
     Ok(options)
 }
 
-impl Engine for turnaj::Index {
+/// One index under both rankings.
+pub struct Turnaj {
+    bm25: turnaj::Index,
+    best: turnaj::Index,
+}
+
+impl Turnaj {
+    pub fn open(folder: &Path) -> Result<Turnaj> {
+        let index = turnaj::Index::open(folder)?;
+        Ok(Turnaj {
+            bm25: index.clone().with_rank(Rank::Bm25),
+            best: index.with_rank(Rank::Best),
+        })
+    }
+
+    /// The index as a user gets it with no flags.
+    fn by_default(&self) -> &turnaj::Index {
+        match self.best.analyzer().lang() {
+            Lang::Plain => &self.bm25,
+            _ => &self.best,
+        }
+    }
+}
+
+impl Engine for Turnaj {
     fn count(&self, query: &str) -> Result<u64> {
-        Ok(self.query(query)?.count()?)
+        Ok(self.by_default().query(query)?.count()?)
     }
 
     fn top_10(&self, query: &str) -> Result<()> {
-        black_box(self.query(query)?.top(10)?);
+        black_box(self.bm25.query(query)?.top(10)?);
+        Ok(())
+    }
+
+    fn best_10(&self, query: &str) -> Result<()> {
+        black_box(self.best.query(query)?.top(10)?);
         Ok(())
     }
 
     fn fetch(&self, _: u32, id: &str) -> Result<()> {
-        black_box(self.document(id)?);
+        black_box(self.by_default().document(id)?);
         Ok(())
     }
 }

@@ -16,7 +16,7 @@ use clap::Parser;
 use turnaj::Lang;
 
 use corpus::Corpus;
-use engines::{Engine, Tantivy, turnaj_options};
+use engines::{Engine, Tantivy, Turnaj, turnaj_options};
 use indexing::{Cost, Job, Recipe};
 use processes::Processes;
 use queries::Kind;
@@ -146,7 +146,7 @@ impl Run {
         let tantivy = Tantivy::open(&entrants[0].job.folder, lang)?;
         let mut engines: Vec<Box<dyn Engine>> = vec![Box::new(tantivy)];
         for entrant in &entrants[1..] {
-            engines.push(Box::new(turnaj::Index::open(&entrant.job.folder)?));
+            engines.push(Box::new(Turnaj::open(&entrant.job.folder)?));
         }
         let mut names = Vec::from_iter(entrants.iter().map(|entrant| entrant.name.as_str()));
         names[0] = "tantivy";
@@ -172,7 +172,12 @@ impl Run {
             ("COUNT", |engine, query| engine.count(query).map(drop)),
             ("TOP_10", |engine, query| engine.top_10(query)),
         ];
-        race.print_queries(&tasks, &self.kinds)
+        race.print_queries(&tasks, &self.kinds)?;
+        if lang != Lang::Plain {
+            let best: Task = |engine, query| engine.best_10(query);
+            race.print_queries(&[("BEST_10", best)], &self.kinds)?;
+        }
+        Ok(())
     }
 
     fn print_sizes(&self, lang: Lang, entrants: &[Entrant]) -> Result<()> {
