@@ -22,9 +22,9 @@ fn single_sentences_are_recognised() {
     let snk = read("slovak/sk_snk-ud-dev.conllu");
     for (name, treebank, label, accents, lang, least) in [
         ("Czech", &pud, "# text = ", true, Lang::Cs, 95.0),
-        ("accentless Czech", &pud, "# text = ", false, Lang::Cs, 90.0),
+        ("accentless Czech", &pud, "# text = ", false, Lang::Cs, 95.0),
         ("English", &pud, "# text_en = ", true, Lang::En, 95.0),
-        ("Slovak", &snk, "# text = ", true, Lang::Sk, 60.0),
+        ("Slovak", &snk, "# text = ", true, Lang::Sk, 75.0),
     ] {
         let sentences = || treebank.lines().filter_map(|line| line.strip_prefix(label));
         let guess = |text: &str| detect(&if accents { text.into() } else { fold(text) });

@@ -17,8 +17,8 @@ const SAMPLE_BYTES: usize = 256 << 10;
 /// How much of the sample `whatlang` reads: it is sure long before, and much slower than the vote.
 const TRIGRAM_BYTES: usize = 32 << 10;
 
-/// From so much text on, an unsure guess of Danish or Norwegian is one of the two.
-const NORDIC_BYTES: usize = 1 << 10;
+/// In less text than this, `whatlang` takes Czech without accents for other Slavic languages.
+const PARAGRAPH_BYTES: usize = 1 << 10;
 
 const CZECH: u8 = 1;
 const SLOVAK: u8 = 2;
@@ -99,13 +99,14 @@ pub fn detect(sample: &str) -> Lang {
     });
     let [czech, slovak, english, other] = scores;
     let best = czech.max(slovak).max(english);
-    // Running text scores about one point a word. Other languages share some words and letters
-    // with these three, and reach up to half of that.
+    // Running text scores about one point a word; far less is a list of names or codes.
+    let has_winner = best > other && best * 5 >= words;
+    // Other languages share some words and letters with the three, and score up to half a point.
     let is_clear = best > 4 * other && best * 2 > words;
-    if !is_clear && let Some(lang) = by_trigrams(sample) {
+    let is_settled = is_clear || has_winner && sample.len() < PARAGRAPH_BYTES;
+    if !is_settled && let Some(lang) = by_trigrams(sample) {
         lang
-    } else if best <= other || best * 5 < words {
-        // Far fewer points mean a list of names or codes.
+    } else if !has_winner {
         Lang::Unicode
     } else if best == czech {
         Lang::Cs
@@ -155,7 +156,7 @@ fn by_trigrams(sample: &str) -> Option<Lang> {
         _ => Lang::Unicode,
     };
     // Danish and Norwegian are too alike for it ever to be sure which of them it has.
-    let is_nordic = matches!(lang, Lang::Da | Lang::No) && sample.len() >= NORDIC_BYTES;
+    let is_nordic = matches!(lang, Lang::Da | Lang::No) && sample.len() >= PARAGRAPH_BYTES;
     (guess.is_reliable() || is_nordic).then_some(lang)
 }
 
