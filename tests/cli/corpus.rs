@@ -130,6 +130,17 @@ fn plain_text_has_words_and_fields() {
 }
 
 #[test]
+fn the_texts_of_one_document_keep_their_own_attributes() {
+    let poems = POEMS.replace(" author=\"Jan\"", "").repeat(5);
+    let scratch = Scratch::new();
+    scratch.write("a.vert", poems);
+    assert_has(&scratch.ok("index idx a.vert").err, &["--record doc"]);
+    assert_eq!(count(&scratch, r#"<doc author="Eva"/>"#), 5);
+    let authors = scratch.json("freq idx --cql <doc/> --by author");
+    assert_eq!([&authors[0]["tokens"], &authors[1]["tokens"]], [20, 25]);
+}
+
+#[test]
 fn conllu_and_tei_give_their_syntactic_words() {
     let conllu = "# sent_id = s1\n1-2\tAby\t_\t_\t_\t_\t_\t_\t_\t_\n\
         1\tAby\taby\tSCONJ\tJ,\t_\t3\tmark\t_\t_\n2\tby\tbýt\tAUX\tVc\tMood=Cnd\t3\taux\t_\t_\n\

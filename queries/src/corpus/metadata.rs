@@ -62,8 +62,16 @@ impl Field {
         Ok(field)
     }
 
+    /// The numbers of the values at `span`, if that is a whole document. One with several `doc`s
+    /// has the first one's attributes for fields, and they say nothing about the others.
+    pub fn at(&self, source: &Source<'_>, span: &Range<u32>) -> impl Iterator<Item = u32> {
+        let doc = source.document_at(span.start);
+        let is_whole = source.document(doc) == *span;
+        self.of(doc).filter(move |_| is_whole)
+    }
+
     /// The numbers of the values of `doc`.
-    pub fn of(&self, doc: u32) -> impl Iterator<Item = u32> {
+    fn of(&self, doc: u32) -> impl Iterator<Item = u32> {
         let first = self.pairs.partition_point(|pair| pair.0 < doc);
         let pairs = self.pairs[first..].iter();
         pairs
@@ -102,7 +110,7 @@ impl Metadata {
                 let field = Field::behind(source, structure, name, corpus.deadline)?;
                 for (number, span) in numbers.iter_mut().zip(spans.iter()) {
                     if *number == EMPTY && !field.pairs.is_empty() {
-                        let all = field.of(source.document_at(span.start));
+                        let all = field.at(source, span);
                         let all = Vec::from_iter(all.map(|value| field.values.get(value)));
                         *number = values.number(&all.join(SEPARATOR));
                     }

@@ -132,7 +132,7 @@ pub fn spans<'a>(
             let passes = Vec::from_iter(field.values.iter().map(|value| test.passes(value)));
             let empty_passes = test.passes("");
             for index in lacking.iter() {
-                let values = field.of(source.document_at(all[index as usize].start));
+                let values = field.at(source, &all[index as usize]);
                 let verdicts = values.map(|value| passes[value as usize]);
                 if verdicts.reduce(|a, b| a || b).unwrap_or(empty_passes) {
                     passing.insert(index);
