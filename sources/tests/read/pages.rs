@@ -47,6 +47,7 @@ fn glyphs_become_words_and_lines() {
             r"(hrad)Tj/F 6 Tf 4 Ts(12)Tj/F 10 Tf 0 Ts( a m)Tj/F 6 Tf 4 Ts(2)Tj",
             "hrad a m2",
         ),
+        (r"(H)Tj/F 6 Tf -3 Ts(2)Tj/F 10 Tf 0 Ts(O)Tj", "H2O"),
         (r"0 1 -1 0 50 50 Tm(ab)Tj(cd)Tj T*(ef)Tj", "abcd\nef"),
         (r"3 Tc(spread)Tj 0 Tc( a)Tj 4 Tc(bc)Tj", "spread ab c"),
         (r"(a)Tj .2 0 Td(a)Tj(l)Tj(l)Tj", "all"),

@@ -92,18 +92,17 @@ pub fn text(mut glyphs: Vec<Glyph>) -> String {
             }
             let gap = along - previous.width();
             let is_new_line = above.abs() > LINE_GAP * em;
-            // On a mirrored page, up is down; an index, which is lowered, moves less.
-            let is_shifted = above.abs() > RAISED * em;
-            if let Some(start) = raised.take_if(|_| is_shifted || is_new_line) {
+            let (rises, falls) = (above > RAISED * em, above < -RAISED * em);
+            if let Some(start) = raised.take_if(|_| falls || is_new_line) {
                 body.end_raised(start, Raised::Superscript);
             }
             if is_new_line {
                 body.mark(Boundary::Line);
             } else if gap > WORD_GAP * em || gap < -JUMP_BACK * em {
                 body.mark(Boundary::Space);
-            } else if is_shifted && glyph.size < RAISED_SIZE * previous.size {
+            } else if rises && glyph.size < RAISED_SIZE * previous.size {
                 raised = Some(body.len());
-            } else if is_shifted && previous.size < RAISED_SIZE * glyph.size {
+            } else if falls && previous.size < RAISED_SIZE * glyph.size {
                 body.mark(Boundary::Apart);
             }
         }
