@@ -148,7 +148,7 @@ fn names_by_looks(values: &[&str], words: &[&str]) -> &'static [&'static str] {
         &[]
     } else if enough && values.iter().zip(words).all(is_lower_case) {
         &["lc"]
-    } else if mostly(&|value, word| beginning(value) == beginning(word)) {
+    } else if mostly(&|value, word| beginning(value).starts_with(&beginning(word))) {
         if mostly(&|value, _| has_suffix(value)) {
             &["lempos"]
         } else {
