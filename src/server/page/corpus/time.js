@@ -68,10 +68,10 @@ function linesOf(state, attribute, first, step) {
   return address(state, { view: "concordance", sample: "0", q });
 }
 
-/** @param {number} value The least of 1, 2, 4, 6, 8 or 10 times a power of ten that reaches it. */
+/** @param {number} value The least round number that reaches it. */
 function roundedUp(value) {
   const power = 10 ** Math.floor(Math.log10(value));
-  return power * ([1, 2, 4, 6, 8].find((digit) => digit * power >= value) ?? 10);
+  return power * ([1, 2, 3, 4, 5, 6, 8].find((digit) => digit * power >= value) ?? 10);
 }
 
 /**
