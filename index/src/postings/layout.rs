@@ -34,10 +34,11 @@ pub struct Extent {
 }
 
 impl Extent {
-    /// A block is decoded from its start, so passages under half of it would spare little.
+    /// A passage is from half a block to a whole one. A block is decoded from its start, so shorter
+    /// ones would spare little.
     fn passage_shift(self) -> u8 {
-        let half_block = self.bytes / self.blocks.max(1) / BYTES_A_POSITION / 2;
-        half_block
+        let block_positions = self.bytes / self.blocks.max(1) / BYTES_A_POSITION;
+        block_positions
             .max(1)
             .ilog2()
             .clamp(*PASSAGE_SHIFTS.start(), *PASSAGE_SHIFTS.end()) as u8
