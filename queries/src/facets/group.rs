@@ -26,6 +26,9 @@ pub struct Group {
     pub count: u64,
 }
 
+/// A group and its first match, with what the order says of that match.
+type Led<T> = (Group, (Address, T));
+
 /// The size of each group.
 struct Sizes<'a> {
     tallies: Vec<Tally<'a>>,
@@ -83,7 +86,7 @@ impl Matched<'_> {
         field: &str,
         limit: usize,
         mut first: impl FnMut(usize) -> Result<Vec<(Address, T)>>,
-    ) -> Result<(Vec<(Group, (Address, T))>, u64)> {
+    ) -> Result<(Vec<Led<T>>, u64)> {
         let tallies = self.tallies(field)?;
         let sizes = Sizes {
             totals: (tallies.len() > 1)

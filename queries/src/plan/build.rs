@@ -140,19 +140,15 @@ impl<'a, 'c> Planner<'a, 'c> {
         mut plan_in: impl FnMut(&mut Self, Field<'a>, f32, &mut Vec<Plan<'a>>) -> Result<()>,
     ) -> Result<Option<Plan<'a>>> {
         let chosen = &self.choices.default_fields;
-        let count = match name {
-            Some(_) => 1,
-            None if chosen.is_empty() => DEFAULT_FIELDS.len(),
-            None => chosen.len(),
+        let defaults = match name {
+            None if chosen.is_empty() => &DEFAULT_FIELDS[..],
+            _ => &[],
         };
+        let chosen = chosen.iter().filter(|_| name.is_none()).map(String::as_str);
+        let names = name.into_iter().chain(chosen);
         let mut plans = Vec::new();
-        for index in 0..count {
-            let default = || {
-                chosen
-                    .get(index)
-                    .map_or_else(|| DEFAULT_FIELDS[index], String::as_str)
-            };
-            if let Some(field) = self.field(name.unwrap_or_else(default)) {
+        for name in names.chain(defaults.iter().copied()) {
+            if let Some(field) = self.field(name) {
                 let share = self.choices.rank_for(self.analyzer).share_of(field.name);
                 plan_in(self, field, boost * share, &mut plans)?;
             }

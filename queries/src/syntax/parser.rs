@@ -299,7 +299,8 @@ impl<'a> Parser<'a> {
         let name = name.to_lowercase();
         // `Warning: >5 errors` is prose.
         let may_be_range = !is_spaced || rest.starts_with(['[', '{']);
-        if !(self.is_field)(&name) && !(may_be_range && leaves::starts_with_range(rest)) {
+        let is_range = may_be_range && leaves::starts_with_range(rest);
+        if !is_range && !(self.is_field)(&name) {
             return None;
         }
         self.rest = rest;
