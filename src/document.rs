@@ -4,6 +4,11 @@ use serde::{Serialize, Serializer};
 use turnaj_index::{Address, Damage, Snapshot};
 
 /// A document's text and fields, without markup.
+///
+#[doc = crate::reexports::example!(
+    r#"let document = index.document("a")?;"#,
+    r#"assert_eq!((&*document.text, &*document.source), ("Karlův most", "bridges.csv"));"#,
+)]
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Document {
@@ -38,6 +43,10 @@ impl Document {
 /// Named values in the order of the source; a name may repeat.
 ///
 /// It serializes as a map from each name to its value, or to the list of its several values.
+///
+#[doc = crate::reexports::example!(
+    r#"assert_eq!(index.document("b")?.fields.get("city"), Some("Písek"));"#,
+)]
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Fields(pub(crate) Vec<(String, String)>);
 

@@ -51,6 +51,7 @@ mod offsets;
 mod prepare;
 mod query;
 mod reader;
+mod reexports;
 mod request;
 mod results;
 mod shard;
@@ -66,22 +67,14 @@ pub use lists::{List, ListError, Lists};
 pub use offsets::in_characters;
 pub use query::{Query, Ranked};
 pub use reader::Reader;
+pub use reexports::*;
 pub use request::{Request, Sort};
 pub use results::Results;
 pub use turnaj_codecs::codes;
-pub use turnaj_index::analysis::{
-    Analyzer, Division, HyphenationError, Lang, Token, Unit, UnknownName, detect,
-};
-pub use turnaj_index::{
-    Checkup, Component, Damage, Error, Lost, Options, Place, Profile, Progress, Repaired, Restored,
-    Settings, Stats, Summary, Writer,
-};
-pub use turnaj_queries::syntax::{SyntaxError, escape};
-pub use turnaj_queries::{
-    Cancel, Explanation, Facet, FacetRange, FacetValue, Group, Rank, SearchError, Statistics,
-    TermCount,
-};
-pub use turnaj_sources::Format;
+pub use turnaj_index::analysis::detect;
+pub use turnaj_index::{Checkup, Lost, Options, Progress, Repaired, Restored, Summary, Writer};
+pub use turnaj_queries::syntax::escape;
+pub use turnaj_queries::{Cancel, Rank};
 
 /// Compression pipelines, on single blocks and on streams.
 ///
@@ -96,9 +89,24 @@ pub use turnaj_sources::Format;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub mod pipeline {
-    pub use turnaj_codecs::pipeline::{
-        DecodeError, Error, Options, ParseError, Pipeline, Summary, compress, decompress,
-    };
+    /// ```
+    /// let fast: turnaj::pipeline::Pipeline = "fast".parse().unwrap();
+    /// assert!(fast.decode(&[], 5).is_err());
+    /// ```
+    pub use turnaj_codecs::pipeline::DecodeError;
+    /// ```
+    /// use turnaj::pipeline::{Error, decompress};
+    ///
+    /// let outcome = decompress(&b"Byl pozdni vecer"[..], Vec::new(), &Default::default());
+    /// assert!(matches!(outcome, Err(Error::NotAContainer)));
+    /// ```
+    pub use turnaj_codecs::pipeline::Error;
+    /// ```
+    /// let error = "morse".parse::<turnaj::pipeline::Pipeline>().unwrap_err();
+    /// assert!(error.to_string().contains("morse"));
+    /// ```
+    pub use turnaj_codecs::pipeline::ParseError;
     #[doc(hidden)]
     pub use turnaj_codecs::pipeline::{MAX_BLOCK_SIZE, catalogue, presets};
+    pub use turnaj_codecs::pipeline::{Options, Pipeline, Summary, compress, decompress};
 }

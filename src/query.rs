@@ -9,9 +9,19 @@ use turnaj_queries::Search;
 use crate::{Document, Explanation, FacetValue, Hit, SearchError};
 
 /// A query made by [`Index::query`](crate::Index::query).
+///
+#[doc = crate::reexports::example!(
+    r#"let query = index.query("most")?.within("city", "Praha")?;"#,
+    r#"assert_eq!((query.count()?, query.hits(0..1)?.len()), (2, 1));"#,
+)]
 pub struct Query<'a>(pub(crate) Search<'a>);
 
 /// A match and its score; nothing of the document has been read yet.
+///
+#[doc = crate::reexports::example!(
+    r#"let query = index.query("kamenný most")?;"#,
+    r#"assert_eq!(query.top(1)?[0].id()?, "b");"#,
+)]
 #[derive(Clone, Copy)]
 pub struct Ranked<'a> {
     pub(crate) search: &'a Search<'a>,
