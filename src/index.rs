@@ -215,14 +215,16 @@ impl Index {
 
     /// A query for any word of `text`, in which no character is syntax.
     ///
-    /// In an English index under [`Rank::Bm25`], stop words such as `the` are left out if other
-    /// words remain. [`Rank::Best`] gives them little weight in any query.
+    /// In an English index, stop words such as `the` are left out if other words remain. Under
+    /// [`Rank::Best`] they still add their little weight to what the others match.
     pub fn query_words(&self, text: &str) -> Result<Query<'_>, SearchError> {
-        let text = match self.choices.rank_for(self.analyzer()) {
-            Rank::Bm25 => without_stop_words(self.analyzer(), text),
-            _ => text.to_owned(),
-        };
-        self.plan_unchecked(&Search::tree_of_words(self.analyzer(), &text))
+        let tree = |text: &str| Search::tree_of_words(self.analyzer(), text);
+        let kept = without_stop_words(self.analyzer(), text);
+        if kept == text || self.choices.rank_for(self.analyzer()) == Rank::Bm25 {
+            return self.plan_unchecked(&tree(&kept));
+        }
+        let Query(search) = self.plan_unchecked(&tree(text))?;
+        search.filtered(&tree(&kept), &self.choices).map(Query)
     }
 
     /// `query` with its unknown words replaced by near ones, if that gives it matches.
