@@ -42,25 +42,27 @@ fn the_last_good_commit_outlives_its_folder_until_there_is_a_new_one() {
 #[test]
 fn damage_is_an_error_that_shows_no_path() {
     let (scratch, index) = sample();
-    let is_told = |file: &std::path::Path| {
-        let mut bytes = fs::read(file).unwrap();
-        let (sound, middle) = (bytes.clone(), bytes.len() / 2);
-        bytes[middle..].fill(0x55);
-        fs::write(file, bytes).unwrap();
-        let opens = turnaj::Index::open(&index).is_ok_and(|index| index.fields().is_ok());
-        let told = opens && {
-            let server = Server::start(&index, &[]);
-            let reply = server.get("/api/search?q=praha");
-            assert!(!reply.body.contains(scratch.path().to_str().unwrap()));
-            reply.status != 200
-                && reply.error(500).contains("turnaj check")
-                && server.log().contains(file.to_str().unwrap())
-        };
-        fs::write(file, sound).unwrap();
-        told
-    };
-    let mut files = fs::read_dir(&index).unwrap();
-    assert!(files.any(|file| is_told(&file.unwrap().path())));
+    // Its text is most of an archive, and none of that is read before it is asked for.
+    let mut rng = fastrand::Rng::with_seed(1);
+    let text = String::from_iter((0..40_000).map(|_| format!("w{} ", rng.u8(..200))));
+    add(&index, "long.txt", &text);
+    let files = fs::read_dir(&index)
+        .unwrap()
+        .map(|file| file.unwrap().path());
+    let archives = files.filter(|file| file.extension().is_some_and(|end| end == "archive"));
+    let archive = archives
+        .max_by_key(|file| file.metadata().unwrap().len())
+        .unwrap();
+    let mut bytes = fs::read(&archive).unwrap();
+    let inside_the_text = bytes.len() * 3 / 4;
+    bytes[inside_the_text] ^= 1;
+    fs::write(&archive, bytes).unwrap();
+
+    let server = Server::start(&index, &[]);
+    let reply = server.get("/api/document?id=long.txt");
+    assert!(!reply.body.contains(scratch.path().to_str().unwrap()));
+    assert!(reply.error(500).contains("turnaj check"));
+    assert!(server.log().contains(archive.to_str().unwrap()));
 }
 
 #[test]
