@@ -26,7 +26,7 @@ fn corpus(name: &str, words: &str) -> Vec<Outcome> {
 
 #[test]
 #[ignore = "needs the corpora"]
-fn each_corpus_is_read_without_errors_warnings_or_shared_ids() {
+fn each_corpus_is_read_without_errors_false_warnings_or_shared_ids() {
     for (name, count) in [
         ("eltec", 100),
         ("lo-help", 2560),
@@ -40,11 +40,15 @@ fn each_corpus_is_read_without_errors_warnings_or_shared_ids() {
             .flat_map(|file| file.documents)
             .collect();
         assert_eq!(documents.len(), count, "{name}");
+        let warnings = documents.iter().flat_map(|document| &document.warnings);
+        let warnings = Vec::from_iter(warnings.filter(|warning| !warning.contains("--columns")));
+        // ParCzech's two root files hold only a header and XIncludes.
+        let wordless = if name == "parczech" { 2 } else { 0 };
+        assert_eq!(warnings.len(), wordless, "{name}: {warnings:?}");
         assert!(
-            documents
+            warnings
                 .iter()
-                .all(|document| document.warnings.is_empty()),
-            "{name}"
+                .all(|warning| warning.contains("almost no words"))
         );
         let mut seen = HashSet::new();
         assert!(
