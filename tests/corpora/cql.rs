@@ -89,11 +89,10 @@ fn the_words_of_eltec_are_those_of_keyword_queries() {
         let ran = scratch.ok(&format!("kwic idx '{query}'"));
         ran.out.lines().count()
     };
-    let queries = [
-        r#"[lc="srdce"]"#,
-        r#"[stem="žena"]"#,
-        r#""(?i)na" [lc="zemi"]"#,
-    ];
-    let expected = ["=srdce", "žena", "=\"na zemi\""].map(occurrences);
+    let queries = [r#"[lc="srdce"]"#, r#""(?i)na" [lc="zemi"]"#];
+    let expected = ["=srdce", "=\"na zemi\""].map(occurrences);
     assert_eq!(counts(&scratch, &queries), expected);
+    // A keyword also finds words with other accents, which have other stems.
+    let of_own_stem = &scratch.json("freq idx žena --by stem")[0]["frequency"];
+    assert_eq!(*of_own_stem, counts(&scratch, &[r#"[stem="ženám"]"#])[0]);
 }

@@ -42,6 +42,7 @@ impl<'a> Matches<'a> {
             matches += 1;
             Ok(true)
         })?;
+        vocabulary.decode_all()?;
         let mut near = Vec::new();
         for (source, counts) in by_type.into_iter().enumerate() {
             for (count, token) in counts.into_iter().zip(0..).filter(|pair| pair.0 > 0) {
@@ -55,6 +56,7 @@ impl<'a> Matches<'a> {
     pub fn document_words(&self, layer: &str, min: u64) -> Result<Contrast> {
         let mut vocabulary = Vocabulary::new(&self.corpus, layer)?;
         let documents = self.document_sets()?;
+        vocabulary.decode_all()?;
         let mut inside = Vec::new();
         for (index, source) in self.corpus.sources.iter().enumerate() {
             let among = &documents[source.segment_number as usize];
@@ -66,22 +68,20 @@ impl<'a> Matches<'a> {
 
     fn contrast(
         &self,
-        mut vocabulary: Vocabulary<'a>,
+        vocabulary: Vocabulary<'a>,
         counts: &[u64],
         size: u64,
         min: u64,
     ) -> Result<Contrast> {
-        let frequencies = vocabulary.frequencies(&self.corpus)?;
-        let mut values = Vec::new();
-        for (&here, number) in counts.iter().zip(0..) {
-            if number != EMPTY && here >= min.max(1) {
-                values.push(Counted {
-                    value: vocabulary.values.text(number).to_owned(),
-                    here,
-                    everywhere: frequencies[number as usize],
-                });
-            }
-        }
+        let is_wanted = |&number: &u32| number != EMPTY && counts[number as usize] >= min.max(1);
+        let wanted = Vec::from_iter((0..counts.len() as u32).filter(is_wanted));
+        let frequencies = vocabulary.frequencies(&self.corpus, &wanted)?;
+        let counted = |(number, everywhere): (u32, u64)| Counted {
+            value: vocabulary.values.text(number).to_owned(),
+            here: counts[number as usize],
+            everywhere,
+        };
+        let values = wanted.into_iter().zip(frequencies).map(counted).collect();
         Ok(Contrast { size, values })
     }
 }

@@ -236,7 +236,6 @@ impl<'p> Matcher<'p> {
         });
         while let Some(mut thread) = next {
             if self.follow(&mut thread, allowed.end - 1, &mut choices, budget)?
-                && thread.position >= allowed.start
                 && self.satisfies_conditions(&thread)?
             {
                 self.ends.push(thread.position);
@@ -246,6 +245,7 @@ impl<'p> Matcher<'p> {
             }
             next = self.waiting.pop();
         }
+        self.ends.retain(|end| allowed.contains(end));
         self.ends.sort_unstable();
         self.ends.dedup();
         Ok(())
@@ -301,7 +301,13 @@ impl<'p> Matcher<'p> {
                         end += 1;
                     }
                     budget.spend(u64::from(end - position))?;
-                    self.wait_at(thread, position.saturating_add(min)..=end);
+                    let ends = position.saturating_add(min)..=end;
+                    let is_last = thread.step as usize == program.steps.len();
+                    if is_last && program.comparisons.is_empty() {
+                        self.ends.extend(ends);
+                    } else {
+                        self.wait_at(thread, ends);
+                    }
                     return Ok(false);
                 }
                 Step::Label(label) => thread.labels[label] = position,

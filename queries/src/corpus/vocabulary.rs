@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashMap;
 use turnaj_index::analysis::Analyzer;
 use turnaj_index::layers::{Interner, Layer, Text};
 
@@ -145,14 +146,39 @@ impl<'a> Vocabulary<'a> {
         Ok(())
     }
 
-    /// The number of tokens of `corpus` with each value.
-    pub fn frequencies(&mut self, corpus: &Corpus<'a>) -> Result<Vec<u64>> {
-        let mut sums = Vec::new();
-        for source in 0..corpus.sources.len() {
-            corpus.deadline.check()?;
-            self.add_up(source, &corpus.type_counts(source, None)?, &mut sums)?;
+    /// Decodes all values at once, which is faster than looking many of them up.
+    pub fn decode_all(&self) -> Result<()> {
+        for stored in self.stored.iter().flatten() {
+            stored.layer.values()?;
         }
-        sums.resize(self.values.count(), 0);
+        Ok(())
+    }
+
+    /// The number of tokens of `corpus` with each of the different values numbered `wanted`.
+    /// The other values are not numbered, as a table of them all would not fit the cache.
+    pub fn frequencies(&self, corpus: &Corpus<'a>, wanted: &[u32]) -> Result<Vec<u64>> {
+        let texts = wanted.iter().map(|&number| self.values.text(number));
+        let places: HashMap<&str, usize> = texts.zip(0..).collect();
+        let mut sums = vec![0; wanted.len()];
+        for (source, stored) in self.stored.iter().enumerate() {
+            corpus.deadline.check()?;
+            let Some(stored) = stored else {
+                continue;
+            };
+            let mut by_value = vec![0u64; stored.numbers.len()];
+            let counts = corpus.type_counts(source, None)?;
+            for (&count, &value) in counts.iter().zip(stored.value_of_type) {
+                by_value[value as usize] += u64::from(count);
+            }
+            for (value, count) in stored.layer.values()?.iter().zip(by_value) {
+                if count > 0
+                    && let Some(&place) =
+                        places.get(&*stored.derivation.apply(value, self.analyzer))
+                {
+                    sums[place] += count;
+                }
+            }
+        }
         Ok(sums)
     }
 }

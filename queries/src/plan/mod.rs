@@ -53,8 +53,13 @@ pub struct Spellings<'a>(pub &'a [String]);
 
 impl Spellings<'_> {
     pub fn has(self, token: &str) -> bool {
+        let initial = |text: &str| text.as_bytes().first().copied();
         match self.0 {
             [only] => only == token,
+            // The forms of a word begin alike, so the first byte rules out most tokens.
+            [first, .., last] if !(initial(first)..=initial(last)).contains(&initial(token)) => {
+                false
+            }
             all => all
                 .binary_search_by(|spelling| spelling.as_str().cmp(token))
                 .is_ok(),

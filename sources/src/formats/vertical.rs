@@ -62,6 +62,18 @@ impl<'a> Line<'a> {
     }
 }
 
+/// As [`str::lines`], with vector code to find their ends.
+pub fn lines(text: &str) -> impl Iterator<Item = &str> {
+    let unended = (!text.is_empty() && !text.ends_with('\n')).then_some(text.len());
+    let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain(unended);
+    let mut start = 0;
+    ends.map(move |end| {
+        let line = &text[start..end];
+        start = end + 1;
+        line.strip_suffix('\r').unwrap_or(line)
+    })
+}
+
 pub fn token_lines(text: &str) -> impl Iterator<Item = &str> {
     let lines = text.split(['\n', '\r']);
     lines.filter(|line| matches!(Line::of(line), Line::Token))
@@ -216,7 +228,7 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
     let mut own = None;
     let mut texts = 0;
     let word_column = context.columns.iter().position(|name| name == WORD);
-    for line in text.lines() {
+    for line in lines(text) {
         match Line::of(line) {
             Line::Tag(_, "g") => body.mark(Boundary::Glue),
             Line::Tag(kind, name) => {
@@ -232,7 +244,8 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
             Line::Blank => body.mark(Boundary::Line),
             Line::Comment => {}
             Line::Token => {
-                let form = line.split('\t').nth(word_column.unwrap_or(0));
+                // A set of characters is tested in place; a lone one costs a call a cell.
+                let form = line.split(['\t']).nth(word_column.unwrap_or(0));
                 body.push_token(&entities::unescape(form.unwrap_or(line), &NO_ENTITIES));
             }
         }
