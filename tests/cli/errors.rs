@@ -129,15 +129,15 @@ fn damage(scratch: &Scratch, extension: &str) -> String {
 }
 
 #[test]
-fn merge_mends_damaged_postings_and_forms() {
-    for extension in ["postings", "forms"] {
+fn repair_and_merge_mend_damaged_postings() {
+    for command in ["repair idx", "merge idx"] {
         let books = books();
-        let name = damage(&books, extension);
+        let name = damage(&books, "postings");
         let checked = books.exits(1, "check idx");
         assert_has(&checked.out, &[&name, "at byte"]);
-        assert_has(&checked.err, &["`turnaj merge` rebuilds"]);
+        assert_has(&checked.err, &["`turnaj repair` will mend all"]);
         assert_has(&books.exits(1, "search idx praha").err, &[&name, "at byte"]);
-        books.ok("merge idx");
+        books.ok(command);
         assert_eq!(books.ids("praha"), ["a", "b"]);
         books.assert_restores("docs");
     }
@@ -146,6 +146,7 @@ fn merge_mends_damaged_postings_and_forms() {
 #[test]
 fn restore_lists_what_is_lost_and_recovers_the_rest() {
     let books = books();
+    books.ok("merge idx --parity 0");
     books.write("later/safe.txt", "jiný segment");
     books.ok("index idx later");
     let name = damage(&books, "archive");
@@ -177,7 +178,7 @@ fn dropping_the_damaged_records_saves_the_others() {
         format!("{{\"text\":\"{words}\"}}\n")
     };
     let rows = String::from_iter((0..3000).map(&mut row));
-    let scratch = Scratch::indexed(&[("rows.jsonl", &rows)], "--lang plain");
+    let scratch = Scratch::indexed(&[("rows.jsonl", &rows)], "--lang plain --parity 0");
     damage(&scratch, "archive");
     assert_has(
         &scratch.exits(1, "check idx").out,
