@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use turnaj_index::postings::score::idf;
 use turnaj_index::postings::{BLOCK, Matches};
 use turnaj_index::segment::keys::BODY;
 
@@ -222,7 +223,11 @@ impl<'a> Judge<'a> {
         let Some(phrase) = self.cues.phrase() else {
             return Ok(());
         };
-        let amount = fixed(PHRASE * self.cues.words.iter().map(Cue::weight).sum::<f32>());
+        // Words that every book has weigh nothing in the body, but much in the few titles that have
+        // them. So the phrase also weighs what a word of a single document does.
+        let rarity = idf(1, self.cues.words[0].field().documents);
+        let weights: f32 = self.cues.words.iter().map(Cue::weight).sum();
+        let amount = fixed(PHRASE * (weights + rarity));
         let mut candidates = Vec::from_iter(candidates);
         self.probe(&phrase, &mut candidates, |bonus, _| bonus.phrase = amount)?;
         candidates.retain(|candidate| candidate.bonus.phrase > 0);

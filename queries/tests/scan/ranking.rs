@@ -98,6 +98,7 @@ fn a_remembered_line_finds_its_book() {
         .1
         .replacen("voda voda a teče teče a dolů dolů ", "", 1)
         + " voda teče dolů";
+    rows[0].0 = "Dolů".to_owned();
     for (profile, cuts) in [(Profile::Balanced, &[][..]), (Profile::Small, &[25])] {
         let corpus = Corpus::build(&rows, &options(Lang::Cs, profile, None), cuts, 0);
         assert!(!order(&corpus, "voda teče dolů", Rank::Bm25)[..WINDOW].contains(&40));
