@@ -42,6 +42,7 @@ impl Allowance {
         }
     }
 
+    #[cfg(unix)]
     fn wall_time(self) -> Duration {
         self.processor_time * WALL_TIME_FACTOR
     }
@@ -65,11 +66,15 @@ pub fn in_thread(parse: Parse, raw: &[u8], limits: Limits, allowance: Allowance)
     {
         return catching(parse, raw, limits);
     }
-    match receiver.recv_timeout(allowance.wall_time()) {
-        Ok(outcome) => outcome,
-        Err(RecvTimeoutError::Timeout) => Err(Unreadable::TooSlow),
-        Err(RecvTimeoutError::Disconnected) => Err(Unreadable::Crashed),
+    // The wait comes in parts, so that a process that was suspended for long loses only one.
+    for _ in 0..WALL_TIME_FACTOR {
+        match receiver.recv_timeout(allowance.processor_time) {
+            Ok(outcome) => return outcome,
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Err(Unreadable::Crashed),
+        }
     }
+    Err(Unreadable::TooSlow)
 }
 
 /// Contains a panic, a hang, an overflowing stack and runaway memory, where the system can.
