@@ -128,10 +128,17 @@ fn outputs_are_named_after_their_inputs_and_keep_their_time() {
 }
 
 #[test]
-fn no_input_is_replaced_and_one_bad_file_stops_no_other() {
+fn an_input_is_replaced_only_when_named_and_forced() {
     let folder = Folder::new();
-    folder.fails("compress text -o ./text --force", 1, "also an input");
+    folder.fails("compress text -o ./text", 1, "also an input");
     assert!(folder.read("text") == text());
+    folder.succeeds("compress text -o ./text --force --pipeline fast");
+    assert!(folder.succeeds("decompress -c text") == text());
+}
+
+#[test]
+fn one_bad_file_stops_no_other() {
+    let folder = Folder::new();
     let output = folder
         .command("compress absent text --pipeline fast")
         .output()

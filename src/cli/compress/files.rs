@@ -145,7 +145,8 @@ impl Files {
     fn convert(&self, verb: &str, input: &Path, output: Option<&Path>, work: Work) -> Result<()> {
         let (reader, metadata) = open(input)?;
         let file = output.filter(|&output| output != STANDARD);
-        if let Some(file) = file {
+        let is_demanded = self.force && self.output.is_some();
+        if let Some(file) = file.filter(|_| !is_demanded) {
             self.refuse_to_replace_an_input(file)?;
         }
         let progress = spinner(file == output)?;
