@@ -219,17 +219,22 @@ impl Analyzer {
         form
     }
 
-    /// Calls `emit` with each term but its normal `form` that finds `word`.
+    /// Calls `emit` with each term but its normal `form` that finds `word`. No two of them all share
+    /// a stem, since a stem's list has one form at each position.
     fn aliases(&self, word: &str, form: &str, emit: &mut dyn FnMut(&str)) {
         if self.rules() != Rules::Version2 {
             return;
         }
-        let mut aliases = Vec::new();
+        let mut stems = Vec::new();
         joins::for_each_alias(word, self.lang, |part| {
+            if stems.is_empty() {
+                stems.push(self.stem(form).into_owned());
+            }
             let alias = self.normal_word(part);
-            if !alias.is_empty() && alias != form && !aliases.contains(&alias) {
+            let stem = self.stem(&alias).into_owned();
+            if !alias.is_empty() && !stems.contains(&stem) {
                 emit(&alias);
-                aliases.push(alias);
+                stems.push(stem);
             }
         });
     }

@@ -201,6 +201,7 @@ fn a_divided_word_is_whole_and_a_compound_keeps_its_parts() {
         ("OBYVA- \r\n  TEL", "obyvatel=obyva=tel"),
         ("oby\u{2010}\rva-\ntel", "obyvatel=oby=va=tel"),
         ("ma-\nma", "mama=ma"),
+        ("hrad-\nem", "hradem=em"),
         (
             "hvěz¬\ndách před\u{ad}\nnáška rad\u{ad} nice",
             "hvězdách|přednáška|radnice",

@@ -59,8 +59,7 @@ pub struct RunWriter<'a> {
     scratch: Vec<u8>,
 }
 
-/// Leaves one occurrence at each position. Two aliases of a word may share a stem, and a field
-/// may repeat a value.
+/// Leaves one occurrence at each position. A field may repeat a value.
 fn distinct(occurrences: &mut [Occurrence]) -> &mut [Occurrence] {
     let place = |occurrence: &Occurrence| (occurrence.doc, occurrence.position);
     if occurrences.is_sorted_by(|a, b| place(a) < place(b)) {
