@@ -118,7 +118,12 @@ impl Snapshot {
                         stats.postings += totals.postings;
                     }
                 }
-                add("forms", Some("range coder"), form_bytes);
+                let form_code = if list.has_positions() {
+                    "wavelet tree"
+                } else {
+                    "range coder"
+                };
+                add("forms", Some(form_code), form_bytes);
                 add(
                     "documents",
                     Some(layout.doc_code(count).name()),

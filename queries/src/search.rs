@@ -154,6 +154,7 @@ impl<'a> Search<'a> {
     /// Gives a bonus to the best `window` matches and not to [`WINDOW`], as a shard must that holds
     /// only so many of a collection's best. Under [`Rank::Bm25`] it changes nothing.
     #[must_use]
+    #[inline]
     pub fn with_window(mut self, window: usize) -> Self {
         self.window = window;
         self
@@ -241,8 +242,10 @@ impl<'a> Search<'a> {
     /// The number of matches if it is stored, as that of one list, one form or one family is.
     fn stored_count(&self) -> Result<Option<u32>> {
         let words = self.plan.words();
-        let mut parts = words.iter().flat_map(|word| &word.meaning.parts);
-        let Some(part) = parts.next().filter(|_| self.earlier_plans.is_empty()) else {
+        let Some(first) = words.first().filter(|_| self.earlier_plans.is_empty()) else {
+            return Ok(None);
+        };
+        let [part, others @ ..] = &first.meaning.parts[..] else {
             return Ok(None);
         };
         let live = &self.snapshot.segments()[part.segment as usize];
@@ -250,11 +253,12 @@ impl<'a> Search<'a> {
             return Ok(None);
         }
         let lists = live.segment.lists()?;
+        let is_alone = others.is_empty() && words.len() == 1;
         Ok(
-            match (parts.next(), part.choice.forms.as_deref(), words[0].family) {
-                (None, None, _) => Some(lists.document_count(part.choice.list)?),
-                (None, Some(&[form]), _) => Some(lists.documents_with(form, &part.choice)?),
-                (Some(_), _, Some(family)) => lists.family_documents(family.first)?,
+            match (is_alone, part.choice.forms.as_deref(), first.family) {
+                (true, None, _) => Some(lists.document_count(part.choice.list)?),
+                (true, Some(&[form]), _) => Some(lists.documents_with(form, &part.choice)?),
+                (false, _, Some(family)) => lists.family_documents(family.first)?,
                 _ => None,
             },
         )

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 use turnaj_index::Snapshot;
-use turnaj_index::analysis::{Lang, Unit, sort_key};
+use turnaj_index::analysis::{Lang, Unit, push_sort_key, sort_key};
 use turnaj_index::segment::TermId;
 use turnaj_index::segment::keys::BODY;
 
@@ -59,19 +59,24 @@ pub fn terms(snapshot: &Snapshot, pattern: &str, deadline: Deadline) -> Result<V
 /// Sorts `terms`, which are in the order of their bytes. Hundreds of thousands occur once, so they
 /// are first sorted by the starts of their keys, which need no memory of their own.
 fn commonest_first(mut terms: Vec<TermCount>, lang: Lang) -> Vec<TermCount> {
-    let start_of_key = |term: &TermCount| {
-        let mut start = [0; 16];
-        start
-            .iter_mut()
-            .zip(sort_key(lang, &term.term))
-            .for_each(|(slot, byte)| *slot = byte);
-        u128::from_be_bytes(start)
+    let rank = |key: &mut Vec<u8>, (index, term): (usize, &TermCount)| {
+        key.clear();
+        push_sort_key(lang, &term.term, key);
+        key.extend([0; size_of::<u128>()]);
+        let start = key.first_chunk().copied().map_or(0, u128::from_be_bytes);
+        (
+            (
+                Reverse(term.occurrences),
+                [(start >> 64) as u64, start as u64],
+            ),
+            index,
+        )
     };
-    let ranked = terms
+    let mut order: Vec<_> = terms
         .par_iter()
         .enumerate()
-        .map(|(index, term)| ((Reverse(term.occurrences), start_of_key(term)), index));
-    let mut order: Vec<_> = ranked.collect();
+        .map_init(Vec::new, rank)
+        .collect();
     order.par_sort_unstable();
     order
         .par_chunk_by_mut(|a, b| a.0 == b.0)

@@ -9,6 +9,9 @@ use serde::Serialize;
 use turnaj::lab::text::steers;
 pub use turnaj::lab::text::{csv_cell, harmless, one_line};
 
+/// What a pipe takes at once on Linux.
+const BUFFER_BYTES: usize = 1 << 16;
+
 /// How much of a list is printed, and in what form.
 #[derive(clap::Args)]
 pub struct ListFlags {
@@ -41,7 +44,7 @@ pub fn write_file<T>(
         sink: impl Write + Send,
         fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
     ) -> Result<T> {
-        let mut out = BufWriter::new(sink);
+        let mut out = BufWriter::with_capacity(BUFFER_BYTES, sink);
         let value = fill(&mut out)?;
         out.flush()?;
         Ok(value)

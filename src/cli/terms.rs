@@ -1,10 +1,13 @@
 //! `turnaj terms`.
 
+use std::collections::BTreeMap;
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use rayon::prelude::*;
 use serde::Serialize;
-use turnaj::Index;
+use turnaj::{Index, TermCount};
 
 use super::output::{ListFlags, csv_cell, one_line, print, print_csv, print_json};
 use super::terminal::{Paint, note};
@@ -32,9 +35,33 @@ struct Row<'a> {
     documents: u64,
 }
 
+/// The lines of the table for `terms`. A corpus has a million, so they are made on all cores, and
+/// the numbers, which are the same on most, once for each.
+fn lines(terms: &[TermCount]) -> Vec<String> {
+    const LINES_A_TASK: usize = 1 << 13;
+    let of_chunk = |terms: &[TermCount]| {
+        let mut lines = String::new();
+        let mut numbers = BTreeMap::new();
+        for term in terms {
+            let (occurrences, documents) = (term.occurrences, term.documents);
+            let numbers = numbers
+                .entry((occurrences, documents))
+                .or_insert_with(|| format!("{occurrences:>11}  {documents:>9}  "));
+            lines.push_str(numbers);
+            lines.push_str(&one_line(&term.term));
+            lines.push('\n');
+        }
+        lines
+    };
+    terms.par_chunks(LINES_A_TASK).map(of_chunk).collect()
+}
+
 pub fn run(args: Args) -> Result<()> {
     let terms = Index::open(&args.index)?.terms(&args.pattern.unwrap_or_default())?;
-    let mut rows = terms.iter().take(args.list.limit()).map(|term| Row {
+    // The process ends next, and freeing every word would take a tenth of its time.
+    let terms = ManuallyDrop::new(terms);
+    let shown = &terms[..terms.len().min(args.list.limit())];
+    let rows = shown.iter().map(|term| Row {
         term: &term.term,
         occurrences: term.occurrences,
         documents: term.documents,
@@ -60,15 +87,10 @@ pub fn run(args: Args) -> Result<()> {
                 "{}",
                 Paint::stdout().strong("occurrences  documents  term")
             )?;
-            Ok(rows.try_for_each(|row| {
-                writeln!(
-                    out,
-                    "{:>11}  {:>9}  {}",
-                    row.occurrences,
-                    row.documents,
-                    one_line(row.term)
-                )
-            })?)
+            for lines in lines(shown) {
+                out.write_all(lines.as_bytes())?;
+            }
+            Ok(())
         })
     }
 }

@@ -24,16 +24,3 @@ fn prefer_huge_pages<T>(buffer: &mut [T]) {
 
 #[cfg(not(all(target_os = "linux", not(miri))))]
 fn prefer_huge_pages<T>(_: &mut [T]) {}
-
-/// Asks for the cache line of `item`, where the processor can be asked.
-#[inline(always)]
-pub fn prefetch<T>(item: &T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = item;
-}

@@ -19,17 +19,25 @@ const LONG_WEIGHT: u8 = u8::MAX;
 /// their own, with `ch` after `h`; Slovak adds `ä` and `ô`. Keys are not meant to be stored.
 pub fn sort_key(lang: Lang, text: &str) -> Vec<u8> {
     let mut key = Vec::with_capacity(3 * text.len() + 2);
+    push_sort_key(lang, text, &mut key);
+    key
+}
+
+/// Appends the [`sort_key`] of `text`.
+pub fn push_sort_key(lang: Lang, text: &str, key: &mut Vec<u8>) {
     // Terms, which are most of what is sorted, need no normalizing.
-    if text.chars().all(is_normal) {
-        push_letters_and_accents(lang, text, &mut key);
+    if text
+        .chars()
+        .all(|c| is_normal(c) || c.is_ascii_punctuation())
+    {
+        push_letters_and_accents(lang, text, key);
         key.resize(key.len() + text.chars().count(), u8::from(false));
     } else {
         let mut lower = String::with_capacity(text.len());
         Rules::Version1.push_normal(text, &mut lower);
-        push_letters_and_accents(lang, &lower, &mut key);
+        push_letters_and_accents(lang, &lower, key);
         key.extend(text.nfc().map(|c| u8::from(c.is_uppercase())));
     }
-    key
 }
 
 fn push_letters_and_accents(lang: Lang, lower: &str, key: &mut Vec<u8>) {

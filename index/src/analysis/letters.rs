@@ -152,6 +152,12 @@ pub(super) const fn bare_latin(c: char) -> Option<(u8, Mark)> {
     }
 }
 
+/// What [`fold`] makes of `c`, if that is ASCII and the table has it.
+#[inline]
+pub(crate) fn bare_ascii(c: char) -> Option<u8> {
+    bare_latin(c).map(|(letter, _)| letter)
+}
+
 /// `form` without its accents: `příliš` gives `prilis`.
 ///
 /// Strokes count as accents (`ł`, `đ`, `ø`); the vowel signs of other scripts do not.

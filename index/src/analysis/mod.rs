@@ -30,9 +30,10 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use collate::sort_key;
+pub use collate::{push_sort_key, sort_key};
 pub use detect::detect;
 pub use hyphenate::HyphenationError;
+pub(crate) use letters::bare_ascii;
 pub use letters::fold;
 pub use names::{Division, Lang, Unit, UnknownName};
 pub use tantivy::AnalyzerStream;
@@ -261,13 +262,13 @@ impl Analyzer {
         }
     }
 
-    /// Calls `emit` once with each `fold(stem(s))`, for all spellings `s` of the lower-case word
-    /// `bare`, which has no accents. That of `bare` itself comes first.
+    /// The stem of the lower-case word `bare`, which has no accents. Calls `emit` once with each
+    /// `fold(stem(s))` but that stem's own, for all spellings `s` of the word.
     #[doc(hidden)]
-    pub fn families(&self, bare: &str, mut emit: impl FnMut(&str)) {
+    pub fn stem_and_families<'a>(&self, bare: &'a str, mut emit: impl FnMut(&str)) -> Cow<'a, str> {
         match self.unit {
-            Unit::Word => stem::families(self.lang, bare, &mut emit),
-            _ => emit(bare),
+            Unit::Word => stem::stem_and_families(self.lang, bare, &mut emit),
+            _ => Cow::Borrowed(bare),
         }
     }
 

@@ -79,6 +79,8 @@ struct Block {
 
 impl Block {
     const BYTES: usize = 64;
+    /// Fewer bytes, such as a query has, are sooner read one by one.
+    const LEAST_BYTES: usize = 24;
 
     fn new(text: &[u8], start: usize, table: &Flags) -> Self {
         let rest = &text[start..];
@@ -242,7 +244,8 @@ impl Words<'_> {
     #[inline(never)]
     fn next_slowly(&mut self) -> Option<Word> {
         // Early in a block the cause is an unusual character, which a new block would not mend.
-        if self.at == 0 || self.at - self.block.start > Block::BYTES / 2 {
+        let is_due = self.at == 0 || self.at - self.block.start > Block::BYTES / 2;
+        if is_due && self.text.len() - self.at >= Block::LEAST_BYTES {
             self.block = Block::new(self.text.as_bytes(), self.at, self.table);
             if let Some(word) = self.block.word_after(self.at) {
                 return Some(word);

@@ -16,6 +16,9 @@ use crate::store::varint;
 pub const REPEAT: u32 = 1 << 31;
 pub const DISTANCE_BITS: u32 = 18;
 
+/// The tokens of an entry that is a whole text, and no paragraph or section of one.
+const LONG_ENTRY: usize = 1024;
+
 /// One block of a draft.
 #[derive(Clone, Copy)]
 pub struct Block {
@@ -39,7 +42,7 @@ pub struct BlockSize {
 
 /// A fetch decodes half a block on average, at about 10 ns an item. Prose gains 5% from the largest
 /// blocks, and statutes or pages with boilerplate a third and more.
-fn block_sizes(profile: Profile) -> &'static [BlockSize] {
+fn block_sizes(profile: Profile, has_long_entries: bool) -> &'static [BlockSize] {
     const fn size(items: usize, percent_saved: u64) -> BlockSize {
         BlockSize {
             items,
@@ -49,7 +52,11 @@ fn block_sizes(profile: Profile) -> &'static [BlockSize] {
     match profile {
         Profile::Fast => const { &[size(256, 0), size(4096, 40)] },
         Profile::Balanced => const { &[size(256, 0), size(1024, 6), size(8192, 30)] },
-        Profile::Small => const { &[size(512, 0), size(2048, 3), size(8192, 5)] },
+        Profile::Small if has_long_entries => {
+            const { &[size(512, 0), size(2048, 3), size(8192, 5)] }
+        }
+        // A phrase decodes a block for each short document that has its words.
+        Profile::Small => const { &[size(512, 0), size(2048, 8), size(8192, 30)] },
     }
 }
 
@@ -123,7 +130,9 @@ impl Draft {
             vocabulary, text, ..
         } = symbols;
         let mut parser = Parser::new(&text, vocabulary.len());
-        let items = parser.block_size(block_sizes(profile));
+        let entries = text.iter().filter(|&&symbol| symbol == END).count();
+        let has_long_entries = text.len() >= LONG_ENTRY * entries;
+        let items = parser.block_size(block_sizes(profile, has_long_entries));
         let Parsed {
             mut blocks,
             counts,

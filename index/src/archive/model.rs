@@ -24,6 +24,8 @@ pub const LENGTH_BUCKETS: usize = 17;
 pub const DISTANCE_CONTEXT: usize = 0;
 /// The context of a block's first token.
 pub const START_CONTEXT: u32 = 1;
+/// From this length on, a repeat is sooner copied whole than token by token.
+const LONG_REPEAT: usize = 6;
 /// The symbols, or lengths, from `first` on that `width` bits tell apart.
 #[derive(Clone, Copy)]
 pub struct Bucket {
@@ -203,6 +205,15 @@ impl Model {
             bit += length as usize + width;
             let distance = 1 << width | (bits >> length & mask(width as u32)) as usize;
             let from = tokens.len().checked_sub(distance)?;
+            let has_end = || {
+                let next = ends.get(ends.partition_point(|&end| end < from));
+                next.is_some_and(|&end| end < from + count)
+            };
+            if (LONG_REPEAT..=distance).contains(&count) && !has_end() {
+                tokens.extend_from_within(from..from + count);
+                context = tokens[from + count - 1].context as u32;
+                continue;
+            }
             for at in from..from + count {
                 let token = tokens[at];
                 if token.symbol == self.end_symbol {

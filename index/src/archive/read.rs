@@ -177,8 +177,27 @@ impl<'a> ArchiveReader<'a> {
         }
     }
 
-    /// Appends one side of `entry` to `out`. Unless the archive has text, both are the source.
-    pub fn read(&mut self, entry: u64, side: Side, out: &mut Vec<u8>) -> Checked<()> {
+    /// Appends the source of `entry` to `out`, and returns the place there where its document's id
+    /// has been left out, if it has.
+    pub fn source(&mut self, entry: u64, out: &mut Vec<u8>) -> Checked<Option<usize>> {
+        self.take_id_place();
+        self.read(entry, Side::Source, out)?;
+        Ok(self.take_id_place())
+    }
+
+    fn take_id_place(&mut self) -> Option<usize> {
+        match &mut self.state {
+            State::Words { speller, .. } => speller.id_place.take(),
+            State::Bytes { .. } => None,
+        }
+    }
+
+    /// Appends the text of `entry` to `out`. The archive must [have text](Archive::has_text).
+    pub fn text(&mut self, entry: u64, out: &mut Vec<u8>) -> Checked<()> {
+        self.read(entry, Side::Text, out)
+    }
+
+    fn read(&mut self, entry: u64, side: Side, out: &mut Vec<u8>) -> Checked<()> {
         let mut block = self.first_block(entry)?;
         while !self
             .read_in(block, entry, side, out)
@@ -193,6 +212,7 @@ impl<'a> ArchiveReader<'a> {
         let key = entry.saturating_mul(2);
         match self.block {
             Some(block) if self.keys.contains(&key) => Ok(block),
+            Some(block) if key >= self.keys.end => self.archive.keys.floor_from(block, key),
             _ => self.archive.keys.floor(key),
         }
     }
@@ -290,7 +310,7 @@ impl<'a> ArchiveReader<'a> {
                 let goes_on =
                     first + 1 < archive.keys.len() && archive.keys.get(first + 1)? == inside;
                 let last = if goes_on {
-                    archive.keys.floor(inside)?
+                    archive.keys.floor_from(first + 1, inside)?
                 } else {
                     first
                 };

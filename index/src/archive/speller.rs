@@ -68,6 +68,8 @@ impl Spellings {
             dictionary: terms,
             terms: terms.cursor(),
             literals: self.literals.cursor(),
+            rare: Vec::new(),
+            id_place: None,
         }
     }
 
@@ -84,6 +86,10 @@ pub struct Speller<'a> {
     dictionary: &'a Dictionary,
     terms: Cursor<'a>,
     literals: Cursor<'a>,
+    /// The spellings of the coming tokens that have no slot.
+    rare: Vec<Spelling>,
+    /// Where the last id that was met belongs in the output.
+    pub(super) id_place: Option<usize>,
 }
 
 /// Leaves, of the bytes of one symbol from `start` on, what `side` has.
@@ -129,6 +135,8 @@ impl<'a> Speller<'a> {
     ) -> Checked<()> {
         /// A token has about so many bytes.
         const USUAL_LENGTH: usize = 6;
+        /// What so many tokens need stays in the first-level cache until it is used.
+        const TOKENS_AHEAD: usize = 128;
         let spellings = self.spellings;
         let slots = spellings
             .section
@@ -136,32 +144,53 @@ impl<'a> Speller<'a> {
             .as_chunks::<SLOT>()
             .0;
         out.reserve(tokens.len() * USUAL_LENGTH + SLOT);
-        for token in tokens {
-            let start = out.len();
-            let role = match slots.get(token.symbol as usize) {
-                Some(slot @ &[.., last]) if last != NO_SLOT => {
+        let slot_of = |token: &Coded| {
+            let slot = slots.get(token.symbol as usize);
+            slot.filter(|slot| slot[SLOT - 1] != NO_SLOT)
+        };
+        let mut rare = std::mem::take(&mut self.rare);
+        // A rare token misses the cache in three tables, one after another. Taking a table at a
+        // time lets the misses of different tokens overlap.
+        for tokens in tokens.chunks(TOKENS_AHEAD) {
+            rare.clear();
+            rare.reserve(tokens.len());
+            for token in tokens.iter().filter(|token| slot_of(token).is_none()) {
+                rare.push(spellings.of(token.symbol)?);
+            }
+            for spelling in rare.iter().filter(|own| own.case != Case::Literal) {
+                self.dictionary.prefetch(spelling.ordinal)?;
+            }
+            let mut next_rare = 0;
+            for token in tokens {
+                let start = out.len();
+                let role = if let Some(slot @ &[.., last]) = slot_of(token) {
                     out.extend_from_slice(slot);
                     out.truncate(start + (last & 15) as usize);
                     Role::numbered(last >> 4)
+                } else {
+                    next_rare += 1;
+                    self.look_up(rare[next_rare - 1], side, out)?
+                };
+                match role {
+                    Role::Both => {}
+                    Role::Id => self.id_place = Some(start),
+                    _ => keep_side(role, side, start, out),
                 }
-                _ => self.look_up(token.symbol, side, out)?,
-            };
-            if role != Role::Both {
-                keep_side(role, side, start, out);
+                spelled(token, start..out.len());
             }
-            spelled(token, start..out.len());
         }
+        self.rare = rare;
         Ok(())
     }
 
-    /// Appends the bytes of `symbol`, unless `side` has no use for them.
-    fn look_up(&mut self, symbol: u32, side: Side, out: &mut Vec<u8>) -> Checked<Role> {
+    /// Appends the bytes of a symbol, unless `side` has no use for them.
+    fn look_up(&mut self, spelling: Spelling, side: Side, out: &mut Vec<u8>) -> Checked<Role> {
         let Spelling {
             role,
             case,
             spaced,
             ordinal,
-        } = self.spellings.of(symbol)?;
+        } = spelling;
         if side == Side::Text && matches!(role, Role::Source | Role::Space | Role::Newline) {
             return Ok(role);
         }
@@ -181,7 +210,7 @@ impl<'a> Speller<'a> {
     /// The word that `symbol` is, without the space before it.
     pub fn word(&mut self, symbol: u32) -> Checked<String> {
         let mut key = Vec::new();
-        self.look_up(symbol, Side::Source, &mut key)?;
+        self.look_up(self.spellings.of(symbol)?, Side::Source, &mut key)?;
         Ok(word_of(&key).to_owned())
     }
 

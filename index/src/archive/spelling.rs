@@ -32,6 +32,8 @@ pub enum Role {
     Newline,
     /// They are the text, a [mark](super::symbols::PAIR_MARK), and the source.
     Paired,
+    /// There are none. The source has the document's id here, which the catalogue holds anyway.
+    Id,
 }
 
 impl Role {
@@ -44,8 +46,14 @@ impl Role {
             2 => Role::Text,
             3 => Role::Space,
             4 => Role::Newline,
-            _ => Role::Paired,
+            5 => Role::Paired,
+            _ => Role::Id,
         }
+    }
+
+    /// Whether the text has anything of it.
+    pub fn is_shown(self) -> bool {
+        !matches!(self, Role::Source | Role::Id)
     }
 }
 

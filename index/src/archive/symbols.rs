@@ -9,7 +9,7 @@ use turnaj_sources::Context;
 use super::align::{Aligner, Span};
 use super::spelling::Role;
 use super::tokens;
-use crate::store::interner::Interner;
+use crate::store::interner::{Interner, Numbering};
 
 /// The empty symbol, which ends an entry.
 pub const END: u32 = 0;
@@ -64,14 +64,54 @@ impl Symbols {
         }
     }
 
+    fn cutter<'k>(&mut self) -> Cutter<'_, 'k> {
+        Cutter {
+            numbering: self.vocabulary.numbering(&mut self.text),
+            key: &mut self.key,
+            id: None,
+        }
+    }
+
     /// Adds an entry that is no document.
     pub fn push_source(&mut self, source: &[u8]) {
-        self.push_split(Role::Source, source);
+        self.cutter().push_split(Role::Source, source);
         self.text.push(END);
     }
 
     /// Adds a document, whose `text` was extracted from `source` with `context` and has `words`.
-    pub fn push_document(&mut self, source: &[u8], text: &str, words: &[Span], context: &Context) {
+    /// Its `id` is left out where the source has it between the words.
+    pub fn push_document(
+        &mut self,
+        source: &[u8],
+        text: &str,
+        words: &[Span],
+        context: &Context,
+        id: Option<&str>,
+    ) {
+        let mut cutter = self.cutter();
+        cutter.id = id.map(str::as_bytes).filter(|id| !id.is_empty());
+        cutter.push_document(source, text, words, context);
+        drop(cutter);
+        self.text.push(END);
+    }
+}
+
+/// Adds the symbols of one entry.
+struct Cutter<'s, 'k> {
+    numbering: Numbering<'s, 'k>,
+    key: &'s mut Vec<u8>,
+    /// The document's id, until it has been met.
+    id: Option<&'k [u8]>,
+}
+
+impl<'k> Cutter<'_, 'k> {
+    fn push_document(
+        &mut self,
+        source: &'k [u8],
+        text: &'k str,
+        words: &[Span],
+        context: &Context,
+    ) {
         let mut aligner = Aligner::new(source, text, words, context);
         let text = text.as_bytes();
         let (mut source_at, mut text_at) = (0, 0);
@@ -103,23 +143,22 @@ impl Symbols {
             text_at = word.end;
         }
         self.push_separator(&source[source_at..], &text[text_at..]);
-        self.text.push(END);
     }
 
     #[inline(always)]
-    fn push(&mut self, tag: u8, key: &[u8]) {
-        self.text.push(self.vocabulary.intern_tagged(tag, key));
+    fn push(&mut self, tag: u8, key: &'k [u8]) {
+        self.numbering.push(tag, key);
     }
 
     #[inline(always)]
-    fn push_split(&mut self, role: Role, bytes: &[u8]) {
+    fn push_split(&mut self, role: Role, bytes: &'k [u8]) {
         if !bytes.is_empty() {
             tokens::split(bytes, |token| self.push(tag(role, false), token));
         }
     }
 
     /// Adds a word with what stands before it. A word that the source lacks is empty there.
-    fn push_word(&mut self, source: Stretch<'_>, text: Stretch<'_>) {
+    fn push_word(&mut self, source: Stretch<'k>, text: Stretch<'k>) {
         if text.word().len().max(source.word().len()) > LONGEST_WORD {
             self.push_separator(source.before(), text.before());
             self.push(tag(Role::Text, true), &[]);
@@ -137,9 +176,17 @@ impl Symbols {
     }
 
     /// Adds what stands between two words.
-    fn push_separator(&mut self, source: &[u8], text: &[u8]) {
+    fn push_separator(&mut self, source: &'k [u8], text: &'k [u8]) {
         if source == text {
             return self.push_split(Role::Both, source);
+        }
+        if let Some(id) = self.id
+            && let Some(start) = memchr::memmem::find(source, id)
+        {
+            self.id = None;
+            self.push_split(Role::Source, &source[..start]);
+            self.push(tag(Role::Id, false), &[]);
+            return self.push_separator(&source[start + id.len()..], text);
         }
         if source.is_empty() || text.len() > LONGEST_PAIRED_TEXT {
             self.push_split(Role::Source, source);
@@ -162,7 +209,7 @@ impl Symbols {
         });
     }
 
-    fn push_pair(&mut self, source: &[u8], text: &[u8], is_word: bool) {
+    fn push_pair(&mut self, source: &'k [u8], text: &'k [u8], is_word: bool) {
         let (role, key) = match (source, text) {
             _ if source == text => (Role::Both, source),
             (_, []) => (Role::Source, source),
@@ -170,14 +217,13 @@ impl Symbols {
             (_, b" ") if !is_word => (Role::Space, source),
             (_, b"\n") if !is_word => (Role::Newline, source),
             _ => {
-                let mut key = std::mem::take(&mut self.key);
-                key.clear();
-                key.extend_from_slice(text);
-                key.push(PAIR_MARK);
-                key.extend_from_slice(source);
-                self.push(tag(Role::Paired, is_word), &key);
-                self.key = key;
-                return;
+                self.key.clear();
+                self.key.extend_from_slice(text);
+                self.key.push(PAIR_MARK);
+                self.key.extend_from_slice(source);
+                return self
+                    .numbering
+                    .push_now(tag(Role::Paired, is_word), self.key);
             }
         };
         self.push(tag(role, is_word), key);

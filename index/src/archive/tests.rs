@@ -8,7 +8,7 @@ use super::symbols::Symbols;
 use super::*;
 use crate::Profile;
 use crate::analysis::{Analyzer, Lang, Unit};
-use crate::store::column::Parts;
+use crate::store::column::{Aim, Parts};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::disk::Disk;
 use crate::store::file::{FileKind, SectionWriter, SegmentFile};
@@ -21,6 +21,9 @@ const PIECES: [&str; 18] = [
     "Žena", "ŽENA", "žEna", "Ľad", "Мир", "STRASSE", "İ", " ", " ", "  ", ", ", "„", "1234567",
     "\r\n", "<p>", "</p>\n", "&#382;", "\\u017e",
 ];
+
+/// Stands for the id of every document. Some sources have it in their markup, some in a word.
+const ID: &str = "p";
 
 fn analyzer() -> Analyzer {
     Analyzer::new(Lang::Cs, Unit::Word)
@@ -99,6 +102,7 @@ fn store(drafts: Vec<Draft>, pipeline: Option<turnaj_codecs::pipeline::Pipeline>
     let spelling = Terms {
         dictionary: &terms,
         analyzer: &analyzer(),
+        aim: Aim::Size,
     };
     writer
         .finish(&MAIN, spelling, &Workers::new(2).unwrap(), &mut file)
@@ -110,7 +114,11 @@ fn store(drafts: Vec<Draft>, pipeline: Option<turnaj_codecs::pipeline::Pipeline>
 
 fn read(reader: &mut ArchiveReader<'_>, entry: usize, side: Side) -> Vec<u8> {
     let mut bytes = Vec::new();
-    reader.read(entry as u64, side, &mut bytes).unwrap();
+    if side == Side::Text {
+        reader.text(entry as u64, &mut bytes).unwrap();
+    } else if let Some(place) = reader.source(entry as u64, &mut bytes).unwrap() {
+        bytes.splice(place..place, ID.bytes());
+    }
     bytes
 }
 
@@ -123,7 +131,7 @@ fn sources_texts_and_stretches_come_back_in_any_order() {
         let draft = |batch: &[(Vec<u8>, String)]| {
             let mut symbols = Symbols::new(0);
             for (source, text) in batch {
-                symbols.push_document(source, text, &words(text), &context);
+                symbols.push_document(source, text, &words(text), &context, Some(ID));
             }
             Draft::of_symbols(symbols, Profile::Fast)
         };
@@ -167,11 +175,7 @@ fn sources_texts_and_stretches_come_back_in_any_order() {
                 assert_eq!(is_last, end >= words.len());
             }
         }
-        assert!(
-            reader
-                .read(count as u64, Side::Source, &mut Vec::new())
-                .is_err()
-        );
+        assert!(reader.source(count as u64, &mut Vec::new()).is_err());
     }
 }
 

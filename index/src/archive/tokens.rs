@@ -42,7 +42,7 @@ static CLASSES: [Class; 256] = {
 
 /// Calls `emit` with tokens that concatenate to `bytes`; none is empty.
 #[inline(always)]
-pub fn split(mut bytes: &[u8], mut emit: impl FnMut(&[u8])) {
+pub fn split<'a>(mut bytes: &'a [u8], mut emit: impl FnMut(&'a [u8])) {
     while !bytes.is_empty() {
         let window = &bytes[..bytes.len().min(MAX_TOKEN)];
         let class = |at: usize| window.get(at).map(|&byte| CLASSES[byte as usize]);

@@ -9,11 +9,11 @@ use turnaj_codecs::pipeline::code_lengths;
 use super::draft::{Block, DISTANCE_BITS, REPEAT};
 use super::model::{Bucket, DISTANCE_CONTEXT, LENGTH_BUCKETS, START_CONTEXT, length_buckets};
 use super::speller::slot;
-use super::spelling::{Case, Role, Spelling, among_terms};
+use super::spelling::{Case, Spelling, among_terms};
 use super::symbols::{END, is_word, role};
 use super::tokens::{KINDS, kind};
 use crate::analysis::Analyzer;
-use crate::store::column::{self, write_blob};
+use crate::store::column::{Aim, ColumnWriter, write_blob};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::interner::Interner;
 use crate::store::prefix::{self, MAX_LENGTH};
@@ -44,6 +44,12 @@ const OWN_SLOT: Privilege = Privilege {
     least_count: 96,
 };
 
+/// The same where size matters most. It takes a sixth of the bytes.
+const OWN_SLOT_SPARINGLY: Privilege = Privilege {
+    most: 1 << 12,
+    least_count: 768,
+};
+
 /// Literals are read one at a time, and are few.
 const LITERAL_BLOCK_SHIFT: u8 = 4;
 
@@ -53,6 +59,8 @@ pub struct Terms<'a> {
     pub dictionary: &'a Dictionary,
     /// What found the words among the symbols.
     pub analyzer: &'a Analyzer,
+    /// What the table of spellings is coded for.
+    pub aim: Aim,
 }
 
 /// The context after a token of kind zero; those of single tokens follow the kinds.
@@ -64,6 +72,66 @@ pub struct Seat {
     index: u32,
     bucket: u16,
     context: u16,
+}
+
+/// A token as the alphabet sorts it: the commonest first, and of equally common ones those that
+/// are neighbours in the dictionary together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Member {
+    count: Reverse<u64>,
+    spelling: u64,
+    id: u32,
+    kind: u8,
+}
+
+/// The tokens of one bucket, and the context that follows them.
+struct Group {
+    members: Vec<Member>,
+    context: usize,
+}
+
+/// How many of the `ranked` tokens have `privilege`.
+fn entitled(ranked: &[Member], privilege: Privilege) -> usize {
+    let common = ranked.partition_point(|member| member.count.0 >= privilege.least_count);
+    common.min(privilege.most)
+}
+
+/// Divides the `ranked` tokens among buckets, in the order in which symbols are numbered.
+fn divide(ranked: Vec<Member>) -> Vec<Group> {
+    let singles = entitled(&ranked, OWN_BUCKET);
+    let own_contexts = entitled(&ranked, OWN_CONTEXT);
+    let mut groups = Vec::new();
+    let mut by_kind: [Vec<Member>; KINDS] = Default::default();
+    for (rank, member) in ranked.into_iter().enumerate() {
+        let context = match rank {
+            _ if rank < own_contexts => KIND_CONTEXTS + KINDS + rank,
+            _ if rank < singles => KIND_CONTEXTS + member.kind as usize,
+            _ => {
+                by_kind[member.kind as usize].push(member);
+                continue;
+            }
+        };
+        let members = vec![member];
+        groups.push(Group { members, context });
+    }
+    for (kind, members) in by_kind.into_iter().enumerate() {
+        let mut at = 0;
+        while at < members.len() {
+            // Under Zipf's law, counts within a bucket then differ by half at most.
+            let size = 1 << ((at + 16) / 2).min((members.len() - at) * 4 / 3).ilog2();
+            let end = members.len().min(at + size);
+            groups.push(Group {
+                members: members[at..end].to_vec(),
+                context: KIND_CONTEXTS + kind,
+            });
+            at = end;
+        }
+    }
+    groups.sort_by_key(|group| group.members[group.members.len() / 2].count);
+    groups
+        .par_iter_mut()
+        .for_each(|group| group.members.sort_by_key(|member| member.spelling));
+    groups
 }
 
 /// The symbols of a segment in their buckets.
@@ -119,72 +187,50 @@ impl Alphabet {
                 .max()
                 .unwrap_or(0) as u64,
         );
-        let spelling = |id: u32| spellings[id as usize].pack(width);
-        let count = |id: u32| counts[id as usize];
-
-        // Ties go by spelling, so that neighbours in a bucket are neighbours in the dictionary.
-        let mut ranked = Vec::from_iter(
-            (0..vocabulary.len() as u32).map(|id| (Reverse(count(id)), spelling(id), id)),
-        );
-        ranked.par_sort_unstable();
-        let entitled = |privilege: Privilege| {
-            let common =
-                ranked.partition_point(|(Reverse(count), ..)| *count >= privilege.least_count);
-            common.min(privilege.most)
-        };
-        let singles = entitled(OWN_BUCKET);
-        let own_contexts = entitled(OWN_CONTEXT);
-        let slots = entitled(OWN_SLOT);
-
-        let mut groups: Vec<(Vec<u32>, usize)> = Vec::new();
-        let mut by_kind: [Vec<u32>; KINDS] = Default::default();
-        for (rank, &(_, _, id)) in ranked.iter().enumerate() {
+        let member = |(spelling, id): (Spelling, u32)| {
             let tag = vocabulary.tag(id);
-            let kind = kind(vocabulary.key(id), is_word(tag), role(tag) != Role::Source);
-            match rank {
-                _ if rank < own_contexts => groups.push((vec![id], KIND_CONTEXTS + KINDS + rank)),
-                _ if rank < singles => groups.push((vec![id], KIND_CONTEXTS + kind)),
-                _ => by_kind[kind].push(id),
+            Member {
+                count: Reverse(counts[id as usize]),
+                spelling: spelling.pack(width),
+                id,
+                kind: kind(vocabulary.key(id), is_word(tag), role(tag).is_shown()) as u8,
             }
-        }
-        for (kind, ids) in by_kind.iter().enumerate() {
-            let mut at = 0;
-            while at < ids.len() {
-                // Under Zipf's law, counts within a bucket then differ by half at most.
-                let size = 1 << ((at + 16) / 2).min((ids.len() - at) * 4 / 3).ilog2();
-                let end = ids.len().min(at + size);
-                groups.push((ids[at..end].to_vec(), KIND_CONTEXTS + kind));
-                at = end;
-            }
-        }
-        groups.sort_by_key(|(ids, _)| Reverse(count(ids[ids.len() / 2])));
-        groups
-            .par_iter_mut()
-            .for_each(|(ids, _)| ids.sort_by_key(|&id| spelling(id)));
+        };
+        let ids = 0..vocabulary.len() as u32;
+        let mut ranked: Vec<Member> = spellings.into_par_iter().zip(ids).map(member).collect();
+        ranked.par_sort_unstable();
+        let contexts = KIND_CONTEXTS + KINDS + entitled(&ranked, OWN_CONTEXT);
+        let slots = match terms.aim {
+            Aim::Speed => entitled(&ranked, OWN_SLOT),
+            Aim::Size => entitled(&ranked, OWN_SLOT_SPARINGLY),
+        };
+        let (groups, literals) = rayon::join(
+            || divide(ranked),
+            || literals.in_pieces(LITERAL_BLOCK_SHIFT),
+        );
 
         let mut seats = vec![Seat::default(); vocabulary.len()];
         let mut buckets = Vec::from_iter(length_buckets());
         let (mut first, mut listed) = (0, Vec::new());
-        for (ids, context) in &groups {
+        for Group { members, context } in &groups {
             let (bucket, context) = (buckets.len() as u16, *context as u16);
-            for (&id, index) in ids.iter().zip(0..) {
-                seats[id as usize] = Seat {
+            for (member, index) in members.iter().zip(0..) {
+                seats[member.id as usize] = Seat {
                     index,
                     bucket,
                     context,
                 };
             }
-            let has_words = is_word(vocabulary.tag(ids[0]));
+            let has_words = is_word(vocabulary.tag(members[0].id));
             buckets.push(Bucket {
                 has_words,
                 first,
-                width: ids.len().next_power_of_two().ilog2() as u8,
+                width: members.len().next_power_of_two().ilog2() as u8,
                 context,
             });
-            first += ids.len() as u32;
-            listed.extend([ids.len() as u64, context as u64, has_words as u64]);
+            first += members.len() as u32;
+            listed.extend([members.len() as u64, context as u64, has_words as u64]);
         }
-        let contexts = KIND_CONTEXTS + KINDS + own_contexts;
         let end = seats[END as usize];
         let end_symbol = buckets[end.bucket as usize].first + end.index;
         let mut header = Vec::new();
@@ -200,15 +246,17 @@ impl Alphabet {
             varint::put(&mut header, number);
         }
 
-        let symbols = groups.iter().flat_map(|(ids, _)| ids.iter().copied());
-        let slot = |id| slot(vocabulary.key(id), role(vocabulary.tag(id)));
+        let symbols = groups.iter().flat_map(|group| &group.members);
+        let slot = |own: &Member| slot(vocabulary.key(own.id), role(vocabulary.tag(own.id)));
         let mut stored = Vec::new();
         write_blob(
             &Vec::from_iter(symbols.clone().take(slots).flat_map(slot)),
             &mut stored,
         );
-        column::write(symbols.map(spelling), &mut stored);
-        stored.extend(literals.in_pieces(LITERAL_BLOCK_SHIFT));
+        let mut column = ColumnWriter::new(terms.aim);
+        symbols.for_each(|member| column.push(member.spelling));
+        column.finish(&mut stored);
+        stored.extend(literals);
         Ok(Alphabet {
             seats,
             buckets,

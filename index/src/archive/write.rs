@@ -69,15 +69,17 @@ impl ArchiveWriter {
     }
 
     pub fn push(&mut self, draft: Draft) -> Result<()> {
-        let mut ids = Vec::with_capacity(4 * draft.counts.len());
-        for (&count, local) in draft.counts.iter().zip(0..) {
-            let id = self
-                .vocabulary
-                .intern_tagged(draft.vocabulary.tag(local), draft.vocabulary.key(local));
-            self.counts.resize(self.vocabulary.len(), 0);
-            self.counts[id as usize] += count as u64;
-            ids.extend(id.to_le_bytes());
+        let mut ids = Vec::with_capacity(draft.counts.len());
+        let mut numbering = self.vocabulary.numbering(&mut ids);
+        for local in 0..draft.counts.len() as u32 {
+            numbering.push(draft.vocabulary.tag(local), draft.vocabulary.key(local));
         }
+        drop(numbering);
+        self.counts.resize(self.vocabulary.len(), 0);
+        for (&id, &count) in ids.iter().zip(&draft.counts) {
+            self.counts[id as usize] += count as u64;
+        }
+        let ids = Vec::from_iter(ids.into_iter().map(u32::to_le_bytes)).into_flattened();
         let (bytes, ids) = (self.spill.push(&draft.bytes)?, self.spill.push(&ids)?);
         self.drafts.push(Spilled {
             blocks: draft.blocks,

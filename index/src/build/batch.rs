@@ -237,7 +237,11 @@ impl Batch {
             // A document that is a whole file is also found by the words of its name.
             let words = (ids[id_start..] == *name).then(|| name_words(name));
             let unlisted = words.as_deref().map(|words| (FILE_NAME, words));
-            content.push_document(raw, context, &document, unlisted.as_slice());
+            // A local id that is taken gives way to another.
+            let own_id = document.id.as_deref();
+            let lasting_id =
+                own_id.filter(|&id| id == &ids[id_start..] && !context.has_local_ids());
+            content.push_document(raw, context, &document, lasting_id, unlisted.as_slice());
             let remarks = layers.add(raw, context).into_iter();
             let remarks = remarks.map(|remark| (remark.message, remark.line));
             let of_piece = document.warnings.into_iter().map(|warning| (warning, None));

@@ -57,7 +57,7 @@ impl<'a> ContentWriter<'a> {
         ContentWriter {
             recipe,
             word_finder: recipe.word_finder(),
-            inverter: Inverter::new(&recipe.analyzer, bytes),
+            inverter: Inverter::new(&recipe.analyzer),
             symbols: recipe
                 .settings
                 .pipeline
@@ -94,12 +94,14 @@ impl<'a> ContentWriter<'a> {
     }
 
     /// Adds the `document` that `source` gave with `context`. `unlisted` are further fields whose
-    /// words are to find it, and which it does not show.
+    /// words are to find it, and which it does not show. `id` is one that the catalogue is sure
+    /// to have for it.
     pub fn push_document(
         &mut self,
         source: &'a [u8],
         context: &Context,
         document: &Document<'_>,
+        id: Option<&str>,
         unlisted: &[(&str, &str)],
     ) {
         let spelled = self.begin_entry(source, context.is_packed());
@@ -109,10 +111,9 @@ impl<'a> ContentWriter<'a> {
                 self.words.clear();
                 self.word_finder
                     .for_each_word(body, |word| self.words.push(Span::of(word)));
-                let start = symbols.text.len();
-                symbols.push_document(spelled, body, &self.words, context);
+                symbols.push_document(spelled, body, &self.words, context, id);
                 if self.recipe.analyzer.has_whole_words() {
-                    self.inverter.add_symbols(symbols, start);
+                    self.inverter.add_symbols(symbols, self.words.len() as u32);
                 } else {
                     self.inverter.add_text(body);
                 }
@@ -164,6 +165,7 @@ impl<'a> ContentWriter<'a> {
     pub fn finish(self) -> Content {
         let settings = &self.recipe.settings;
         drop(self.words);
+        let run = self.inverter.finish(self.symbols.as_ref());
         let sources = self.sources.into_iter();
         let (draft, packed_draft) = match (&settings.pipeline, self.symbols) {
             (Some(pipeline), _) => (
@@ -177,7 +179,7 @@ impl<'a> ContentWriter<'a> {
             ),
         };
         Content {
-            run: self.inverter.finish(),
+            run,
             draft,
             entries: self.entries,
             packed_entries: self.packed_entries,

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::run::{Occurrence, Run, RunWriter};
 use crate::analysis::Analyzer;
 use crate::archive::symbols::{self, Symbols};
+use crate::segment::StemKey;
 use crate::segment::keys::{self, BODY, MAX_VALUE_BYTES};
-use crate::segment::stems;
-use crate::store::interner::Interner;
+use crate::store::interner::{Interner, KeyList};
 
 /// What a symbol means to the index, if it is not the number of its only term.
 const SEPARATOR: u32 = u32::MAX;
@@ -23,30 +23,83 @@ struct Mention {
     position: u32,
 }
 
+/// Where a document ends.
+#[derive(Clone, Copy, Default)]
+struct DocumentEnd {
+    symbols: usize,
+    mentions: usize,
+}
+
+/// What the symbols of a batch mean. Each is analysed once, however often it occurs.
+#[derive(Default)]
+struct Meanings {
+    by_symbol: Vec<u32>,
+    several_terms: Vec<Vec<u32>>,
+}
+
+impl Meanings {
+    /// Numbers the terms of the words in `vocabulary` among `terms`.
+    fn of(vocabulary: &Interner, analyzer: &Analyzer, terms: &mut Interner) -> Meanings {
+        let mut keys = KeyList::default();
+        let term_count = |symbol| {
+            symbols::is_word(vocabulary.tag(symbol)).then(|| {
+                let mut count = 0;
+                analyzer.terms_of(symbols::word_of(vocabulary.key(symbol)), |term| {
+                    if !term.is_empty() {
+                        keys.push(&[], term.as_bytes());
+                        count += 1;
+                    }
+                });
+                count
+            })
+        };
+        let counts = Vec::from_iter((0..vocabulary.len() as u32).map(term_count));
+        let mut numbers = keys.numbers_in(terms).into_iter();
+        let mut several_terms = Vec::new();
+        let meaning = |count: Option<usize>| match count {
+            None => SEPARATOR,
+            Some(0) => NO_TERM,
+            Some(1) => numbers.next().unwrap_or(NO_TERM),
+            Some(count) => {
+                several_terms.push(numbers.by_ref().take(count).collect());
+                SEVERAL_TERMS + several_terms.len() as u32 - 1
+            }
+        };
+        Meanings {
+            by_symbol: counts.into_iter().map(meaning).collect(),
+            several_terms,
+        }
+    }
+
+    /// The terms of a `meaning` that has several.
+    #[inline(always)]
+    fn several(&self, meaning: u32) -> &[u32] {
+        match meaning {
+            SEVERAL_TERMS..NO_TERM => &self.several_terms[(meaning - SEVERAL_TERMS) as usize],
+            _ => &[],
+        }
+    }
+}
+
 pub struct Inverter<'a> {
     analyzer: &'a Analyzer,
     terms: Interner,
-    /// By symbol. Each spelling is analysed once, however often it occurs.
-    meanings: Vec<u32>,
-    several_terms: Vec<Vec<u32>>,
+    /// The symbols of the batch up to here are bodies, or have no words.
+    symbols_end: usize,
+    /// The terms that come from text and not from symbols.
     mentions: Vec<Mention>,
-    /// Where each document ends in `mentions`.
-    ends: Vec<usize>,
+    ends: Vec<DocumentEnd>,
     body_lengths: Vec<(u32, u32)>,
     lengths: BTreeMap<String, Vec<(u32, u32)>>,
 }
 
 impl<'a> Inverter<'a> {
-    /// With room for sources of `bytes`.
-    pub fn new(analyzer: &'a Analyzer, bytes: usize) -> Self {
-        /// Prose has a word for about every six bytes.
-        const BYTES_A_WORD: usize = 6;
+    pub fn new(analyzer: &'a Analyzer) -> Self {
         Inverter {
             analyzer,
             terms: Interner::default(),
-            meanings: Vec::new(),
-            several_terms: Vec::new(),
-            mentions: Vec::with_capacity(bytes / BYTES_A_WORD),
+            symbols_end: 0,
+            mentions: Vec::new(),
             ends: Vec::new(),
             body_lengths: Vec::new(),
             lengths: BTreeMap::new(),
@@ -58,50 +111,10 @@ impl<'a> Inverter<'a> {
         self.ends.len() as u32
     }
 
-    /// Adds the body whose symbols are those of `symbols` from `start` on.
-    pub fn add_symbols(&mut self, symbols: &Symbols, start: usize) {
-        for symbol in self.meanings.len() as u32..symbols.vocabulary.len() as u32 {
-            let meaning = self.meaning(&symbols.vocabulary, symbol);
-            self.meanings.push(meaning);
-        }
-        let mut position = 0;
-        for &symbol in &symbols.text[start..] {
-            let meaning = self.meanings[symbol as usize];
-            if meaning < SEVERAL_TERMS {
-                self.mentions.push(Mention {
-                    term: meaning,
-                    position,
-                });
-            } else if meaning < NO_TERM {
-                let terms = &self.several_terms[(meaning - SEVERAL_TERMS) as usize];
-                self.mentions
-                    .extend(terms.iter().map(|&term| Mention { term, position }));
-            }
-            position += u32::from(meaning != SEPARATOR);
-        }
-        self.body_lengths.push((self.doc(), position));
-    }
-
-    fn meaning(&mut self, vocabulary: &Interner, symbol: u32) -> u32 {
-        if !symbols::is_word(vocabulary.tag(symbol)) {
-            return SEPARATOR;
-        }
-        let mut first = NO_TERM;
-        let mut others = Vec::new();
-        self.analyzer
-            .terms_of(symbols::word_of(vocabulary.key(symbol)), |term| {
-                match (first, term) {
-                    (_, "") => {}
-                    (NO_TERM, _) => first = self.terms.intern(term.as_bytes()),
-                    _ => others.push(self.terms.intern(term.as_bytes())),
-                }
-            });
-        if others.is_empty() {
-            return first;
-        }
-        others.insert(0, first);
-        self.several_terms.push(others);
-        SEVERAL_TERMS + self.several_terms.len() as u32 - 1
+    /// Adds the body of so many `words` that `symbols` now end with.
+    pub fn add_symbols(&mut self, symbols: &Symbols, words: u32) {
+        self.symbols_end = symbols.text.len();
+        self.body_lengths.push((self.doc(), words));
     }
 
     /// Adds the body as text, where the archive has no symbol for each position.
@@ -154,64 +167,125 @@ impl<'a> Inverter<'a> {
     }
 
     pub fn end_document(&mut self) {
-        self.ends.push(self.mentions.len());
+        self.ends.push(DocumentEnd {
+            symbols: self.symbols_end,
+            mentions: self.mentions.len(),
+        });
     }
 
     /// The keys of the lists by stem, and the list of each term.
     fn group_by_stem(&self) -> (Interner, Vec<u32>) {
-        let mut lists = Interner::default();
-        let mut key = Vec::new();
-        let list_of = |term| {
+        let mut keys = KeyList::default();
+        for term in 0..self.terms.len() as u32 {
             let term = self.terms.key(term);
             let Some((_, prefix)) = keys::field_of(term) else {
-                return lists.intern(term);
+                keys.push(&[], term);
+                continue;
             };
-            key.clear();
-            key.extend_from_slice(&term[..prefix]);
             let form = str::from_utf8(&term[prefix..]).unwrap_or_default();
-            stems::push_key(&self.analyzer.stem(form), &mut key);
-            lists.intern(&key)
-        };
-        let list_of_term = (0..self.terms.len() as u32).map(list_of).collect();
+            keys.push(
+                &term[..prefix],
+                StemKey::of(&self.analyzer.stem(form)).bytes(),
+            );
+        }
+        let mut lists = Interner::default();
+        let list_of_term = keys.numbers_in(&mut lists);
         (lists, list_of_term)
     }
 
-    pub fn finish(mut self) -> Run {
-        let by_stem = self.analyzer.groups_forms().then(|| self.group_by_stem());
-        let lists = by_stem.as_ref().map_or(&self.terms, |by_stem| &by_stem.0);
-        let list_of = |term: u32| {
-            by_stem
-                .as_ref()
-                .map_or(term, |by_stem| by_stem.1[term as usize]) as usize
-        };
-
-        // A counting sort: `next` is where each list's next occurrence goes.
-        let order = lists.sorted(0..lists.len() as u32);
-        let mut next = vec![0u32; lists.len()];
+    /// The number of occurrences in each of so many `lists`.
+    fn count(&self, text: &[u32], meanings: &Meanings, list_of: &[u32], lists: usize) -> Vec<u32> {
+        let mut of_symbol = vec![0u32; meanings.by_symbol.len()];
+        for &symbol in text {
+            of_symbol[symbol as usize] += 1;
+        }
+        let mut counts = vec![0u32; lists];
+        for (&meaning, count) in meanings.by_symbol.iter().zip(of_symbol) {
+            let only = (meaning < SEVERAL_TERMS).then_some(&meaning);
+            for &term in meanings.several(meaning).iter().chain(only) {
+                counts[list_of[term as usize] as usize] += count;
+            }
+        }
         for mention in &self.mentions {
-            next[list_of(mention.term)] += 1;
+            counts[list_of[mention.term as usize] as usize] += 1;
         }
-        let mut total = 0;
-        for &list in &order {
-            total += std::mem::replace(&mut next[list as usize], total);
-        }
-        let mut occurrences = vec![Occurrence::default(); self.mentions.len()];
-        let mut start = 0;
+        counts
+    }
+
+    /// Puts each occurrence at the `next` place of its list, which moves on. The last entry of
+    /// `next` is the number of all, and its place takes what is no term, to spare a branch.
+    fn scatter(
+        &self,
+        text: &[u32],
+        meanings: &Meanings,
+        list_of: &[u32],
+        next: &mut [u32],
+    ) -> Vec<Occurrence> {
+        let nowhere = next.len() as u32 - 1;
+        let with_list =
+            |&meaning: &u32| (meaning, *list_of.get(meaning as usize).unwrap_or(&nowhere));
+        let targets = Vec::from_iter(meanings.by_symbol.iter().map(with_list));
+        let mut occurrences = vec![Occurrence::default(); next[nowhere as usize] as usize + 1];
+        let mut start = DocumentEnd::default();
         for (&end, doc) in self.ends.iter().zip(0..) {
-            for &Mention { term, position } in &self.mentions[start..end] {
-                let next = &mut next[list_of(term)];
+            let mut put = |list: u32, term, position| {
+                let next = &mut next[list as usize];
                 occurrences[*next as usize] = Occurrence {
                     doc,
                     position,
                     term,
                 };
-                *next += 1;
+                *next += u32::from(list != nowhere);
+            };
+            let mut position = 0;
+            for &symbol in &text[start.symbols..end.symbols] {
+                let (meaning, list) = targets[symbol as usize];
+                put(list, meaning, position);
+                for &term in meanings.several(meaning) {
+                    put(list_of[term as usize], term, position);
+                }
+                position += u32::from(meaning != SEPARATOR);
+            }
+            for &Mention { term, position } in &self.mentions[start.mentions..end.mentions] {
+                put(list_of[term as usize], term, position);
             }
             start = end;
         }
+        occurrences
+    }
+
+    /// `symbols` are those that [`add_symbols`](Self::add_symbols) has seen, if any.
+    pub fn finish(mut self, symbols: Option<&Symbols>) -> Run {
+        let (text, meanings) = match symbols.filter(|_| self.symbols_end > 0) {
+            Some(symbols) => (
+                &symbols.text[..self.symbols_end],
+                Meanings::of(&symbols.vocabulary, self.analyzer, &mut self.terms),
+            ),
+            None => (&[][..], Meanings::default()),
+        };
+        let by_stem = self.analyzer.groups_forms();
+        let (stems, list_of) = if by_stem {
+            self.group_by_stem()
+        } else {
+            (
+                Interner::default(),
+                Vec::from_iter(0..self.terms.len() as u32),
+            )
+        };
+        let lists = if by_stem { &stems } else { &self.terms };
+
+        // A counting sort: `next` is where each list's next occurrence goes.
+        let order = lists.sorted(0..lists.len() as u32);
+        let mut next = self.count(text, &meanings, &list_of, lists.len());
+        let mut total = 0;
+        for &list in &order {
+            total += std::mem::replace(&mut next[list as usize], total);
+        }
+        next.push(total);
+        let mut occurrences = self.scatter(text, &meanings, &list_of, &mut next);
         self.mentions = Vec::new();
 
-        let mut writer = RunWriter::new(&self.terms, by_stem.is_some(), occurrences.len());
+        let mut writer = RunWriter::new(&self.terms, by_stem, occurrences.len());
         let mut start = 0;
         for list in order {
             let end = next[list as usize] as usize;

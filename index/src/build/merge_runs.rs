@@ -10,7 +10,7 @@ use crate::postings::score::Saturation;
 use crate::postings::{FormWriter, Lengths, ListWriter};
 use crate::segment::lists::Description;
 use crate::segment::{keys, stems};
-use crate::store::column::ColumnWriter;
+use crate::store::column::{Aim, ColumnWriter};
 use crate::store::disk::Spill;
 use crate::store::file::SectionWriter;
 use crate::store::section::Section;
@@ -75,6 +75,8 @@ pub struct RunMerger<'a> {
     pub runs: &'a [SpilledRun],
     pub description: &'a Description,
     pub lengths: &'a Section,
+    /// What the lists' offsets are coded for.
+    pub aim: Aim,
 }
 
 impl RunMerger<'_> {
@@ -86,7 +88,7 @@ impl RunMerger<'_> {
         columns: &mut ColumnsWriter,
     ) -> Result<(TermsWriter, ColumnWriter)> {
         let mut terms = TermsWriter::default();
-        let mut starts = ColumnWriter::default();
+        let mut starts = ColumnWriter::new(self.aim);
         starts.push(0);
         workers.in_order(
             self.ranges(),
@@ -161,12 +163,12 @@ impl RunMerger<'_> {
                 }
             }
         }
-        entries.sort_by(|a, b| a.head.cmp(&b.head).then_with(|| a.key.cmp(b.key)));
+        entries.sort_by(Entry::order);
 
         let mut merger = ListMerger::new(ListWriter::new(&self.description.layout));
-        let are_akin = |a: &Entry<'_>, b: &Entry<'_>| match a.form_count {
-            0 => a.key == b.key,
-            _ => stems::family_of(a.key) == stems::family_of(b.key),
+        let are_akin = |a: &Entry<'_>, b: &Entry<'_>| {
+            a.order(b).is_eq()
+                || a.form_count > 0 && stems::is_in_family(b.key, stems::family_of(a.key))
         };
         for family in entries.chunk_by(are_akin) {
             let field =
@@ -202,7 +204,6 @@ struct ListMerger<'a> {
     /// Those of its entries, one after another, and the place of each of one entry's in `forms`.
     entry_forms: Vec<RunForm<'a>>,
     places: Vec<u32>,
-    posting_forms: Vec<u32>,
     /// The documents of all lists so far of a family of several.
     family_docs: Option<Vec<u32>>,
 }
@@ -219,7 +220,6 @@ impl<'a> ListMerger<'a> {
             forms: Vec::new(),
             entry_forms: Vec::new(),
             places: Vec::new(),
-            posting_forms: Vec::new(),
             family_docs: None,
         }
     }
@@ -229,7 +229,7 @@ impl<'a> ListMerger<'a> {
         self.family_docs = has_several.then(Vec::new);
         let first = self.merged.ends.len();
         if has_several {
-            for list in family.chunk_by(|a, b| a.key == b.key) {
+            for list in family.chunk_by(|a, b| a.order(b).is_eq()) {
                 self.merge_list(list)?;
             }
         } else {
@@ -316,7 +316,7 @@ impl PostingSink for ListMerger<'_> {
     fn occurrence(&mut self, position: u32, form: usize) -> Option<()> {
         self.lists.position(position);
         if self.forms.len() > 1 {
-            self.posting_forms.push(*self.places.get(form)?);
+            self.form_writer.occurrence(*self.places.get(form)?);
         }
         Some(())
     }
@@ -325,8 +325,7 @@ impl PostingSink for ListMerger<'_> {
     fn posting(&mut self, doc: u32, frequency: u32) {
         self.lists.posting(doc, frequency, self.lengths.of(doc));
         if self.forms.len() > 1 {
-            self.form_writer.posting(&mut self.posting_forms);
-            self.posting_forms.clear();
+            self.form_writer.posting();
         }
         if let Some(docs) = &mut self.family_docs {
             docs.push(doc);

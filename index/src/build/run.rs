@@ -5,6 +5,7 @@
 //! to its document, its frequency, and for each occurrence the gap to its position and, among
 //! several forms, which it is. All numbers are varints.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use crate::segment::{keys, stems};
@@ -52,7 +53,8 @@ pub struct RunWriter<'a> {
     by_stem: bool,
     bytes: Vec<u8>,
     samples: Vec<Sample>,
-    previous_family: Vec<u8>,
+    /// The family in which the next sample fell due.
+    last_family: Option<Vec<u8>>,
     /// For each term that has been met, its place among the forms of its stem.
     form_of_term: Vec<Option<u32>>,
     tallies: Vec<Tally>,
@@ -82,7 +84,7 @@ impl<'a> RunWriter<'a> {
             by_stem,
             bytes: Vec::with_capacity(BYTES_AN_OCCURRENCE * occurrences),
             samples: Vec::new(),
-            previous_family: Vec::new(),
+            last_family: None,
             form_of_term: vec![None; if by_stem { terms.len() } else { 0 }],
             tallies: Vec::new(),
             scratch: Vec::new(),
@@ -98,11 +100,7 @@ impl<'a> RunWriter<'a> {
         let stem_prefix = keys::field_of(key)
             .filter(|_| self.by_stem)
             .map(|field| field.1);
-        self.sample(if stem_prefix.is_some() {
-            stems::family_of(key)
-        } else {
-            key
-        });
+        self.sample(key, stem_prefix.is_some());
         varint::put_bytes(&mut self.bytes, key);
 
         self.scratch.clear();
@@ -122,11 +120,11 @@ impl<'a> RunWriter<'a> {
         let has_several_forms = self.tallies.len() > 1;
         let (mut documents, mut previous_doc) = (0, 0);
         for posting in occurrences.chunk_by(|a, b| a.doc == b.doc) {
-            varint::put(&mut self.scratch, (posting[0].doc - previous_doc) as u64);
+            varint::put_gap(&mut self.scratch, posting[0].doc - previous_doc);
             varint::put(&mut self.scratch, posting.len() as u64);
             let mut previous = 0;
             for occurrence in posting {
-                varint::put(&mut self.scratch, (occurrence.position - previous) as u64);
+                varint::put_gap(&mut self.scratch, occurrence.position - previous);
                 previous = occurrence.position;
                 if has_several_forms {
                     varint::put(&mut self.scratch, occurrence.term as u64);
@@ -139,18 +137,24 @@ impl<'a> RunWriter<'a> {
         varint::put_bytes(&mut self.bytes, &self.scratch);
     }
 
-    fn sample(&mut self, family: &[u8]) {
+    fn sample(&mut self, key: &[u8], is_stem: bool) {
         let since = self
             .samples
             .last()
             .map_or(usize::MAX, |last| self.bytes.len() - last.offset);
-        if since >= SAMPLE_BYTES && family != self.previous_family {
+        if since < SAMPLE_BYTES {
+            return;
+        }
+        let family = if is_stem { stems::family_of(key) } else { key };
+        // Only the first list of a family can be a sample, so the one after this is.
+        let last_family = self.last_family.get_or_insert_with(|| family.to_vec());
+        if self.samples.is_empty() || last_family != family {
             self.samples.push(Sample {
                 key: family.into(),
                 offset: self.bytes.len(),
             });
+            self.last_family = None;
         }
-        family.clone_into(&mut self.previous_family);
     }
 
     /// Counts the forms, and replaces each occurrence's term by its place among them.
@@ -217,6 +221,18 @@ impl<'a> Entry<'a> {
         })
     }
 
+    /// The order of the keys, which their heads mostly settle.
+    #[inline]
+    pub fn order(&self, other: &Entry<'_>) -> Ordering {
+        self.head.cmp(&other.head).then_with(|| {
+            if self.key.len().max(other.key.len()) <= size_of_val(&self.head) {
+                self.key.len().cmp(&other.key.len())
+            } else {
+                self.key.cmp(other.key)
+            }
+        })
+    }
+
     /// Appends the forms.
     pub fn forms(&self, out: &mut Vec<RunForm<'a>>) -> Option<()> {
         let mut bytes = self.forms;
@@ -235,11 +251,11 @@ impl<'a> Entry<'a> {
     pub fn replay(&self, sink: &mut impl PostingSink) -> Option<()> {
         let (mut bytes, mut doc) = (self.postings, self.first_doc);
         for _ in 0..self.documents {
-            doc += varint::take_u32(&mut bytes)?;
+            doc += varint::take_gap(&mut bytes)?;
             let frequency = varint::take_u32(&mut bytes)?;
             let mut position = 0;
             for _ in 0..frequency {
-                position += varint::take_u32(&mut bytes)?;
+                position += varint::take_gap(&mut bytes)?;
                 let form = if self.form_count > 1 {
                     varint::take_u32(&mut bytes)?
                 } else {

@@ -11,16 +11,15 @@ use super::merge_runs::{RunMerger, SpilledRun};
 use super::terms::Vocabulary;
 use super::{Analysed, Batch, Id, Recipe, Role};
 use crate::analysis::ANALYZER_VERSION;
-use crate::analysis::Lang;
 use crate::archive::{self, ArchiveWriter, Terms};
 use crate::columns::ColumnsWriter;
 use crate::layers::{self, LayersWriter};
 use crate::manifest::SegmentEntry;
-use crate::postings::{Extent, Layout};
+use crate::postings::{Layout, SegmentSize};
 use crate::segment::details::{Details, DetailsWriter};
 use crate::segment::lists::Description;
 use crate::segment::{Provenance, names};
-use crate::store::column::{ColumnWriter, Parts, write_blob};
+use crate::store::column::{Aim, ColumnWriter, Parts, write_blob};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::disk::{Disk, Spill};
 use crate::store::file::{FileKind, SectionWriter};
@@ -42,6 +41,21 @@ fn dictionary_shift(profile: Profile) -> u8 {
         Profile::Fast => 3,
         Profile::Balanced => 4,
         Profile::Small => 6,
+    }
+}
+
+/// The same for the stems, which are a third as many and which every word of a query looks up.
+fn stem_shift(profile: Profile) -> u8 {
+    match profile {
+        Profile::Fast | Profile::Balanced => 3,
+        Profile::Small => 6,
+    }
+}
+
+fn aim(profile: Profile) -> Aim {
+    match profile {
+        Profile::Fast | Profile::Balanced => Aim::Speed,
+        Profile::Small => Aim::Size,
     }
 }
 
@@ -160,19 +174,19 @@ impl SegmentBuilder {
             bytes,
         } = self;
         let settings = &recipe.settings;
-        let shift = dictionary_shift(settings.profile);
+        let shift = stem_shift(settings.profile);
         let files = catalogue.sources.len() as u32;
 
         let mut postings_file =
             SectionWriter::create(disk, FileKind::Postings, number, settings.parity)?;
-        let extent = Extent {
+        let size = SegmentSize {
             documents,
             bytes,
             blocks: archives.main.blocks(),
         };
-        let layout = Layout::new(settings.profile, settings.codec, extent);
+        let layout = Layout::new(settings.profile, settings.codec, size);
         let Vocabulary { terms, stems } =
-            lists.write(layout, recipe.analyzer.lang(), workers, &mut postings_file)?;
+            lists.write(layout, recipe, workers, &mut postings_file)?;
         let finish_postings = move || {
             if let Some((keys, rows)) = stems {
                 postings_file.section(names::STEMS, &keys.in_pieces(shift))?;
@@ -236,20 +250,21 @@ impl ListsBuilder {
     fn write(
         self,
         layout: Layout,
-        lang: Lang,
+        recipe: &Recipe,
         workers: &Workers,
         file: &mut SectionWriter,
     ) -> Result<Vocabulary> {
         let (fields, lengths) = self.lengths.finish();
         file.section(names::LENGTHS, &lengths)?;
         let tokens = fields.iter().map(|field| field.positions).sum();
-        let mut columns = ColumnsWriter::new(layout.documents, tokens, lang);
+        let mut columns = ColumnsWriter::new(layout.documents, tokens, recipe.analyzer.lang());
         let description = Description { layout, fields };
         let merger = RunMerger {
             spill: &self.spill,
             runs: &self.runs,
             description: &description,
             lengths: &Section::from_vec(lengths),
+            aim: aim(recipe.settings.profile),
         };
         file.begin(names::POSTINGS)?;
         let (terms, starts) = merger.merge(workers, file, &mut columns)?;
@@ -310,16 +325,31 @@ impl ArchivesBuilder {
             names::PROVENANCE,
             &serde_json::to_vec(&provenance).expect("plain data is JSON"),
         )?;
-        let stored = terms.in_pieces(dictionary_shift(recipe.settings.profile));
-        file.section(names::TERMS, &stored)?;
-        drop(terms);
-        let dictionary = &Dictionary::open_in_pieces(&mut Parts::new(Section::from_vec(stored)))?;
+        // The archive looks its words up in a front-coded copy, which is faster and there at once.
+        let mut copy = Vec::new();
+        terms.clone().finish(&mut copy);
+        let dictionary = Dictionary::open(&mut Parts::new(Section::from_vec(copy)))?;
+        let shift = dictionary_shift(recipe.settings.profile);
+        let stored = workers.spawn(move || terms.in_pieces(shift));
+        self.write_spelled(&dictionary, recipe, workers, file)?;
+        file.section(names::TERMS, &stored.wait())
+    }
+
+    /// Writes the sections that name terms by their numbers in `dictionary`.
+    fn write_spelled(
+        self,
+        dictionary: &Dictionary,
+        recipe: &Recipe,
+        workers: &Workers,
+        file: &mut SectionWriter,
+    ) -> Result<()> {
         if !self.details.is_empty() {
             file.section(names::DETAILS, &self.details_table(dictionary)?)?;
         }
         let terms = Terms {
             dictionary,
             analyzer: &recipe.word_finder(),
+            aim: aim(recipe.settings.profile),
         };
         self.main.finish(&archive::MAIN, terms, workers, file)?;
         if let Some((archive, entries)) = self.packed {

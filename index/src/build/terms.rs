@@ -117,39 +117,47 @@ impl TermsWriter {
         }
         sorted.par_sort_unstable();
         let mut term_of_form = vec![TermId(0); sorted.len()];
-        for (_, key, form) in sorted {
-            term_of_form[form as usize] = TermId(terms.count());
-            terms.push(key);
+        for (&(_, _, form), term) in sorted.iter().zip(terms.count()..) {
+            term_of_form[form as usize] = TermId(term);
         }
         // Whole values follow all words, both as lists and as terms.
-        for keys in &waiting {
-            for value in keys.lists.iter().filter(|list| list.forms.is_empty()) {
-                terms.push(keys.key(&value.key));
-            }
-        }
-
-        let mut rows = RowWriter::new(terms.count());
-        let mut row = Row::default();
-        let mut term_of_form = term_of_form.into_iter();
-        for keys in &waiting {
-            for stem in keys.lists.iter().filter(|list| !list.forms.is_empty()) {
-                let forms = &keys.forms[stem.forms.start as usize..stem.forms.end as usize];
-                row.forms.clear();
-                for (form, term) in forms.iter().zip(&mut term_of_form) {
-                    row.forms.push(Form {
-                        term,
-                        documents: form.documents,
-                        occurrences: form.occurrences,
-                    });
-                }
-                row.form_bytes = stem.form_bytes;
-                row.family_documents = stem.family_documents;
-                rows.push(&row);
-            }
-        }
+        let values = waiting.iter().flat_map(|keys| {
+            let values = keys.lists.iter().filter(|list| list.forms.is_empty());
+            values.map(|value| keys.key(&value.key))
+        });
+        let count = terms.count() + (sorted.len() + values.clone().count()) as u32;
+        let keys = sorted.iter().map(|&(_, key, _)| key).chain(values);
+        let ((), rows) = rayon::join(
+            || keys.for_each(|key| terms.push(key)),
+            || rows(&waiting, term_of_form, count),
+        );
         Vocabulary {
             terms,
-            stems: Some((stems, rows.finish())),
+            stems: Some((stems, rows)),
         }
     }
+}
+
+/// The rows of the stems among `lists`, in a segment of so many `terms`.
+fn rows(lists: &[ListKeys], term_of_form: Vec<TermId>, terms: u32) -> Vec<u8> {
+    let mut rows = RowWriter::new(terms);
+    let mut row = Row::default();
+    let mut term_of_form = term_of_form.into_iter();
+    for keys in lists {
+        for stem in keys.lists.iter().filter(|list| !list.forms.is_empty()) {
+            let forms = &keys.forms[stem.forms.start as usize..stem.forms.end as usize];
+            row.forms.clear();
+            for (form, term) in forms.iter().zip(&mut term_of_form) {
+                row.forms.push(Form {
+                    term,
+                    documents: form.documents,
+                    occurrences: form.occurrences,
+                });
+            }
+            row.form_bytes = stem.form_bytes;
+            row.family_documents = stem.family_documents;
+            rows.push(&row);
+        }
+    }
+    rows.finish()
 }

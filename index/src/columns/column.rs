@@ -4,6 +4,9 @@
 //! document has (one value, none or several) is a *code*. Neighbouring documents with one code
 //! are a *run*, as the paragraphs of a novel are, and cost as much as one document.
 
+use std::sync::OnceLock;
+
+use super::Quantity;
 use crate::DocSet;
 use crate::segment::{Lists, keys};
 use crate::store::Checked;
@@ -45,6 +48,8 @@ pub struct Column {
     /// For each word of `starts`, the runs that start before it.
     runs_before: Vec<u32>,
     codes: Vec<u32>,
+    /// The values of the first ranks, once they have been read.
+    parsed: OnceLock<Checked<Vec<Option<Quantity>>>>,
 }
 
 impl Column {
@@ -76,6 +81,7 @@ impl Column {
             starts,
             runs_before,
             codes: runs.codes,
+            parsed: OnceLock::new(),
         }
     }
 
@@ -87,6 +93,15 @@ impl Column {
     /// How many of the values are numbers or dates. They have the first ranks.
     pub fn quantities(&self) -> u32 {
         self.quantities
+    }
+
+    /// Those values, by rank. The first call reads them from `lists`.
+    pub fn parsed_quantities(&self, lists: &Lists) -> Checked<&[Option<Quantity>]> {
+        let parsed = self.parsed.get_or_init(|| {
+            let texts = self.texts(lists, &Vec::from_iter(0..self.quantities))?;
+            Ok(texts.iter().map(|text| Quantity::parse(text)).collect())
+        });
+        parsed.as_deref().map_err(Clone::clone)
     }
 
     /// The number of different codes.

@@ -211,12 +211,17 @@ impl Layer {
         match &self.source {
             Source::Memory { values, .. } => Ok(values),
             Source::Stored(stored) => cached(&stored.decoded_values, || {
-                let mut values = Strings::default();
+                let (mut bytes, mut ends) = (Vec::new(), Vec::new());
                 let mut cursor = stored.dictionary.cursor();
                 for number in 0..self.count() {
-                    values.push(cursor.text(number, 0)?);
+                    bytes.extend_from_slice(cursor.key(number)?);
+                    ends.push(bytes.len());
                 }
-                Ok(values)
+                // One long string is validated many times faster than its parts.
+                let text = String::from_utf8(bytes).ok();
+                let text = text.filter(|text| ends.iter().all(|&end| text.is_char_boundary(end)));
+                let text = text.ok_or_else(|| stored.dictionary.malformed())?;
+                Ok(Strings { text, ends })
             }),
         }
     }

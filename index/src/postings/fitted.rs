@@ -6,7 +6,7 @@
 
 use std::hint::select_unpredictable;
 
-use turnaj_codecs::packing::{MAX_WIDTH, Packer, bits_at, mask};
+use turnaj_codecs::packing::{BLOCK, MAX_WIDTH, Packer, bits_at, mask};
 
 /// The most positions that get fixed-width fields.
 const FEW: u32 = 3;
@@ -16,9 +16,25 @@ fn width_of(value: u32) -> u32 {
     u32::BITS - value.leading_zeros()
 }
 
+/// [`width_of`] a value below 2^31, from the exponent of a float. Vector units have no other way
+/// to count leading zeros.
+#[inline(always)]
+fn width_by_exponent(value: u32) -> u32 {
+    /// The stored exponent of 0.5.
+    const BIAS: u32 = 126;
+    // With a zero after the leading one, rounding cannot carry into the exponent.
+    let float = (value & !(value >> 1)) as i32 as f32;
+    (float.to_bits() >> (f32::MANTISSA_DIGITS - 1)).max(BIAS) - BIAS
+}
+
 /// The width of a position's fixed field, or of its low part.
 #[inline(always)]
 fn field_width(count: u32, length: u32) -> u32 {
+    field_width_by(width_of, count, length)
+}
+
+#[inline(always)]
+fn field_width_by(width_of: impl Fn(u32) -> u32, count: u32, length: u32) -> u32 {
     let width = width_of(length.wrapping_sub(1) & i32::MAX as u32);
     width.saturating_sub(select_unpredictable(count <= FEW, 0, width_of(count)))
 }
@@ -27,8 +43,26 @@ fn field_width(count: u32, length: u32) -> u32 {
 /// take under four bits each where they are that many.
 #[inline(always)]
 pub fn bits(count: u32, length: u32) -> u32 {
-    let width = field_width(count, length);
-    let unary = count.wrapping_add(length.wrapping_sub(1) >> width);
+    bits_at_width(field_width(count, length), count, length)
+}
+
+/// The [`bits`] of each of a block's postings.
+#[inline(always)]
+pub fn bits_of_each(counts: &[u32; BLOCK], lengths: &[u32; BLOCK]) -> [u32; BLOCK] {
+    let mut sizes = [0; BLOCK];
+    for ((size, &count), &length) in sizes.iter_mut().zip(counts).zip(lengths) {
+        *size = bits_at_width(
+            field_width_by(width_by_exponent, count, length),
+            count,
+            length,
+        );
+    }
+    sizes
+}
+
+#[inline(always)]
+fn bits_at_width(width: u32, count: u32, length: u32) -> u32 {
+    let unary = count.wrapping_add(length.wrapping_sub(1).wrapping_shr(width));
     count
         .wrapping_mul(width)
         .wrapping_add(select_unpredictable(count <= FEW, 0, unary))
@@ -275,4 +309,18 @@ pub fn count_sequences(spots: &[Spot<'_>], all: bool, starts: &mut Vec<u32>) -> 
         }
     }
     starts.len()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_ways_to_a_width_agree() {
+        for power in (0..31).map(|bit| 1u32 << bit) {
+            for value in [power - 1, power, power + power / 2, power + (power - 1)] {
+                assert_eq!(width_by_exponent(value), width_of(value), "{value}");
+            }
+        }
+    }
 }

@@ -9,8 +9,9 @@ use super::{BLOCK, tiny};
 use crate::settings::{Profile, by_name};
 
 /// In the small profile, a word has no positions if its documents hold about this much text or
-/// less, which is then the most that a phrase must read in their place.
-const CHECKED_BYTES: u64 = 6 << 20;
+/// less, which is then the most that a phrase must read in their place. A fifth of this makes
+/// phrases in statutes twice as fast, and their index a tenth larger.
+const CHECKED_BYTES: u64 = 32 << 20;
 
 /// In the small profile, sources of this average size are too long for positions to pay: nearly
 /// every word is in enough text to get them, and passages narrow the reading instead.
@@ -25,7 +26,7 @@ const BYTES_A_POSITION: u64 = 8;
 
 /// The size of a segment.
 #[derive(Clone, Copy)]
-pub struct Extent {
+pub struct SegmentSize {
     pub documents: u32,
     /// Of its sources.
     pub bytes: u64,
@@ -33,7 +34,7 @@ pub struct Extent {
     pub blocks: u64,
 }
 
-impl Extent {
+impl SegmentSize {
     /// A passage is from half a block to a whole one. A block is decoded from its start, so shorter
     /// ones would spare little.
     fn passage_shift(self) -> u8 {
@@ -147,10 +148,10 @@ impl Thresholds {
 
 impl Layout {
     /// Most bytes sit in short lists, and most time goes to a few long ones.
-    pub(crate) fn new(profile: Profile, codec: Option<Codec>, extent: Extent) -> Layout {
-        let Extent {
+    pub(crate) fn new(profile: Profile, codec: Option<Codec>, size: SegmentSize) -> Layout {
+        let SegmentSize {
             documents, bytes, ..
-        } = extent;
+        } = size;
         let Thresholds {
             compact_up_to,
             bitmap_from_one_in,
@@ -160,7 +161,9 @@ impl Layout {
         let positions_from = match profile {
             Profile::Small if bytes / documents.max(1) as u64 >= LONG_SOURCE_BYTES => u32::MAX,
             Profile::Small => {
-                (CHECKED_BYTES * documents as u64 / bytes.max(1)).min(documents as u64 / 8) as u32
+                // A word that most documents have leaves a phrase all of them to read.
+                let most = documents as u64 * 3 / 4;
+                (CHECKED_BYTES * documents as u64 / bytes.max(1)).min(most) as u32
             }
             _ => 0,
         };
@@ -177,7 +180,7 @@ impl Layout {
                 (None, Profile::Small) => tiny::least_bytes(documents),
                 (None, _) => TINY_BYTES,
             },
-            passage_shift: (profile == Profile::Small).then(|| extent.passage_shift()),
+            passage_shift: (profile == Profile::Small).then(|| size.passage_shift()),
             short_group_shift: codec.is_none().then_some(short_group_shift),
         }
     }

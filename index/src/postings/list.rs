@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use turnaj_codecs::codes::Codec;
-use turnaj_codecs::packing::{Packed, width_of};
+use turnaj_codecs::cpu::accelerated;
+use turnaj_codecs::packing::{Matches, Packed, SortedBlock, intersect, place_in, width_of};
 
 use super::bitmap::Bitmap;
 use super::coarse::CoarseState;
@@ -28,6 +29,16 @@ pub struct ListSource {
     pub layout: Layout,
     /// The blocks of documents decoded so far. Only builds with debug assertions count them.
     pub decoded: AtomicU64,
+}
+
+impl ListSource {
+    pub fn new(section: Section, layout: Layout) -> ListSource {
+        ListSource {
+            section,
+            layout,
+            decoded: AtomicU64::new(0),
+        }
+    }
 }
 
 /// The number of documents in the list at `range`.
@@ -54,26 +65,6 @@ pub struct StreamBytes {
     pub frequencies: usize,
     /// The positions, and the forms after them.
     pub positions: usize,
-}
-
-/// Those of a batch of documents that a list holds.
-pub struct Matches {
-    /// How many there are.
-    pub len: usize,
-    /// The index of each in the batch.
-    pub indexes: [u8; BLOCK],
-    /// The rank of each in the list.
-    pub ranks: [u32; BLOCK],
-}
-
-impl Default for Matches {
-    fn default() -> Self {
-        Matches {
-            len: 0,
-            indexes: [0; BLOCK],
-            ranks: [0; BLOCK],
-        }
-    }
 }
 
 /// An open list. A posting is addressed by its rank, its index in the whole list.
@@ -118,7 +109,7 @@ impl<'a> Postings<'a> {
         source: &'a ListSource,
         range: Range<usize>,
         lengths: Lengths<'a>,
-    ) -> Checked<Self> {
+    ) -> Checked<Box<Self>> {
         let ListSource {
             section, layout, ..
         } = source;
@@ -137,7 +128,8 @@ impl<'a> Postings<'a> {
             return Err(malformed());
         }
         let count = (first >> 2) as u32;
-        let mut list = Postings {
+        // Its buffers make it dear to move, so it is built where it stays.
+        let mut list = Box::new(Postings {
             source,
             lengths,
             range: range.clone(),
@@ -162,7 +154,7 @@ impl<'a> Postings<'a> {
             decoded_frequencies: [0; BLOCK],
             position_state: PositionState::default(),
             group: layout.group(count),
-        };
+        });
         if let Some(doc) = only_doc {
             list.docs[0] = doc;
             list.doc_block = 0;
@@ -242,14 +234,14 @@ impl<'a> Postings<'a> {
         self.bitmap.map(|bitmap| bitmap.words)
     }
 
-    /// The last `len` bytes, which follow the streams.
+    /// The last `len` bytes, which follow the streams, and some more for wide loads.
     pub(crate) fn last_bytes(&self, len: usize) -> Checked<&'a [u8]> {
         let start = self
             .range
             .end
             .checked_sub(len)
             .ok_or_else(|| self.malformed())?;
-        self.source.section.get(start..self.range.end)
+        self.source.section.get_padded(start..self.range.end)
     }
 
     /// Decodes the documents now if they are one block, so that clones need not.
@@ -314,7 +306,16 @@ impl<'a> Postings<'a> {
 
     #[inline(never)]
     fn load_docs(&mut self, block: usize) -> Checked<()> {
-        (self.doc_block, self.covered) = (NO_BLOCK, 0..0);
+        accelerated(
+            #[inline(always)]
+            || self.decode_docs(block),
+        )
+    }
+
+    #[inline(always)]
+    fn decode_docs(&mut self, block: usize) -> Checked<()> {
+        self.doc_block = NO_BLOCK;
+        self.covered = 0..0;
         if cfg!(debug_assertions) {
             self.source.decoded.fetch_add(1, Relaxed);
         }
@@ -328,10 +329,7 @@ impl<'a> Postings<'a> {
             return Err(self.malformed());
         }
         let used = match (self.bitmap, self.code) {
-            (Some(bitmap), _) => turnaj_codecs::cpu::accelerated(
-                #[inline(always)]
-                || bitmap.read(low, &mut self.docs[..len]).map(|()| 0),
-            ),
+            (Some(bitmap), _) => bitmap.read(low, &mut self.docs[..len]).map(|()| 0),
             (None, DocCode::Coded(codec)) => {
                 let bytes = self.stream(0, block)?;
                 self.docs[len - 1] = last;
@@ -345,15 +343,19 @@ impl<'a> Postings<'a> {
                         .ok(),
                 }
             }
-            (None, _) => Block::open(self.stream(0, block)?, len).map(|gaps| {
+            (None, _) => {
+                let gaps = Block::open(self.stream(0, block)?, len);
+                let gaps = gaps.ok_or_else(|| self.malformed())?;
                 gaps.read_gaps(low, &mut self.docs);
-                gaps.size
-            }),
+                Some(gaps.size)
+            }
         };
         let Some(used) = used.filter(|_| self.docs[len - 1] <= last) else {
             return Err(self.malformed());
         };
-        self.docs[len..].fill(u32::MAX);
+        if len < BLOCK {
+            self.docs[len..].fill(u32::MAX);
+        }
         if lone {
             self.starts[1] = self.starts[0] + used;
         }
@@ -362,7 +364,8 @@ impl<'a> Postings<'a> {
         } else {
             last + 1
         };
-        (self.doc_block, self.covered) = (block, low..end);
+        self.doc_block = block;
+        self.covered = low..end;
         Ok(())
     }
 
@@ -395,17 +398,28 @@ impl<'a> Postings<'a> {
         if !self.covered.contains(&doc) {
             self.docs(self.block_of(doc))?;
         }
-        Ok(self.index_in_block(doc))
+        Ok(place_in(&self.docs, doc))
     }
 
-    /// Where `doc` is, or would be, in the loaded block.
+    /// Loads the block that would hold `docs[next]`, and adds to `found` those of the increasing
+    /// `docs` from there on that it holds. Returns the index of the first that lies beyond it.
     #[inline(always)]
-    pub(super) fn index_in_block(&self, doc: u32) -> usize {
-        let mut at = 0;
-        for step in [64, 32, 16, 8, 4, 2, 1] {
-            at = select_unpredictable(self.docs[at + step - 1] < doc, at + step, at);
+    pub(super) fn intersect_block(
+        &mut self,
+        docs: &[u32],
+        next: usize,
+        found: &mut Matches,
+    ) -> Checked<usize> {
+        if !self.covered.contains(&docs[next]) {
+            self.docs(self.block_of(docs[next]))?;
         }
-        at
+        let block = SortedBlock {
+            values: &self.docs,
+            first_rank: (self.doc_block * BLOCK) as u32,
+            end: self.covered.end,
+        };
+        // Damage may send a document to a block that does not answer for it.
+        Ok(intersect(block, docs, next, found).max(next + 1))
     }
 
     /// No document of `block` is later.
@@ -456,12 +470,12 @@ impl<'a> Postings<'a> {
                 }
             }
         } else {
-            for (index, &doc) in docs.iter().enumerate() {
-                let at = self.seek(doc)?;
-                matches.indexes[len % BLOCK] = index as u8;
-                matches.ranks[len % BLOCK] = (self.doc_block * BLOCK + at) as u32;
-                len += (self.docs[at] == doc) as usize;
+            let mut next = 0;
+            matches.len = 0;
+            while next < docs.len() {
+                next = self.intersect_block(docs, next, matches)?;
             }
+            return Ok(());
         }
         matches.len = len;
         Ok(())

@@ -14,7 +14,6 @@ mod layout;
 mod list;
 mod patched;
 mod positions;
-mod range_coder;
 mod scan;
 pub mod score;
 mod selection;
@@ -25,13 +24,13 @@ mod write;
 
 pub use fitted::{Spot, count_sequences};
 pub(crate) use forms::{FormFilter, FormWriter};
-pub(crate) use layout::Extent;
+pub(crate) use layout::SegmentSize;
 pub use layout::{DocCode, Layout};
 pub(crate) use list::{ListSource, document_count};
-pub use list::{Matches, Postings, StreamBytes};
+pub use list::{Postings, StreamBytes};
 pub use scan::BlockSink;
-pub use selection::Selection;
-pub use turnaj_codecs::packing::BLOCK;
+pub use selection::{FormTest, ListId, Selection};
+pub use turnaj_codecs::packing::{BLOCK, Matches};
 pub(crate) use write::ListWriter;
 
 use turnaj_codecs::packing::Packed;
@@ -54,5 +53,13 @@ impl Lengths<'_> {
     #[inline(always)]
     pub fn of(&self, doc: u32) -> u32 {
         self.values.get(doc.wrapping_sub(self.first) as usize) as u32
+    }
+
+    /// The lengths in at most [`BLOCK`] `docs`, followed by zeros.
+    #[inline(always)]
+    pub fn of_each(&self, docs: &[u32]) -> [u32; BLOCK] {
+        let mut lengths = [0; BLOCK];
+        self.values.gather(self.first, docs, &mut lengths);
+        lengths
     }
 }

@@ -4,7 +4,9 @@
 //! block is its width; if the top bit of that byte is set, the number of patches and their width
 //! follow. Then come the fields, and the patches as an index of seven bits below the high bits.
 
-use turnaj_codecs::packing::{BLOCK, Packed, mask, pack, unpack, unpack_gaps, width_of};
+use turnaj_codecs::packing::{
+    BLOCK, Packed, mask, pack, unpack, unpack_gaps, unpack_gaps_onto, width_of,
+};
 
 const IS_PATCHED: u8 = 0x80;
 const INDEX_BITS: u32 = BLOCK.ilog2();
@@ -117,6 +119,11 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub fn read(self, add: u32, out: &mut [u32; BLOCK]) {
         unpack(self.fields, self.width, add, self.len, out);
+        self.add_patches(out);
+    }
+
+    #[inline(always)]
+    fn add_patches(self, out: &mut [u32; BLOCK]) {
         for index in 0..self.patch_count {
             let patch = self.patches.get(index);
             let value = &mut out[patch as usize % BLOCK];
@@ -130,12 +137,9 @@ impl<'a> Block<'a> {
         if self.patch_count == 0 {
             return unpack_gaps(self.fields, self.width, low, self.len, out);
         }
-        self.read(1, out);
-        let mut sum = low.wrapping_sub(1);
-        for value in out {
-            sum = sum.wrapping_add(*value);
-            *value = sum;
-        }
+        *out = [0; BLOCK];
+        self.add_patches(out);
+        unpack_gaps_onto(self.fields, self.width, low, self.len, out);
     }
 }
 

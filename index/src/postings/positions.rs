@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use turnaj_codecs::codes::Codec;
 use turnaj_codecs::cpu::accelerated;
-use turnaj_codecs::packing::Packed;
+use turnaj_codecs::packing::{Packed, running_sums};
 
-use super::BLOCK;
 use super::fitted::{self, Spot};
 use super::list::{NO_BLOCK, Postings};
+use super::{BLOCK, Matches};
 use crate::store::Checked;
 
 /// No sound group has more positions: documents are limited to a gigabyte.
@@ -20,6 +20,9 @@ const MAX_GROUP_POSITIONS: usize = 1 << 31;
 
 /// With so many postings of one block to find, it is cheaper to size them all.
 const DENSE: usize = 8;
+
+/// Below so many bytes of positions in a block, the place of each bit fits 32 bits.
+const NARROW_BYTES: usize = 1 << 29;
 
 /// What is remembered between reads.
 #[derive(Clone)]
@@ -80,12 +83,13 @@ impl<'a> Postings<'a> {
     }
 
     /// Finds the positions in each of the increasing `docs`, all of which the list must hold,
-    /// for a word at `offset` in its phrase.
+    /// for a word at `offset` in its phrase. `found` is scratch space.
     #[inline(always)]
     pub fn spots<'s>(
         &mut self,
         mut docs: &[u32],
         offset: u32,
+        found: &mut Matches,
         mut out: impl Iterator<Item = &'s mut Spot<'a>>,
     ) -> Checked<()>
     where
@@ -95,7 +99,10 @@ impl<'a> Postings<'a> {
             let rank = self.rank(doc)?.ok_or_else(|| self.malformed())?;
             let block = rank as usize / BLOCK;
             let last = self.last_doc(block);
-            if docs.get(DENSE - 1).is_none_or(|&later| later > last) {
+            self.enter(rank)?;
+            let bytes = self.position_state.groups;
+            let is_sparse = docs.get(DENSE - 1).is_none_or(|&later| later > last);
+            if is_sparse || bytes.len() >= NARROW_BYTES {
                 let spot = Spot {
                     offset,
                     ..self.locate_fitted(rank, doc)?
@@ -104,37 +111,33 @@ impl<'a> Postings<'a> {
                 docs = &docs[1..];
                 continue;
             }
-            self.enter(rank)?;
-            let (mut counts, mut lengths, mut starts) = ([0; BLOCK], [0; BLOCK], [0; BLOCK]);
+            let mut counts = [0; BLOCK];
             self.frequencies(block, &mut counts)?;
             let of_field = self.lengths;
-            lengths
-                .iter_mut()
-                .zip(self.docs(block)?)
-                .for_each(|(length, &doc)| *length = of_field.of(doc));
-            let sizes: [u32; BLOCK] = std::array::from_fn(
-                #[inline(always)]
-                |index| fitted::bits(counts[index], lengths[index]),
-            );
-            let (bytes, mut end) = (self.position_state.groups, 0);
-            for (start, &size) in starts.iter_mut().zip(&sizes[..self.block_len(block)]) {
-                (*start, end) = (end, end + size as usize);
-            }
-            if end > bytes.len() * 8 {
+            let lengths = of_field.of_each(self.docs(block)?);
+            let sizes = fitted::bits_of_each(&counts, &lengths);
+            let own_sizes = sizes[..self.block_len(block)].iter();
+            if own_sizes.map(|&size| size as u64).sum::<u64>() > 8 * bytes.len() as u64 {
                 return Err(self.malformed());
             }
-            let run;
-            (run, docs) = docs.split_at(docs.partition_point(|&doc| doc <= last).max(1));
-            for (&doc, slot) in run.iter().zip(&mut out) {
-                let index = self.index_in_block(doc);
+            let mut ends = sizes;
+            running_sums(0, &mut ends);
+            found.len = 0;
+            let run = self.intersect_block(docs, 0, found)?;
+            if found.len != run {
+                return Err(self.malformed());
+            }
+            for (&rank, slot) in found.ranks[..run].iter().zip(&mut out) {
+                let index = rank as usize % BLOCK;
                 *slot = Spot {
                     bytes,
-                    at: starts[index],
+                    at: ends[index].wrapping_sub(sizes[index]) as usize,
                     count: counts[index].min(lengths[index]),
                     length: lengths[index],
                     offset,
                 };
             }
+            docs = &docs[run..];
         }
         Ok(())
     }

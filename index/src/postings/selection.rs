@@ -9,12 +9,21 @@ use super::{BLOCK, Matches, Postings};
 use crate::DocSet;
 use crate::store::Checked;
 
+/// A posting list of one segment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ListId(pub(crate) u32);
+
+/// Tells whether a document has one of the forms of a [`Selection`]. It needs no filter if the
+/// selection has no others.
+pub struct FormTest<'a>(pub(crate) Option<Box<FormFilter<'a>>>);
+
 /// The occurrences of some or all of the forms in one list.
 #[derive(Clone)]
 pub struct Selection<'a> {
     /// The list of all the forms. Its frequencies and its levels bound those of the selection.
-    /// It is boxed because its buffers make it dear to move.
     pub list: Box<Postings<'a>>,
+    pub(crate) id: ListId,
+    pub(crate) most_documents: u32,
     pub(crate) filter: Option<Box<FormFilter<'a>>>,
 }
 
@@ -25,15 +34,28 @@ impl Selection<'_> {
         self.filter.is_none()
     }
 
+    /// No more documents have one of its forms.
+    pub fn most_documents(&self) -> u32 {
+        self.most_documents
+    }
+
     /// The frequency in the posting at `rank`; zero if that has only other forms.
     #[inline]
     pub fn frequency(&mut self, rank: u32) -> Checked<u32> {
-        let all = self.list.frequency(rank)?;
-        let Some(filter) = &mut self.filter else {
-            return Ok(all);
+        match &mut self.filter {
+            Some(filter) => filter.frequency(&mut self.list, rank),
+            None => self.list.frequency(rank),
+        }
+    }
+
+    /// Whether any `doc` has the form of `test`, which was made for this selection.
+    pub fn has_form(&mut self, test: &mut FormTest<'_>, doc: u32) -> Checked<bool> {
+        let frequency = match (self.list.rank(doc)?, &mut test.0) {
+            (None, _) => 0,
+            (Some(rank), Some(filter)) => filter.frequency(&mut self.list, rank)?,
+            (Some(rank), None) => self.frequency(rank)?,
         };
-        let kept = filter.kept(rank, |index| self.list.loaded_frequency(index));
-        Ok(kept.ok_or_else(|| self.list.malformed())?.len() as u32)
+        Ok(frequency > 0)
     }
 
     /// The frequency in any `doc`.
@@ -61,13 +83,8 @@ impl Selection<'_> {
             out,
         )?;
         if let Some(filter) = &mut self.filter {
-            let kept = filter.kept(rank, |index| self.list.loaded_frequency(index));
-            let kept = kept.ok_or_else(|| self.list.malformed())?;
-            for (slot, &occurrence) in kept.iter().enumerate() {
-                let position = out.get(start + occurrence as usize);
-                out[start + slot] = *position.ok_or_else(|| self.list.malformed())?;
-            }
-            out.truncate(start + kept.len());
+            let kept = filter.keep(&mut self.list, rank, &mut out[start..])?;
+            out.truncate(start + kept);
         }
         Ok(true)
     }
@@ -115,15 +132,13 @@ impl Selection<'_> {
     pub fn for_each(&mut self, mut visit: impl FnMut(u32, u32)) -> Checked<()> {
         let mut frequencies = [0; BLOCK];
         for block in 0..self.list.blocks() {
-            if self.is_whole() {
-                self.list.frequencies(block, &mut frequencies)?;
-            } else {
-                for (index, frequency) in frequencies[..self.list.block_len(block)]
-                    .iter_mut()
-                    .enumerate()
-                {
-                    *frequency = self.frequency((block * BLOCK + index) as u32)?;
+            match &mut self.filter {
+                Some(filter) => {
+                    if !filter.frequencies(&mut self.list, block, &mut frequencies)? {
+                        continue;
+                    }
                 }
+                None => self.list.frequencies(block, &mut frequencies)?,
             }
             for (&doc, &frequency) in self.list.docs(block)?.iter().zip(&frequencies) {
                 if frequency > 0 {

@@ -40,11 +40,7 @@ fn check(layout: Layout, lengths: Lengths<'_>, count: u32, random: &mut fastrand
     writer.finish(&mut bytes);
 
     let range = 0..bytes.len();
-    let source = ListSource {
-        section: Section::from_vec(bytes),
-        layout,
-        decoded: 0.into(),
-    };
+    let source = ListSource::new(Section::from_vec(bytes), layout);
     let mut list = Postings::open(&source, range, lengths).unwrap();
     assert_eq!(list.has_positions(), count >= source.layout.positions_from);
     let mut frequencies = [0; BLOCK];
@@ -98,8 +94,13 @@ fn check(layout: Layout, lengths: Lengths<'_>, count: u32, random: &mut fastrand
             let (mut spots, distance) = (vec![Spot::default(); 2 * ranks.len()], random.u32(..4));
             let offsets = [[0, distance], [distance, 0]][random.usize(..2)];
             for (column, offset) in offsets.into_iter().enumerate() {
-                list.spots(&chosen, offset, spots.iter_mut().skip(column).step_by(2))
-                    .unwrap();
+                list.spots(
+                    &chosen,
+                    offset,
+                    &mut Matches::default(),
+                    spots.iter_mut().skip(column).step_by(2),
+                )
+                .unwrap();
             }
             for (pair, own) in spots
                 .chunks(2)
@@ -141,7 +142,7 @@ fn every_layout_gives_back_what_was_written() {
                 Layout::new(
                     profile,
                     codec,
-                    Extent {
+                    SegmentSize {
                         documents: DOCUMENTS,
                         bytes: [1 << 26, 1 << 28][random.usize(..2)],
                         blocks: 1 << 14,

@@ -14,7 +14,8 @@ use crate::store::dictionary::{Dictionary, DictionaryWriter};
 /// So many digits always fit 64 bits.
 const MAX_DIGITS: usize = 18;
 
-/// The prefix of a document that was replaced within its own segment. UTF-8 never has this byte.
+/// Starts the key of a document that was replaced within its own segment; its id and its number
+/// follow. UTF-8 never has this byte.
 const RETIRED: u8 = 0xfe;
 
 /// The memory that a run takes in the writer, besides its key.
@@ -142,10 +143,10 @@ impl IdsWriter {
         } else {
             self.runs.insert(key, (first, distance));
         }
-        let mut retired = vec![RETIRED];
+        let mut retired = [&[RETIRED], id.as_bytes()].concat();
         push_number(doc.into(), &mut retired);
         self.runs.insert(retired.into(), (doc, 1));
-        self.memory += 2 * RUN_MEMORY;
+        self.memory += 2 * (id.len() + RUN_MEMORY);
     }
 
     /// Appends the keys, each key's run, and each run's key and first document.
@@ -191,10 +192,14 @@ impl Ids {
         })
     }
 
+    /// The id that `doc` has, or had until it was retired.
     pub fn of(&self, doc: u32) -> Checked<String> {
         let run = self.first_docs.floor(doc as u64)?;
         let mut cursor = self.keys.cursor();
         let (prefix, first) = decode(cursor.key(self.key_of_run.get(run)? as u32)?);
+        if let [RETIRED, id @ ..] = prefix {
+            return Ok(String::from_utf8_lossy(id).into_owned());
+        }
         let mut id = String::from_utf8_lossy(prefix).into_owned();
         if let Some(first) = first {
             id += &first
@@ -254,6 +259,8 @@ mod tests {
                 plain.extend(taken.is_none().then_some(id));
             }
         }
+        let retired = Vec::from_iter(plain.iter().step_by(7).cloned());
+        retired.iter().for_each(|id| writer.retire(id));
         let mut bytes = Vec::new();
         writer.finish(&mut bytes);
         let ids = Ids::open(&mut Parts::new(Section::from_vec(bytes))).unwrap();
@@ -266,7 +273,7 @@ mod tests {
                 ids.find(&id).unwrap(),
                 plain
                     .iter()
-                    .position(|other| *other == id)
+                    .position(|other| *other == id && !retired.contains(other))
                     .map(|doc| doc as u32)
             );
         }

@@ -61,7 +61,13 @@ pub(crate) struct Description {
 }
 
 impl Description {
+    #[inline]
     pub fn field(&self, name: &str) -> Option<&Field> {
+        /// Up to so many, comparing their names' lengths first beats a search.
+        const FEW_FIELDS: usize = 32;
+        if self.fields.len() <= FEW_FIELDS {
+            return self.fields.iter().find(|field| field.name == name);
+        }
         let index = self
             .fields
             .binary_search_by(|field| field.name.as_str().cmp(name));
@@ -103,11 +109,7 @@ impl Lists {
             description.filter(|found: &Description| found.layout.documents == documents);
         let description =
             description.ok_or_else(|| parts.section.damage(0, "the description is malformed"))?;
-        let source = ListSource {
-            section: file.section(names::POSTINGS)?,
-            layout: description.layout.clone(),
-            decoded: 0.into(),
-        };
+        let source = ListSource::new(file.section(names::POSTINGS)?, description.layout.clone());
         let starts = parts.column()?;
         let grouping = match file.optional(names::STEMS)? {
             None => Grouping::ByForm(OnceLock::new()),
@@ -154,6 +156,7 @@ impl Lists {
     }
 
     /// The field called `name`.
+    #[inline]
     pub fn field(&self, name: &str) -> Option<&Field> {
         self.description.field(name)
     }
@@ -180,7 +183,11 @@ impl Lists {
 
     /// Opens `list`. Positions can be read only with its field's `lengths`.
     #[inline]
-    pub fn postings<'a>(&'a self, list: ListId, lengths: Lengths<'a>) -> Checked<Postings<'a>> {
+    pub fn postings<'a>(
+        &'a self,
+        list: ListId,
+        lengths: Lengths<'a>,
+    ) -> Checked<Box<Postings<'a>>> {
         Postings::open(&self.source, self.starts.span(list.0 as usize)?, lengths)
     }
 
@@ -203,7 +210,7 @@ impl Lists {
             visit(
                 ListId(number),
                 field,
-                &mut self.postings(ListId(number), lengths)?,
+                self.postings(ListId(number), lengths)?.as_mut(),
             )?;
         }
         Ok(())

@@ -24,15 +24,16 @@ pub use reader::DocumentReader;
 pub(crate) use reader::read_as_plain_text;
 use serde::{Deserialize, Serialize};
 pub use sources::{Source, Sources};
-pub use stems::Form;
+pub use stems::{Form, StemKey};
 use turnaj_sources::READER_VERSION;
-pub use vocabulary::{Choice, ListId, Stem, Step, TermId, TermReader, identity_of};
+pub use vocabulary::{Choice, Stem, Step, TermId, TermReader, identity_of};
 
 use crate::Damage;
 use crate::analysis::{ANALYZER_VERSION, Analyzer, Lang};
 use crate::archive::{self, Archive};
 use crate::columns::{self, Columns};
 use crate::layers::Texts;
+pub use crate::postings::ListId;
 use crate::store::Checked;
 use crate::store::column::{Column, Parts};
 use crate::store::dictionary::Dictionary;

@@ -7,7 +7,7 @@ use turnaj_sources::{Context, Document, READER_VERSION, ReadError, extract};
 use super::details::Details;
 use super::{Catalogue, Segment, Source, part};
 use crate::Damage;
-use crate::archive::{ArchiveReader, Side};
+use crate::archive::ArchiveReader;
 use crate::store::Checked;
 
 /// Reads documents, fastest in increasing order.
@@ -52,17 +52,23 @@ impl<'a> DocumentReader<'a> {
 
     /// Appends the source bytes of `doc` to `out`.
     pub fn raw(&mut self, doc: u32, out: &mut Vec<u8>) -> Checked<()> {
-        self.read_entry(self.catalogue.entry(doc)?, out)
+        self.read_entry(self.catalogue.entry(doc)?, Some(doc), out)
     }
 
-    fn read_entry(&mut self, entry: u64, out: &mut Vec<u8>) -> Checked<()> {
+    /// Appends the source bytes of `entry`, which is `doc` or no document.
+    fn read_entry(&mut self, entry: u64, doc: Option<u32>, out: &mut Vec<u8>) -> Checked<()> {
         if let Some(packed) = part(&self.segment.packed)?
             && let Some(index) = packed.entries.find(entry)?
         {
             let reader = self.packed.get_or_insert_with(|| packed.archive.reader());
-            return reader.read(index as u64, Side::Source, out);
+            return reader.source(index as u64, out).map(drop);
         }
-        self.archive.read(entry, Side::Source, out)
+        if let Some(place) = self.archive.source(entry, out)? {
+            let doc = doc.ok_or_else(|| self.catalogue.damage("an id belongs to no document"))?;
+            let id = self.catalogue.id(doc)?;
+            out.splice(place..place, id.into_bytes());
+        }
+        Ok(())
     }
 
     /// The body and the fields of `doc`.
@@ -94,8 +100,7 @@ impl<'a> DocumentReader<'a> {
             return Ok(self.extract(doc)?.body.into_owned());
         }
         let mut text = Vec::new();
-        self.archive
-            .read(self.catalogue.entry(doc)?, Side::Text, &mut text)?;
+        self.archive.text(self.catalogue.entry(doc)?, &mut text)?;
         self.utf8(text)
     }
 
@@ -149,9 +154,9 @@ impl<'a> DocumentReader<'a> {
         let mut next = source.docs.start;
         for entry in source.entries.clone() {
             bytes.clear();
-            self.read_entry(entry, &mut bytes)?;
-            hash.update(&bytes);
             let is_document = next < source.docs.end && self.catalogue.entry(next)? == entry;
+            self.read_entry(entry, is_document.then_some(next), &mut bytes)?;
+            hash.update(&bytes);
             visit(self, &bytes, is_document.then_some(next))?;
             next += is_document as u32;
         }

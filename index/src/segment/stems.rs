@@ -4,10 +4,11 @@
 //! byte the accents: `žen` is `zen 00 01 ž`. So the stems that a word typed without accents may
 //! mean are neighbours, and one search finds them all. A stem's number is that of its list.
 
+use smallvec::SmallVec;
 use turnaj_codecs::packing::{Packer, width_of};
 
 use super::{ListId, TermId, keys};
-use crate::analysis::{Analyzer, fold};
+use crate::analysis::{Analyzer, bare_ascii, fold};
 use crate::store::Checked;
 use crate::store::bits::{BitReader, put_gamma};
 use crate::store::column::Parts;
@@ -21,31 +22,91 @@ const ACCENTS_MARK: u8 = 0;
 /// Stands for the places of the accents where the whole stem follows.
 const WHOLE_STEM: u8 = u8::MAX;
 
-/// Appends the key of `stem` to its field's prefix in `key`.
-pub(crate) fn push_key(stem: &str, key: &mut Vec<u8>) {
-    let family = fold(stem);
-    key.extend_from_slice(family.as_bytes());
-    if family == stem {
-        return;
-    }
-    key.push(ACCENTS_MARK);
-    let letters = stem.chars().count();
-    if letters != family.chars().count() || letters >= WHOLE_STEM as usize {
-        key.push(WHOLE_STEM);
-        key.extend_from_slice(stem.as_bytes());
-        return;
-    }
-    for (index, (own, bare)) in stem.chars().zip(family.chars()).enumerate() {
-        if own != bare {
-            key.push(index as u8 + 1);
-            key.extend_from_slice(own.encode_utf8(&mut [0; 4]).as_bytes());
+/// The bytes of a key, which hardly ever need the heap.
+pub(crate) type KeyBytes = SmallVec<[u8; 48]>;
+
+/// The key of a stem, without its field's prefix.
+#[derive(PartialEq)]
+pub struct StemKey {
+    bytes: KeyBytes,
+    family: usize,
+}
+
+impl StemKey {
+    /// The key of `stem`.
+    #[inline]
+    pub fn of(stem: &str) -> StemKey {
+        if stem.is_ascii() {
+            let (bytes, family) = (KeyBytes::from_slice(stem.as_bytes()), stem.len());
+            return StemKey { bytes, family };
         }
+        StemKey::by_table(stem).unwrap_or_else(|| StemKey::by_folding(stem))
+    }
+
+    /// A shortcut for a short stem of Latin letters, some with accents.
+    fn by_table(stem: &str) -> Option<StemKey> {
+        let (mut bytes, mut accents) = (KeyBytes::new(), KeyBytes::new());
+        for own in stem.chars() {
+            bytes.push(bare_ascii(own)?);
+            if !own.is_ascii() {
+                accents.push(bytes.len() as u8);
+                accents.extend(own.encode_utf8(&mut [0; 4]).bytes());
+            }
+        }
+        let family = bytes.len();
+        bytes.push(ACCENTS_MARK);
+        bytes.extend_from_slice(&accents);
+        (family < WHOLE_STEM as usize).then_some(StemKey { bytes, family })
+    }
+
+    fn by_folding(stem: &str) -> StemKey {
+        let family = fold(stem);
+        let mut bytes = KeyBytes::from_slice(family.as_bytes());
+        let letters = stem.chars().count();
+        if family != stem {
+            bytes.push(ACCENTS_MARK);
+            if letters != family.chars().count() || letters >= WHOLE_STEM as usize {
+                bytes.push(WHOLE_STEM);
+                bytes.extend_from_slice(stem.as_bytes());
+            } else {
+                for ((own, bare), place) in stem.chars().zip(family.chars()).zip(1..WHOLE_STEM) {
+                    if own != bare {
+                        bytes.push(place);
+                        bytes.extend(own.encode_utf8(&mut [0; 4]).bytes());
+                    }
+                }
+            }
+        }
+        let family = family.len();
+        StemKey { bytes, family }
+    }
+
+    /// The stem without accents, in UTF-8.
+    #[inline]
+    pub fn family(&self) -> &[u8] {
+        &self.bytes[..self.family]
+    }
+
+    /// Whether the stem has no accents.
+    pub fn is_bare(&self) -> bool {
+        self.family == self.bytes.len()
+    }
+
+    #[inline]
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.bytes
     }
 }
 
 /// The part of a stem's `key` that its whole family shares.
 pub(crate) fn family_of(key: &[u8]) -> &[u8] {
     &key[..memchr::memchr(ACCENTS_MARK, key).unwrap_or(key.len())]
+}
+
+/// Whether [`family_of`] `key` is `family`.
+#[inline]
+pub(crate) fn is_in_family(key: &[u8], family: &[u8]) -> bool {
+    matches!(key.get(family.len()), None | Some(&ACCENTS_MARK)) && key.starts_with(family)
 }
 
 /// One form of a stem, counted over all documents, deleted ones included.
@@ -92,8 +153,11 @@ impl Row {
     fn read(&mut self, bytes: &[u8], term_width: u32) -> Option<()> {
         let mut bits = BitReader::at(bytes, 0);
         self.family_documents = bits.gamma_u32()? - 1;
+        let count = bits.gamma()?;
         self.forms.clear();
-        for _ in 0..bits.gamma()? {
+        // A form takes more than a bit, whatever a damaged row claims.
+        self.forms.reserve(bytes.len().min(count as usize));
+        for _ in 0..count {
             let term = match self.forms.last() {
                 None => bits.take(term_width) as u32,
                 Some(previous) => previous.term.0.checked_add(bits.gamma_u32()?)?,
@@ -169,9 +233,8 @@ impl Stems {
         for ordinal in 0..terms.rank(&[keys::VALUES])? {
             let term = cursor.key(ordinal)?;
             let (prefix, form) = term.split_at(keys::field_of(term).map_or(0, |field| field.1));
-            let mut key = prefix.to_vec();
-            push_key(&analyzer.stem(&String::from_utf8_lossy(form)), &mut key);
-            members.push((key, TermId(ordinal)));
+            let stem = StemKey::of(&analyzer.stem(&String::from_utf8_lossy(form)));
+            members.push(([prefix, stem.bytes()].concat(), TermId(ordinal)));
         }
         members.sort_unstable();
         let mut keys = DictionaryWriter::default();
@@ -208,5 +271,26 @@ impl Stems {
         self.rows.read_padded(stem.0 as usize, |bytes| {
             Some(BitReader::at(bytes, 0).gamma_u32()? - 1)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shortcuts_to_a_key_equal_its_definition() {
+        assert_eq!(StemKey::of("žen").bytes(), "zen\0\x01ž".as_bytes());
+        let letters = Vec::from_iter("aez7.žěůłßж\u{301}".chars());
+        let mut random = fastrand::Rng::with_seed(16);
+        for _ in 0..3000 {
+            let (length, kinds) = (
+                [3, 9, 300][random.usize(..3)],
+                random.usize(1..=letters.len()),
+            );
+            let stem = (0..random.usize(..length)).map(|_| letters[random.usize(..kinds)]);
+            let stem = String::from_iter(stem);
+            assert!(StemKey::of(&stem) == StemKey::by_folding(&stem), "{stem}");
+        }
     }
 }

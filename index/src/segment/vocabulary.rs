@@ -8,9 +8,9 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::lists::Grouping;
-use super::stems::{self, Row, Stems};
+use super::stems::{self, KeyBytes, Row, StemKey, Stems};
 use super::{Lists, keys};
-use crate::postings::{FormFilter, Lengths, Selection};
+use crate::postings::{FormFilter, FormTest, Lengths, ListId, Selection};
 use crate::store::Checked;
 use crate::store::dictionary::Cursor;
 use crate::{Damage, DocSet};
@@ -18,10 +18,6 @@ use crate::{Damage, DocSet};
 /// A word form or a whole value in one segment: its rank in the dictionary of terms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(pub u32);
-
-/// A posting list of one segment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct ListId(pub(crate) u32);
 
 /// Some or all of the forms in one list.
 #[derive(Clone, Debug)]
@@ -177,35 +173,33 @@ impl Lists {
         }
     }
 
-    /// Calls `visit` with the stems of `field` that are `family` but for their accents. `own` is
-    /// the stem to look out for.
+    /// Calls `visit` with the stems of `field` that are `own` but for their accents.
     pub fn family(
         &self,
         field: &str,
-        family: &str,
-        own: &str,
+        own: &StemKey,
         mut visit: impl FnMut(Stem) -> Checked<()>,
     ) -> Checked<()> {
         let stems = &self.stems()?.keys;
-        let mut key = keys::words(field);
-        let prefix = key.len();
-        key.reserve(2 * family.len() + 4 * own.len());
-        key.extend_from_slice(family.as_bytes());
-        let family_end = key.len();
-        stems::push_key(own, &mut key);
-        let (wanted, own) = key.split_at(family_end);
-
+        let prefix = keys::words(field);
+        let mut in_field = KeyBytes::new();
+        let mut wanted = own.family();
+        if !prefix.is_empty() {
+            in_field.extend_from_slice(&prefix);
+            in_field.extend_from_slice(wanted);
+            wanted = &in_field;
+        }
         let mut cursor = stems.cursor();
         for number in cursor.seek(wanted)?..stems.count() {
             let key = cursor.key(number)?;
-            if stems::family_of(key) != wanted {
+            if !stems::is_in_family(key, wanted) {
                 break;
             }
             visit(Stem {
                 number: ListId(number),
                 identity: identity_of(key),
-                is_own: key[prefix..] == *own,
-                is_bare: key.len() == family_end,
+                is_own: key[prefix.len()..] == *own.bytes(),
+                is_bare: key.len() == wanted.len(),
             })?;
         }
         Ok(())
@@ -250,7 +244,7 @@ impl Lists {
         let mut members = Vec::with_capacity(terms.len());
         for &term in terms {
             key.truncate(prefix);
-            stems::push_key(&self.analyzer.stem(reader.text(term)?), &mut key);
+            key.extend_from_slice(StemKey::of(&self.analyzer.stem(reader.text(term)?)).bytes());
             let stem = stems
                 .keys
                 .find(&key)?
@@ -313,8 +307,11 @@ impl Lists {
     /// Opens all of `list`. Positions can be read only with its field's `lengths`.
     #[inline]
     pub fn whole<'a>(&'a self, list: ListId, lengths: Lengths<'a>) -> Checked<Selection<'a>> {
+        let postings = self.postings(list, lengths)?;
         Ok(Selection {
-            list: Box::new(self.postings(list, lengths)?),
+            most_documents: postings.count(),
+            list: postings,
+            id: list,
             filter: None,
         })
     }
@@ -324,32 +321,46 @@ impl Lists {
     pub fn select<'a>(&'a self, choice: &Choice, lengths: Lengths<'a>) -> Checked<Selection<'a>> {
         let mut selection = self.whole(choice.list, lengths)?;
         if let Some(forms) = &choice.forms {
-            self.narrow(&mut selection, choice.list, forms)?;
+            let mut row = Row::default();
+            self.stems()?.read(choice.list, &mut row)?;
+            let is_wanted = |term| forms.binary_search(&term).is_ok();
+            selection.filter = Some(filter(&selection, &row, is_wanted)?);
+            let wanted = row.forms.iter().filter(|form| is_wanted(form.term));
+            let documents = wanted
+                .map(|form| form.documents)
+                .fold(0, u32::saturating_add);
+            selection.most_documents = selection.most_documents.min(documents);
         }
         Ok(selection)
     }
 
-    fn narrow<'a>(
+    /// A test for the word `term`, if the list of `selection` holds it. A narrowed selection must
+    /// have chosen it.
+    pub fn form_test<'a>(
         &'a self,
-        selection: &mut Selection<'a>,
-        list: ListId,
-        forms: &[TermId],
-    ) -> Checked<()> {
+        selection: &Selection<'a>,
+        term: TermId,
+    ) -> Checked<Option<FormTest<'a>>> {
+        let Grouping::ByStem { stems, .. } = &self.grouping else {
+            return Ok((selection.id.0 == term.0).then_some(FormTest(None)));
+        };
         let mut row = Row::default();
-        self.stems()?.read(list, &mut row)?;
-        let list = &selection.list;
-        let wanted = row
-            .forms
-            .iter()
-            .map(|form| forms.binary_search(&form.term).is_ok());
-        let filter = FormFilter::new(
-            row.forms.iter().map(|form| form.occurrences),
-            wanted.collect(),
-            list.has_positions(),
-            list.blocks(),
-            list.last_bytes(row.form_bytes)?,
-        );
-        selection.filter = Some(Box::new(filter.ok_or_else(|| list.malformed())?));
-        Ok(())
+        stems.read(selection.id, &mut row)?;
+        if row.forms.iter().all(|form| form.term != term) {
+            return Ok(None);
+        }
+        let filter = (row.forms.len() > 1).then(|| filter(selection, &row, |own| own == term));
+        Ok(Some(FormTest(filter.transpose()?)))
     }
+}
+
+/// A filter for some forms of the list of `selection`, which has `row`.
+fn filter<'a>(
+    selection: &Selection<'a>,
+    row: &Row,
+    is_wanted: impl Fn(TermId) -> bool,
+) -> Checked<Box<FormFilter<'a>>> {
+    let counts = row.forms.iter().map(|form| form.occurrences);
+    let is_wanted = |place: usize| is_wanted(row.forms[place].term);
+    FormFilter::new(&selection.list, row.form_bytes, counts, is_wanted).map(Box::new)
 }

@@ -4,6 +4,9 @@
 //! bits as the farthest needs. A frame's directory entry is the line's start (48 bits), the width
 //! (16 bits), the place of the differences in eight-byte words and the line's slope in
 //! sixteenths (32 bits each). Sums are taken modulo 2^48.
+//!
+//! Where size matters most, a frame that never falls may be in Elias-Fano's code instead, which
+//! its few large steps cost less. The top bit of its width says so, and it has no slope.
 
 use std::ops::Range;
 
@@ -15,9 +18,25 @@ use super::section::Section;
 const FRAME: usize = 64;
 const ENTRY: usize = 16;
 
+/// Marks the width of a frame in Elias-Fano's code.
+const IS_RISING: u64 = 1 << 15;
+
+/// The high parts of such a frame, in unary: a one for each value, and at most as many zeros.
+const HIGH_BYTES: usize = 2 * FRAME / 8;
+
+/// What a column is coded for.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Aim {
+    #[default]
+    Speed,
+    /// Offsets take a quarter less, and twice as long to read.
+    Size,
+}
+
 /// Collects a column of values below 2^48.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ColumnWriter {
+    aim: Aim,
     count: u64,
     frame: Vec<u64>,
     directory: Vec<u8>,
@@ -25,6 +44,13 @@ pub struct ColumnWriter {
 }
 
 impl ColumnWriter {
+    pub fn new(aim: Aim) -> ColumnWriter {
+        ColumnWriter {
+            aim,
+            ..ColumnWriter::default()
+        }
+    }
+
     pub fn push(&mut self, value: u64) {
         debug_assert!(value >> 48 == 0);
         self.count += 1;
@@ -42,7 +68,35 @@ impl ColumnWriter {
         let slope = [0, rise.min(u32::MAX as u64)]
             .into_iter()
             .min_by_key(|&slope| self.fit(slope).1);
-        self.write_frame(slope.unwrap_or(0));
+        let slope = slope.unwrap_or(0);
+        let low_width = width_of(last.saturating_sub(first) / FRAME as u64);
+        let is_smaller_rising = low_width + 2 < self.fit(slope).1;
+        if self.aim == Aim::Size && is_smaller_rising && self.frame.is_sorted() {
+            self.write_rising_frame(low_width);
+        } else {
+            self.write_frame(slope);
+        }
+    }
+
+    fn write_entry(&mut self, start: u64, width: u64, slope: u64) {
+        let place = self.differences.len() as u64 / 8;
+        let entry = [start & mask(48) | width << 48, place | slope << 32];
+        self.directory
+            .extend(entry.map(u64::to_le_bytes).as_flattened());
+    }
+
+    fn write_rising_frame(&mut self, low_width: u32) {
+        let start = self.frame[0];
+        self.write_entry(start, low_width as u64 | IS_RISING, 0);
+        let rises = self.frame.iter().map(|value| value - start);
+        let mut highs = 0u128;
+        for (rise, index) in rises.clone().zip(0..) {
+            highs |= 1 << ((rise >> low_width) + index);
+        }
+        self.differences.extend(highs.to_le_bytes());
+        let lows = rises.map(|rise| rise & mask(low_width));
+        pack(lows, low_width, &mut self.differences);
+        self.frame.clear();
     }
 
     fn above(&self, slope: u64) -> impl Iterator<Item = i64> + Clone {
@@ -64,13 +118,8 @@ impl ColumnWriter {
             return;
         }
         let (start, width) = self.fit(slope);
+        self.write_entry(start as u64, width as u64, slope);
         let mut differences = std::mem::take(&mut self.differences);
-        let entry = [
-            start as u64 & mask(48) | (width as u64) << 48,
-            (differences.len() as u64 / 8) | (slope << 32),
-        ];
-        self.directory
-            .extend(entry.map(u64::to_le_bytes).as_flattened());
         pack(
             self.above(slope).map(|value| (value - start) as u64),
             width,
@@ -150,6 +199,19 @@ pub fn write_blob(bytes: &[u8], out: &mut Vec<u8>) {
     out.extend(bytes);
 }
 
+/// `bits` with the lowest `count` of its ones cleared.
+#[inline(always)]
+fn without_lowest_ones(bits: u128, mut count: u32) -> u128 {
+    let mut passed = 0;
+    for step in [64, 32, 16, 8, 4, 2, 1] {
+        let ones = ((bits >> passed) as u64 & u64::MAX >> (64 - step)).count_ones();
+        let is_passed = ones <= count;
+        passed += if is_passed { step } else { 0 };
+        count -= if is_passed { ones } else { 0 };
+    }
+    bits >> passed << passed
+}
+
 /// A stored column.
 pub struct Column {
     section: Section,
@@ -174,6 +236,9 @@ impl Column {
         let at = self.directory + index / FRAME * ENTRY;
         let entry = self.section.get(at..at + ENTRY)?;
         let (line, place) = (word_at(entry, 0), word_at(entry, 8));
+        if line >> 48 & IS_RISING != 0 {
+            return self.read_rising(line, place, index % FRAME);
+        }
         let width = (line >> 48).min(MAX_WIDTH as u64) as usize;
         let (start, bit) = (
             self.differences + place as u32 as usize * 8,
@@ -185,6 +250,29 @@ impl Column {
         Ok(std::array::from_fn(|next| {
             let above = bits_at(bytes, bit % 8 + next * width) & mask(width as u32);
             line.wrapping_add(above + (index % FRAME + next) as u64 * (place >> 32) / 16) & mask(48)
+        }))
+    }
+
+    /// The `N` values from `index` on in the rising frame that has the entry `line` and `place`.
+    #[inline(never)]
+    fn read_rising<const N: usize>(
+        &self,
+        line: u64,
+        place: u64,
+        index: usize,
+    ) -> Checked<[u64; N]> {
+        let width = (line >> 48 ^ IS_RISING).min(48) as usize;
+        let start = self.differences + place as u32 as usize * 8;
+        let len = HIGH_BYTES + ((index + N) * width).div_ceil(8);
+        let bytes = self.section.get_padded(start..start + len)?;
+        let highs = word_at(bytes, 0) as u128 | (word_at(bytes, 8) as u128) << 64;
+        let mut highs = without_lowest_ones(highs, index as u32);
+        Ok(std::array::from_fn(|next| {
+            let index = index + next;
+            let high = (highs.trailing_zeros() as u64).wrapping_sub(index as u64);
+            highs &= highs.wrapping_sub(1);
+            let low = bits_at(bytes, 8 * HIGH_BYTES + index * width) & mask(width as u32);
+            line.wrapping_add(high << width | low) & mask(48)
         }))
     }
 
@@ -212,7 +300,20 @@ impl Column {
 
     /// In a non-decreasing column, the last index whose value is at most `value`; else 0.
     pub fn floor(&self, value: u64) -> Checked<usize> {
-        let (mut low, mut high) = (0, self.len);
+        self.floor_within(0, self.len, value)
+    }
+
+    /// Like [`floor`](Self::floor), where that is known to be `low` or to follow it closely.
+    pub fn floor_from(&self, mut low: usize, value: u64) -> Checked<usize> {
+        let mut step = 1;
+        while low + step < self.len && self.get(low + step)? <= value {
+            low += step;
+            step *= 2;
+        }
+        self.floor_within(low, self.len.min(low + step).max(low), value)
+    }
+
+    fn floor_within(&self, mut low: usize, mut high: usize, value: u64) -> Checked<usize> {
         while high - low > 1 {
             let middle = low + (high - low) / 2;
             if self.get(middle)? <= value {
@@ -233,16 +334,26 @@ mod tests {
     fn a_column_agrees_with_a_vector() {
         let mut random = fastrand::Rng::with_seed(3);
         for len in [1, 2, 63, 64, 65, 500] {
-            for step in [1, 3, 1 << 38] {
+            let aims = [Aim::Speed, Aim::Size].into_iter().cycle();
+            for (step, aim) in [1, 1, 3, 3, 999, 999, 1 << 38, 1 << 38]
+                .into_iter()
+                .zip(aims)
+            {
                 let mut values: Vec<u64> = (0..len).map(|_| random.u64(..step) * 500).collect();
+                values
+                    .iter_mut()
+                    .for_each(|value| *value >>= random.u32(..9));
                 values.sort();
-                let mut bytes = Vec::new();
-                write(values.iter().copied(), &mut bytes);
+                let (mut writer, mut bytes) = (ColumnWriter::new(aim), Vec::new());
+                values.iter().for_each(|&value| writer.push(value));
+                writer.finish(&mut bytes);
                 let column = Parts::new(Section::from_vec(bytes)).column().unwrap();
                 for (index, &value) in values.iter().enumerate() {
                     assert_eq!(column.get(index).unwrap(), value);
                     let last = values.partition_point(|&other| other <= value) - 1;
                     assert_eq!(column.floor(value).unwrap(), last);
+                    let known = random.usize(..=last);
+                    assert_eq!(column.floor_from(known, value).unwrap(), last);
                     let span = values
                         .get(index + 1)
                         .map(|&next| value as usize..next as usize);

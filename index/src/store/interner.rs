@@ -3,6 +3,7 @@
 use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
+use turnaj_codecs::cpu::prefetch;
 
 /// A key's first and last bytes, which are all of a key of up to 16.
 #[derive(Clone, Copy)]
@@ -17,6 +18,101 @@ struct Entry {
 const LENGTH_BITS: u32 = 24;
 
 const EMPTY: u32 = u32::MAX;
+
+/// A key that has been hashed.
+#[derive(Clone, Copy, Default)]
+struct Probe<'k> {
+    key: &'k [u8],
+    ends: (u64, u64),
+    label: u32,
+    hash: u32,
+}
+
+/// So many keys are looked up together. A core waits for about as many cache lines at once.
+const GROUP: usize = 24;
+
+/// Appends the numbers of keys to a vector, all of them by the time that it is dropped.
+///
+/// A vocabulary outgrows the nearest caches, and each key misses them twice. Here the misses of
+/// several keys overlap.
+pub struct Numbering<'i, 'k> {
+    interner: &'i mut Interner,
+    out: &'i mut Vec<u32>,
+    waiting: [Probe<'k>; GROUP],
+    count: usize,
+}
+
+impl<'k> Numbering<'_, 'k> {
+    #[inline(always)]
+    pub fn push(&mut self, tag: u8, key: &'k [u8]) {
+        let probe = self.interner.probe(tag, key);
+        prefetch(&self.interner.slots[self.interner.first_slot(probe.hash)]);
+        self.waiting[self.count] = probe;
+        self.count += 1;
+        if self.count == GROUP {
+            self.flush();
+        }
+    }
+
+    /// Like [`push`](Self::push), for a key that does not last.
+    pub fn push_now(&mut self, tag: u8, key: &[u8]) {
+        self.flush();
+        self.out.push(self.interner.intern_tagged(tag, key));
+    }
+
+    #[inline(never)]
+    fn flush(&mut self) {
+        let (interner, waiting) = (&mut *self.interner, &self.waiting[..self.count]);
+        if let Some(last) = interner.entries.len().checked_sub(1) {
+            for probe in waiting {
+                let id = interner.slots[interner.first_slot(probe.hash)] as usize;
+                prefetch(&interner.entries[id.min(last)]);
+            }
+        }
+        self.out
+            .extend(waiting.iter().map(|probe| interner.resolve(probe)));
+        self.count = 0;
+    }
+}
+
+impl Drop for Numbering<'_, '_> {
+    fn drop(&mut self) {
+        self.flush();
+    }
+}
+
+/// Keys that are gathered in order to be numbered together.
+#[derive(Default)]
+pub struct KeyList {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl KeyList {
+    /// Adds the key that is `prefix` and then `rest`.
+    #[inline]
+    pub fn push(&mut self, prefix: &[u8], rest: &[u8]) {
+        if !prefix.is_empty() {
+            self.bytes.extend_from_slice(prefix);
+        }
+        self.bytes.extend_from_slice(rest);
+        self.ends.push(self.bytes.len());
+    }
+
+    /// The number that each key has in `interner`.
+    pub fn numbers_in(&self, interner: &mut Interner) -> Vec<u32> {
+        interner.reserve(self.ends.len());
+        let mut numbers = Vec::with_capacity(self.ends.len());
+        let mut numbering = interner.numbering(&mut numbers);
+        let mut start = 0;
+        for &end in &self.ends {
+            numbering.push(0, &self.bytes[start..end]);
+            start = end;
+        }
+        drop(numbering);
+        numbers
+    }
+}
 
 /// An open-addressing table over one arena, which holds under 4 GB of keys.
 pub struct Interner {
@@ -79,14 +175,14 @@ impl Interner {
     }
 
     #[inline(always)]
-    fn hash(&self, key: &[u8], ends: (u64, u64)) -> usize {
+    fn hash(&self, key: &[u8], ends: (u64, u64)) -> u32 {
         if key.len() <= 16 {
             self.hasher.hash_one((
                 ends.0,
                 ends.1.wrapping_add(key.len() as u64).rotate_left(29),
-            )) as usize
+            )) as u32
         } else {
-            self.hasher.hash_one(key) as usize
+            self.hasher.hash_one(key) as u32
         }
     }
 
@@ -99,11 +195,43 @@ impl Interner {
     /// Like [`intern`](Self::intern), where equal keys with different tags are different.
     #[inline(always)]
     pub fn intern_tagged(&mut self, tag: u8, key: &[u8]) -> u32 {
+        self.resolve(&self.probe(tag, key))
+    }
+
+    /// What numbers many keys faster than [`intern_tagged`](Self::intern_tagged).
+    pub fn numbering<'i, 'k>(&'i mut self, out: &'i mut Vec<u32>) -> Numbering<'i, 'k> {
+        Numbering {
+            interner: self,
+            out,
+            waiting: [Probe::default(); GROUP],
+            count: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn probe<'k>(&self, tag: u8, key: &'k [u8]) -> Probe<'k> {
         assert!(key.len() >> LENGTH_BITS == 0);
-        let label = (tag as u32) << LENGTH_BITS | key.len() as u32;
         let ends = ends(key);
+        Probe {
+            key,
+            ends,
+            label: (tag as u32) << LENGTH_BITS | key.len() as u32,
+            hash: self.hash(key, ends),
+        }
+    }
+
+    #[inline(always)]
+    fn first_slot(&self, hash: u32) -> usize {
+        hash as usize & (self.slots.len() - 1)
+    }
+
+    #[inline(always)]
+    fn resolve(&mut self, probe: &Probe<'_>) -> u32 {
+        let Probe {
+            key, ends, label, ..
+        } = *probe;
         let mask = self.slots.len() - 1;
-        let mut slot = self.hash(key, ends) & mask;
+        let mut slot = self.first_slot(probe.hash);
         while let Some(entry) = self.entries.get(self.slots[slot] as usize) {
             let id = self.slots[slot];
             let alike =
@@ -128,18 +256,32 @@ impl Interner {
         });
         self.arena.extend_from_slice(key);
         if self.entries.len() * 2 > self.slots.len() {
-            let growth = if self.slots.len() < 1 << 18 { 4 } else { 2 };
-            self.slots = vec![EMPTY; self.slots.len() * growth];
-            let mask = self.slots.len() - 1;
-            for (id, entry) in self.entries.iter().enumerate() {
-                let mut slot = self.hash(self.key(id as u32), entry.ends) & mask;
-                while self.slots[slot] != EMPTY {
-                    slot = (slot + 1) & mask;
-                }
-                self.slots[slot] = id as u32;
-            }
+            /// A small table grows fourfold, which spares half of the moves.
+            const SMALL: usize = 1 << 18;
+            let growth = if self.slots.len() < SMALL { 4 } else { 2 };
+            self.grow_to(self.slots.len() * growth);
         }
         id
+    }
+
+    /// Makes room for so many `more` keys.
+    pub fn reserve(&mut self, more: usize) {
+        let slots = (2 * (self.entries.len() + more)).next_power_of_two();
+        if slots > self.slots.len() {
+            self.grow_to(slots);
+        }
+        self.entries.reserve(more);
+    }
+
+    fn grow_to(&mut self, slots: usize) {
+        self.slots = vec![EMPTY; slots];
+        for (entry, id) in self.entries.iter().zip(0..) {
+            let mut slot = self.first_slot(self.hash(self.key(id), entry.ends));
+            while self.slots[slot] != EMPTY {
+                slot = (slot + 1) & (slots - 1);
+            }
+            self.slots[slot] = id;
+        }
     }
 
     /// Sorts `ids` by their keys.
@@ -165,12 +307,23 @@ mod tests {
     fn an_interner_agrees_with_a_map() {
         let mut random = fastrand::Rng::with_seed(7);
         let (mut interner, mut map) = (Interner::default(), BTreeMap::new());
-        for _ in 0..30_000 {
-            let key: Vec<u8> = (0..random.usize(..24))
-                .map(|_| (random.u8(..8) == 0) as u8)
-                .collect();
-            let next = map.len() as u32;
-            assert_eq!(interner.intern(&key), *map.entry(key).or_insert(next));
+        for _ in 0..600 {
+            let (mut list, mut expected) = (KeyList::default(), Vec::new());
+            let is_one_by_one = random.bool();
+            for _ in 0..random.usize(..100) {
+                let key: Vec<u8> = (0..random.usize(..24))
+                    .map(|_| (random.u8(..8) == 0) as u8)
+                    .collect();
+                let next = map.len() as u32;
+                let number = *map.entry(key.clone()).or_insert(next);
+                if is_one_by_one {
+                    assert_eq!(interner.intern(&key), number);
+                } else {
+                    list.push(&[], &key);
+                    expected.push(number);
+                }
+            }
+            assert_eq!(list.numbers_in(&mut interner), expected);
         }
         assert_eq!(
             interner.sorted(0..map.len() as u32),

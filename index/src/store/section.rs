@@ -137,6 +137,14 @@ impl Section {
         Ok(&bytes[..bytes.len().min(range.len() + PADDING)])
     }
 
+    /// Asks for the cache line of the byte at `at`, if there is one.
+    #[inline(always)]
+    pub fn prefetch(&self, at: usize) {
+        if let Some(byte) = self.image.bytes.get(self.start.wrapping_add(at)) {
+            turnaj_codecs::cpu::prefetch(byte);
+        }
+    }
+
     /// The whole section, verified.
     pub fn all(&self) -> Checked<&[u8]> {
         self.get(0..self.len)
@@ -179,15 +187,16 @@ impl Section {
         let before = self.start - self.paged.start;
         let (start, end) = (before + range.start, before + range.end);
         let (first, last) = (start / PAGE, end.saturating_sub(1) / PAGE);
-        if first == last && self.is_verified(first) {
+        if last.wrapping_sub(first) < self.verified_from(first) {
             return Ok(());
         }
         self.verify_pages(first..end.div_ceil(PAGE))
     }
 
+    /// How many pages from `page` on are known to be verified, of those that share its word.
     #[inline(always)]
-    fn is_verified(&self, page: usize) -> bool {
-        self.verified[page / 64].load(Relaxed) >> (page % 64) & 1 == 1
+    fn verified_from(&self, page: usize) -> usize {
+        (self.verified[page / 64].load(Relaxed) >> (page % 64)).trailing_ones() as usize
     }
 
     #[inline(never)]
@@ -199,9 +208,9 @@ impl Section {
         }: Range<usize>,
     ) -> Checked<()> {
         while page < end {
-            let run = (self.verified[page / 64].load(Relaxed) >> (page % 64)).trailing_ones();
+            let run = self.verified_from(page);
             if run > 0 {
-                page += run as usize;
+                page += run;
                 continue;
             }
             let stored = word_at(&self.image.bytes, self.checksums + 4 * page) as u32;

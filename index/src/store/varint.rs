@@ -10,6 +10,31 @@ pub fn put(out: &mut Vec<u8>, mut value: u64) {
     out.push(value as u8);
 }
 
+/// Like [`put`], faster where nobody could foretell whether it takes one byte or two.
+#[inline(always)]
+pub fn put_gap(out: &mut Vec<u8>, value: u32) {
+    if value >= 1 << 14 {
+        return put(out, value.into());
+    }
+    let is_long = value >= 0x80;
+    let end = out.len() + 1 + usize::from(is_long);
+    out.extend_from_slice(&[value as u8 | u8::from(is_long) << 7, (value >> 7) as u8]);
+    out.truncate(end);
+}
+
+/// Like [`take_u32`], as [`put_gap`] is like [`put`].
+#[inline(always)]
+pub fn take_gap(input: &mut &[u8]) -> Option<u32> {
+    match **input {
+        [first, second, ..] if first & second < 0x80 => {
+            let more = first >> 7;
+            *input = &input[1 + more as usize..];
+            Some((first & 0x7f) as u32 | ((second * more) as u32) << 7)
+        }
+        _ => take_u32(input),
+    }
+}
+
 /// Appends the length of `bytes`, then `bytes`.
 pub fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
     put(out, bytes.len() as u64);
@@ -62,6 +87,14 @@ mod tests {
             put(&mut bytes, value);
             assert_eq!(take(&mut &bytes[..]), Some(value));
             assert_eq!(take(&mut &bytes[..bytes.len() - 1]), None);
+            if let Ok(gap) = u32::try_from(value) {
+                let mut same = Vec::new();
+                put_gap(&mut same, gap);
+                assert_eq!(same, bytes);
+                same.push(0xff);
+                let mut rest = &same[..];
+                assert_eq!((take_gap(&mut rest), rest), (Some(gap), &[0xff][..]));
+            }
         }
     }
 }

@@ -25,8 +25,25 @@ pub struct Contrast {
 impl<'a> Matches<'a> {
     /// The values of `layer` that lie at least `min` times within `window` tokens of a match.
     pub fn collocates(&self, layer: &str, window: u32, min: u64) -> Result<Contrast> {
+        let mut vocabulary = Vocabulary::new(&self.corpus, layer)?;
+        // The values take about as long to decode as the neighbours of 10,000 matches to count.
+        let (matches, by_type) = std::thread::scope(|scope| {
+            // A failure is met again below, where the values are wanted.
+            scope.spawn(|| vocabulary.decode_all());
+            self.types_near(window)
+        })?;
+        let mut near = Vec::new();
+        for (source, counts) in by_type.into_iter().enumerate() {
+            for (count, token) in counts.into_iter().zip(0..).filter(|pair| pair.0 > 0) {
+                *slot(&mut near, vocabulary.number(source, token)?) += count;
+            }
+        }
+        self.contrast(vocabulary, &near, matches, min)
+    }
+
+    /// The number of matches and, by source, how often each type lies within `window` of one.
+    fn types_near(&self, window: u32) -> Result<(u64, Vec<Vec<u64>>)> {
         let corpus = &self.corpus;
-        let mut vocabulary = Vocabulary::new(corpus, layer)?;
         let types = corpus.sources.iter().map(|source| source.text.types());
         let mut by_type = Vec::from_iter(types.map(|types| vec![0u64; types as usize]));
         let mut budget = corpus.budget();
@@ -42,14 +59,7 @@ impl<'a> Matches<'a> {
             matches += 1;
             Ok(true)
         })?;
-        vocabulary.decode_all()?;
-        let mut near = Vec::new();
-        for (source, counts) in by_type.into_iter().enumerate() {
-            for (count, token) in counts.into_iter().zip(0..).filter(|pair| pair.0 > 0) {
-                *slot(&mut near, vocabulary.number(source, token)?) += count;
-            }
-        }
-        self.contrast(vocabulary, &near, matches, min)
+        Ok((matches, by_type))
     }
 
     /// The values of `layer` that the matching documents have at least `min` times.

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use turnaj_index::DocSet;
 use turnaj_index::layers::{TypeSet, WORD};
 use turnaj_index::segment::keys::BODY;
@@ -20,6 +21,9 @@ use crate::error::Result;
 use crate::locate::join_overlaps;
 use crate::plan::Plan;
 use crate::{Search, occurrences};
+
+/// So many of a text's different words are tested in about a millisecond.
+const WORDS_A_TASK: u32 = 1 << 14;
 
 /// The clauses of a query that mark something in a body.
 #[derive(Default)]
@@ -149,13 +153,24 @@ impl<'a> Marker<'_, 'a> {
     /// The types that a query without phrases marks wherever they stand.
     fn marked_types(&self) -> Result<TypeSet> {
         let words = &self.source.text.layers()?[0];
-        let mut spelled = Spelled::default();
-        for word in words.values()?.iter() {
-            spelled.push(word);
-            spelled.text.push(' ');
-        }
+        let spellings = words.values()?;
+        let mark_from = |first: u32| -> Result<Vec<Range<u32>>> {
+            let mut spelled = Spelled::default();
+            for number in first..words.count().min(first.saturating_add(WORDS_A_TASK)) {
+                spelled.push(spellings.get(number));
+                spelled.text.push(' ');
+            }
+            let spans = self.marked(&spelled)?.into_iter();
+            Ok(spans
+                .map(|span| first + span.start..first + span.end)
+                .collect())
+        };
+        let firsts = (0..words.count())
+            .into_par_iter()
+            .step_by(WORDS_A_TASK as usize);
+        let marked: Vec<_> = firsts.map(mark_from).collect::<Result<_>>()?;
         let mut values = DocSet::new(words.count());
-        for span in self.marked(&spelled)? {
+        for span in marked.into_iter().flatten() {
             values.insert_range(span);
         }
         items_with(words, &values)

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use serde::Serialize;
-use turnaj_index::columns::{Code, Direction, Quantity, value_key};
+use turnaj_index::columns::{Code, Direction, value_key};
 
-use super::ranges::{FacetRange, in_ranges};
+use super::ranges::{FacetRange, Quantities};
 use super::{Matched, Part};
 use crate::error::Result;
 
@@ -69,10 +69,21 @@ impl<'a> Tally<'a> {
 
     /// The ranks that some match has, increasing.
     pub fn ranks(&self) -> Vec<u32> {
-        let ranks = 0..self.by_rank.len() as u32;
+        /// Most of a field's many values are in no match, and so many are passed at once.
+        const STEP: usize = 16;
+        let mut ranks = Vec::new();
+        for (counts, first) in self.by_rank.chunks(STEP).zip((0..).step_by(STEP)) {
+            if counts.iter().fold(0, |any, count| any | count) > 0 {
+                let own = counts.iter().zip(first..).filter(|(count, _)| **count > 0);
+                ranks.extend(own.map(|(_, rank)| rank));
+            }
+        }
         ranks
-            .filter(|&rank| self.by_rank[rank as usize] > 0)
-            .collect()
+    }
+
+    /// The number of values that some match has.
+    pub fn distinct(&self) -> usize {
+        self.by_rank.iter().filter(|&&count| count > 0).count()
     }
 
     pub fn values(&self, ranks: &[u32]) -> Result<Vec<FacetValue>> {
@@ -87,20 +98,22 @@ impl<'a> Tally<'a> {
         Ok(counted.collect())
     }
 
-    /// The matches that have numbers or dates, as each set of those with its count.
-    fn quantities(&self, sets: &mut Vec<(Vec<Quantity>, u64)>) -> Result<()> {
+    /// Adds the matches that have numbers or dates to `found`.
+    fn add_quantities(&self, found: &mut Quantities) -> Result<()> {
         let column = &self.part.column;
-        let mut ranks = self.ranks();
-        ranks.retain(|&rank| rank < column.quantities());
-        let mut by_rank = vec![None; column.quantities() as usize];
-        for (text, &rank) in column.texts(self.part.lists, &ranks)?.iter().zip(&ranks) {
-            by_rank[rank as usize] = Quantity::parse(text);
+        let parsed = column.parsed_quantities(self.part.lists)?;
+        for (&count, quantity) in self.by_code.iter().zip(parsed) {
+            if let (1.., Some(quantity)) = (count, quantity) {
+                found.add([*quantity], count.into());
+            }
         }
-        for (&count, code) in self.by_code.iter().zip(0..) {
-            if count > 0 {
+        for code in column.values()..column.codes() as u32 {
+            if let count @ 1.. = self.by_code[code as usize] {
                 let ranks = column.ranks(Code(code)).iter();
-                let set = ranks.filter_map(|&rank| *by_rank.get(rank as usize)?);
-                sets.push((set.collect(), u64::from(count)));
+                found.add(
+                    ranks.filter_map(|&rank| *parsed.get(rank as usize)?),
+                    count.into(),
+                );
             }
         }
         Ok(())
@@ -187,11 +200,11 @@ fn ranges(tallies: &[Tally<'_>]) -> Result<Vec<FacetRange>> {
         quantities += sum(first);
         texts += sum(rest);
     }
-    let mut sets = Vec::new();
+    let mut found = Quantities::default();
     if quantities > texts {
         for tally in tallies {
-            tally.quantities(&mut sets)?;
+            tally.add_quantities(&mut found)?;
         }
     }
-    Ok(in_ranges(&sets))
+    Ok(found.in_ranges())
 }

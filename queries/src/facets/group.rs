@@ -13,7 +13,11 @@ use super::Matched;
 use super::count::Tally;
 use crate::error::Result;
 
-/// Each reading of the order goes this many times further than the last.
+/// The first reading of the order takes so many matches for each group that is wanted. For a page
+/// of ten, that is no more than the ranking looks at anyway.
+const MATCHES_A_GROUP: usize = 3;
+
+/// Each further one goes this many times further than the last.
 const GROWTH: usize = 8;
 
 /// The matches that share a value.
@@ -41,7 +45,7 @@ impl Sizes<'_> {
     fn groups(&self) -> usize {
         let values = match &self.totals {
             Some(totals) => totals.len(),
-            None => self.tallies.iter().map(|tally| tally.ranks().len()).sum(),
+            None => self.tallies.iter().map(Tally::distinct).sum(),
         };
         values + usize::from(self.missing > 0)
     }
@@ -98,9 +102,11 @@ impl Matched<'_> {
         let total = sizes.groups();
         let (wanted, mut groups) = (limit.min(total), Vec::new());
         let (mut seen_ranks, mut seen_values) = (HashSet::new(), HashSet::new());
-        let mut read = 0;
+        let mut read = 0usize;
         while groups.len() < wanted {
-            let depth = read.max(wanted).saturating_mul(GROWTH);
+            let depth = read
+                .saturating_mul(GROWTH)
+                .max(wanted.saturating_mul(MATCHES_A_GROUP));
             let matches = first(depth)?;
             for found in matches.iter().skip(read) {
                 if groups.len() >= wanted {

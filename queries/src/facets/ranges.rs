@@ -1,6 +1,6 @@
 //! Divides numbers and dates into a few ranges with round bounds.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::Serialize;
 use turnaj_index::columns::Quantity;
@@ -29,18 +29,18 @@ impl FacetRange {
     /// Values do not say which documents they share, so a document with two values in one range
     /// counts twice here.
     pub fn of<'a>(values: impl IntoIterator<Item = (&'a str, u64)>) -> Vec<FacetRange> {
-        let (mut sets, mut quantities, mut texts) = (Vec::new(), 0u64, 0u64);
+        let (mut found, mut quantities, mut texts) = (Quantities::default(), 0u64, 0u64);
         for (value, count) in values {
             match Quantity::parse(value) {
                 Some(quantity) => {
-                    sets.push((vec![quantity], count));
+                    found.add([quantity], count);
                     quantities = quantities.saturating_add(count);
                 }
                 None => texts = texts.saturating_add(count),
             }
         }
         if quantities > texts {
-            in_ranges(&sets)
+            found.in_ranges()
         } else {
             Vec::new()
         }
@@ -64,21 +64,33 @@ enum Scale {
     },
 }
 
-fn size(quantity: Quantity) -> f64 {
-    match quantity {
-        Quantity::Number(number) => number.value,
-        Quantity::Date(date) => f64::from(date.first_day().0),
+/// A year, a month and a day.
+type Day = (i16, i8, i8);
+
+/// As much of a number or a date as ranges tell apart.
+#[derive(Clone, Copy)]
+struct Point {
+    /// The number, or the date's year.
+    size: f64,
+    day: Option<Day>,
+}
+
+impl Point {
+    fn of(quantity: Quantity) -> Point {
+        match quantity {
+            Quantity::Number(number) => Point {
+                size: number.value,
+                day: None,
+            },
+            Quantity::Date(date) => Point {
+                size: f64::from(date.first_day().0),
+                day: Some(date.first_day()),
+            },
+        }
     }
 }
 
-fn day(quantity: Quantity) -> Option<(i16, i8, i8)> {
-    match quantity {
-        Quantity::Number(_) => None,
-        Quantity::Date(date) => Some(date.first_day()),
-    }
-}
-
-fn month_number((year, month, _): (i16, i8, i8)) -> i64 {
+fn month_number((year, month, _): Day) -> i64 {
     12 * i64::from(year) + i64::from(month - 1)
 }
 
@@ -95,10 +107,11 @@ fn decimal(digits: i64, exponent: i32) -> f64 {
 
 impl Scale {
     /// The finest that needs no more than [`MAX_RANGES`].
-    fn fitting(all: impl Iterator<Item = Quantity> + Clone) -> Option<Scale> {
-        if all.clone().all(|quantity| day(quantity).is_some()) {
-            let days = all.clone().filter_map(day);
-            let (first, last) = (days.clone().min()?, days.max()?);
+    fn fitting(all: &[Point]) -> Option<Scale> {
+        if all.iter().all(|point| point.day.is_some()) {
+            let days = all.iter().filter_map(|point| point.day);
+            let order = |&day: &Day| 32 * month_number(day) + i64::from(day.2);
+            let (first, last) = (days.clone().min_by_key(order)?, days.max_by_key(order)?);
             let months = month_number(last) - month_number(first);
             if months == 0 && i64::from(last.2 - first.2) < MAX_RANGES {
                 let (year, month, _) = first;
@@ -108,12 +121,14 @@ impl Scale {
                 return Some(Scale::Months);
             }
         }
-        let sizes = all.map(size);
+        let sizes = all.iter().map(|point| point.size);
         let (least, most) = (
             sizes.clone().reduce(f64::min)?,
             sizes.clone().reduce(f64::max)?,
         );
-        let is_whole = sizes.clone().all(|size| size.fract() == 0.0);
+        let is_whole = sizes
+            .clone()
+            .all(|size| size as i64 as f64 == size || size.fract() == 0.0);
         let spread = ((most - least) / MAX_RANGES as f64).log10().floor();
         let finest = if is_whole { spread.max(0.0) } else { spread };
         let magnitude = least.abs().max(most.abs());
@@ -150,12 +165,24 @@ impl Scale {
         }
     }
 
-    fn number(self, quantity: Quantity) -> i64 {
-        match (self, day(quantity)) {
+    fn number(self, point: Point) -> i64 {
+        match (self, point.day) {
             (Scale::Days { .. }, Some((_, _, day))) => i64::from(day),
             (Scale::Months, Some(day)) => month_number(day),
-            _ => self.number_of_size(size(quantity)),
+            _ => self.number_of_size(point.size),
         }
+    }
+
+    /// The sizes that surely lie in the range of `number`.
+    fn sizes(self, number: i64) -> Range<f64> {
+        let Scale::Round {
+            digit, exponent, ..
+        } = self
+        else {
+            return 0.0..0.0;
+        };
+        let start = |number: i64| decimal(number.saturating_mul(digit), exponent);
+        start(number)..start(number.saturating_add(1))
     }
 
     fn range(self, number: i64, count: u64) -> FacetRange {
@@ -188,26 +215,62 @@ impl Scale {
     }
 }
 
-/// The ranges of some documents, given as sets of values with the number that have each set.
-/// Empty ranges are left out.
-pub(super) fn in_ranges(sets: &[(Vec<Quantity>, u64)]) -> Vec<FacetRange> {
-    let Some(scale) = Scale::fitting(sets.iter().flat_map(|(set, _)| set.iter().copied())) else {
-        return Vec::new();
-    };
-    let (mut counts, mut numbers) = (BTreeMap::<i64, u64>::new(), Vec::new());
-    for (set, count) in sets {
-        numbers.extend(set.iter().map(|&quantity| scale.number(quantity)));
-        numbers.sort_unstable();
-        numbers.dedup();
-        for number in numbers.drain(..) {
-            let total = counts.entry(number).or_default();
-            *total = total.saturating_add(*count);
-        }
+/// The numbers and dates of some documents: sets of values, with the number that have each set.
+#[derive(Default)]
+pub(super) struct Quantities {
+    points: Vec<Point>,
+    /// Where each set ends among the points, and its documents.
+    sets: Vec<(usize, u64)>,
+}
+
+impl Quantities {
+    pub fn add(&mut self, set: impl IntoIterator<Item = Quantity>, documents: u64) {
+        self.points.extend(set.into_iter().map(Point::of));
+        self.sets.push((self.points.len(), documents));
     }
-    let ranges = counts.into_iter();
-    ranges
-        .map(|(number, count)| scale.range(number, count))
-        .collect()
+
+    /// Empty ranges are left out.
+    pub fn in_ranges(&self) -> Vec<FacetRange> {
+        let Some(scale) = Scale::fitting(&self.points) else {
+            return Vec::new();
+        };
+        // The sets come mostly in order, so a value is mostly in the range of the one before.
+        let (mut number, mut sizes) = (0, 0.0..0.0);
+        let mut ranges = Vec::<Counted>::new();
+        let mut start = 0;
+        for &(end, documents) in &self.sets {
+            for &point in &self.points[start..end] {
+                if !sizes.contains(&point.size) {
+                    number = scale.number(point);
+                    sizes = scale.sizes(number);
+                }
+                match ranges.iter_mut().rfind(|range| range.number == number) {
+                    Some(range) if range.last_set == end => {}
+                    Some(range) => {
+                        range.documents = range.documents.saturating_add(documents);
+                        range.last_set = end;
+                    }
+                    None => ranges.push(Counted {
+                        number,
+                        documents,
+                        last_set: end,
+                    }),
+                }
+            }
+            start = end;
+        }
+        ranges.sort_by_key(|range| range.number);
+        let labelled = |range: Counted| scale.range(range.number, range.documents);
+        ranges.into_iter().map(labelled).collect()
+    }
+}
+
+/// A range and its documents so far.
+struct Counted {
+    number: i64,
+    documents: u64,
+    /// The end of the set that was counted last, so that none counts twice.
+    last_set: usize,
 }
 
 #[cfg(test)]

@@ -189,14 +189,14 @@ impl<'a> Boolean<'a> {
         /// In the time that a document takes to be marked: a look-up in a bitmap and in a packed
         /// list, and the documents that a pass over a set covers.
         const BITMAP_LOOK_UP: u64 = 4;
-        const PACKED_LOOK_UP: u64 = 12;
+        const PACKED_LOOK_UP: u64 = 8;
         const DOCUMENTS_A_STEP: u64 = 128;
-        if !self.optional.iter().all(|clause| clause.is_list()) {
+        let (short, long) = self.optional.split_at(shorter);
+        if !long.iter().all(|clause| clause.is_list()) {
             return true;
         }
-        let (short, long) = self.optional.split_at(shorter);
         let pass = self.documents as u64 / DOCUMENTS_A_STEP;
-        let few: u64 = short.iter().map(|clause| clause.cost()).sum();
+        let few: u64 = short.iter().map(|clause| clause.most_matches()).sum();
         let (mut marking, mut looking) = (few + 2 * pass, 0);
         for clause in long {
             let is_bitmap = clause.bitmap().is_some();
@@ -288,7 +288,8 @@ impl Matcher for Boolean<'_> {
         if !self.is_plain_union() {
             return self.count_conjunction();
         }
-        self.optional.sort_by_key(|clause| clause.cost());
+        self.optional
+            .sort_by_key(|clause| (clause.is_list(), clause.cost()));
         let bitmaps = self
             .optional
             .iter()

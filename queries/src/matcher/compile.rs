@@ -88,7 +88,7 @@ impl<'a> Compiler<'a> {
                     .flat_map(|word| word.meaning.choices(self.segment));
                 WordMatcher::new(self, words[0].field, choices, 0.0)?.map(boxed)
             }
-            Plan::Fallback([first, second]) => match (self.word(first)?, self.word(second)?) {
+            Plan::Fallback(words) => match (self.word(&words[0])?, self.word(&words[1])?) {
                 (Some(first), Some(second)) => Some(boxed(Fallback { first, second })),
                 (first, second) => first.or(second).map(boxed),
             },

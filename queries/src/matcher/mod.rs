@@ -18,10 +18,10 @@ mod top;
 mod word;
 
 pub use compile::Compiler;
-pub use top::Top;
+pub use top::{Top, best_first};
 use turnaj_index::DocSet;
 use turnaj_index::postings::{BLOCK, Matches};
-pub use word::WordMatcher;
+pub use word::{OneForm, WordMatcher};
 
 use crate::error::Result;
 
@@ -99,7 +99,8 @@ impl Batch {
         let mut kept = 0;
         for index in 0..self.len.min(BLOCK) {
             let (doc, score) = (self.docs[index], self.scores[index]);
-            (self.docs[kept % BLOCK], self.scores[kept % BLOCK]) = (doc, score);
+            self.docs[kept % BLOCK] = doc;
+            self.scores[kept % BLOCK] = score;
             kept += wanted(index, doc, score) as usize;
         }
         self.len = kept;
@@ -117,7 +118,8 @@ impl Batch {
     fn keep(&mut self, found: &Matches) {
         for (kept, &index) in found.indexes[..found.len].iter().enumerate() {
             let index = index as usize % BLOCK;
-            (self.docs[kept], self.scores[kept]) = (self.docs[index], self.scores[index]);
+            self.docs[kept % BLOCK] = self.docs[index];
+            self.scores[kept % BLOCK] = self.scores[index];
         }
         self.len = found.len;
     }
@@ -179,6 +181,11 @@ impl<F: FnMut(&[u32])> Sink for F {
 pub trait Matcher {
     /// About how many documents a scan visits.
     fn cost(&self) -> u64;
+
+    /// About how many documents it matches, at most.
+    fn most_matches(&self) -> u64 {
+        self.cost()
+    }
 
     /// No match scores more.
     fn bound(&self) -> Score;

@@ -123,6 +123,7 @@ impl Verifier<'_> {
             spotted,
             spots,
             starts,
+            found,
             ..
         } = self;
         let (spotted, all) = (&spotted[..words], members[0].word.scorer.is_on());
@@ -134,14 +135,19 @@ impl Verifier<'_> {
                     members[member].word.main.list.spots(
                         batch.docs(),
                         offset,
+                        found,
                         spots.iter_mut().skip(column).step_by(words),
                     )?;
                 }
                 let mut kept = 0;
                 for (index, spots) in spots.chunks_exact(words).enumerate().take(batch.len) {
-                    let count = count_sequences(spots, all, starts);
-                    (batch.docs[kept % BLOCK], batch.scores[kept % BLOCK]) =
-                        (batch.docs[index], count as Score);
+                    // Most checks are of two words, and that case is compiled without loops.
+                    let count = match spots.as_array::<2>() {
+                        Some(pair) => count_sequences(pair, all, starts),
+                        None => count_sequences(spots, all, starts),
+                    };
+                    batch.docs[kept % BLOCK] = batch.docs[index];
+                    batch.scores[kept % BLOCK] = count as Score;
                     kept += (count > 0) as usize;
                 }
                 batch.len = kept;

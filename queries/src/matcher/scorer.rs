@@ -2,9 +2,9 @@
 
 use turnaj_codecs::cpu::accelerated;
 use turnaj_index::postings::score::Saturation;
-use turnaj_index::postings::{BLOCK, BlockSink, Lengths, Matches, Postings};
+use turnaj_index::postings::{BLOCK, BlockSink, Lengths, Postings};
 
-use super::{Batch, Score, Sink, select};
+use super::{Batch, Score, Sink};
 use crate::Deadline;
 use crate::error::{Result, SearchError};
 
@@ -18,11 +18,17 @@ pub struct Scorer<'a> {
     pub lengths: Lengths<'a>,
 }
 
-/// No sound index gives a score outside these limits.
+/// The nearest whole number. No sound index gives a score that is negative or has over 50 bits;
+/// any other becomes some number that has not.
 #[inline(always)]
 fn fixed(score: f32) -> Score {
-    (score as i64).clamp(0, 1 << 50) as Score
+    /// From here on a double has no fraction, so its lowest bits are the number that was added.
+    const WHOLE: f64 = (1u64 << 52) as f64;
+    (f64::from(score) + WHOLE).to_bits() % (1 << 50)
 }
+
+/// The scores that are compared with a floor at once, as a bit mask.
+const SCORES_A_STEP: usize = 32;
 
 /// Scores the blocks of a list, and passes on what may reach a sink's floor.
 struct Scoring<'s, 'a> {
@@ -73,38 +79,58 @@ impl Scorer<'_> {
         fixed(self.weight * self.saturation.bound(self.stored, level))
     }
 
+    /// The scores of `docs`, before rounding. What follows them means nothing.
+    #[inline(always)]
+    fn unrounded(&self, docs: &[u32], frequencies: &[u32; BLOCK]) -> [f32; BLOCK] {
+        let lengths = self.lengths.of_each(docs);
+        let mut scores = [0f32; BLOCK];
+        let steps = scores.as_chunks_mut::<SCORES_A_STEP>().0;
+        for (step, scores) in steps.iter_mut().enumerate() {
+            let first = step * SCORES_A_STEP;
+            if first >= docs.len() {
+                break;
+            }
+            for (index, score) in (first..).zip(scores) {
+                // Vector units convert only signed numbers.
+                let (frequency, length) = (frequencies[index] as i32, lengths[index] as i32);
+                *score = self.weight * self.saturation.of(frequency as f32, length as f32);
+            }
+        }
+        scores
+    }
+
     /// Fills `batch` with those of `docs` that may reach `floor`.
     #[inline(always)]
     pub fn fill(&self, docs: &[u32], frequencies: &[u32; BLOCK], floor: Score, batch: &mut Batch) {
-        let mut lengths = [0u32; BLOCK];
-        let mut scores = [0f32; BLOCK];
-        let found = &mut Matches::default();
-        lengths
-            .iter_mut()
-            .zip(docs)
-            .for_each(|(length, &doc)| *length = self.lengths.of(doc));
-        // Whole vectors: what lies past the last document is scored too, and ignored.
-        let len = docs.len().next_multiple_of(8).min(BLOCK);
-        for ((score, &frequency), &length) in
-            scores[..len].iter_mut().zip(frequencies).zip(&lengths)
+        let scores = self.unrounded(docs, frequencies);
+        if floor == 0 {
+            batch.len = docs.len();
+            batch.docs[..docs.len()].copy_from_slice(docs);
+            for (slot, &score) in batch.scores[..docs.len()].iter_mut().zip(&scores) {
+                *slot = fixed(score);
+            }
+            return;
+        }
+        let least = ((floor - 1) as i64 as f32).next_down();
+        let mut kept = 0;
+        for (docs, scores) in docs
+            .chunks(SCORES_A_STEP)
+            .zip(scores.as_chunks::<SCORES_A_STEP>().0)
         {
-            *score = self.weight
-                * self
-                    .saturation
-                    .of(frequency as i32 as f32, length as i32 as f32);
+            let mut passing = 0u32;
+            for (index, &score) in scores.iter().enumerate() {
+                passing |= u32::from(score >= least) << index;
+            }
+            passing &= u32::MAX >> (SCORES_A_STEP - docs.len());
+            while passing != 0 {
+                let index = passing.trailing_zeros() as usize;
+                passing &= passing - 1;
+                batch.docs[kept % BLOCK] = docs[index];
+                batch.scores[kept % BLOCK] = fixed(scores[index]);
+                kept += 1;
+            }
         }
-        let least = (floor as i64 as f32).next_down();
-        select(
-            docs.len(),
-            found,
-            #[inline(always)]
-            |index| scores[index] >= least,
-        );
-        for (kept, &index) in found.indexes[..found.len].iter().enumerate() {
-            (batch.docs[kept], batch.scores[kept]) =
-                (docs[index as usize], fixed(scores[index as usize % BLOCK]));
-        }
-        batch.len = found.len;
+        batch.len = kept;
     }
 
     /// Gives `sink` the documents of `list` that may reach its floor.

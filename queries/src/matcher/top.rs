@@ -7,10 +7,16 @@ use turnaj_index::Address;
 use super::{Batch, Score, Sink};
 use crate::error::Result;
 
+/// A number that sorts matches best first: the complement of the score, the segment, the document.
+#[inline(always)]
+pub fn best_first(Address { segment, doc }: Address, score: Score) -> u128 {
+    (!score as u128) << 64 | (segment as u128) << 32 | doc as u128
+}
+
 /// The `limit` best so far; ties go to the earlier document.
 pub struct Top {
     limit: usize,
-    /// The complement of the score, then the segment and the document: the worst is on top.
+    /// By [`best_first`], so the worst is on top.
     heap: BinaryHeap<u128>,
     floor: Score,
     /// The segment that matches come from.
@@ -39,7 +45,9 @@ impl Top {
                 !(key >> 64) as Score,
             )
         };
-        self.heap.into_sorted_vec().into_iter().map(unpack)
+        let mut keys = self.heap.into_vec();
+        keys.sort_unstable();
+        keys.into_iter().map(unpack)
     }
 }
 
@@ -49,11 +57,24 @@ impl Sink for Top {
     }
 
     fn accept(&mut self, batch: &mut Batch) -> Result<()> {
+        if batch.len / 2 > self.limit {
+            // Selecting has no branches to mispredict, and spares the heap most of a first batch.
+            let mut scores = batch.scores;
+            let (_, &mut least, _) =
+                scores[..batch.len].select_nth_unstable(batch.len - self.limit);
+            batch.prune(least);
+        }
         for (&doc, &score) in batch.docs().iter().zip(&batch.scores) {
             if score < self.floor {
                 continue;
             }
-            let key = (!score as u128) << 64 | (self.segment as u128) << 32 | doc as u128;
+            let key = best_first(
+                Address {
+                    segment: self.segment,
+                    doc,
+                },
+                score,
+            );
             if self.heap.len() < self.limit {
                 self.heap.push(key);
             } else if let Some(mut worst) = self.heap.peek_mut().filter(|worst| key < **worst) {

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use turnaj_codecs::cpu::accelerated;
 use turnaj_index::DocSet;
-use turnaj_index::postings::{BLOCK, Matches, Selection};
-use turnaj_index::segment::Choice;
+use turnaj_index::postings::{BLOCK, FormTest, Matches, Selection};
+use turnaj_index::segment::{Choice, Lists, TermId};
 
 use super::scorer::Scorer;
 use super::{Batch, Compiler, Matcher, Score, Sink, scale, select};
@@ -32,6 +32,12 @@ pub struct WordMatcher<'a> {
     deadline: Deadline,
 }
 
+/// One form of a word, and which of its matcher's lists has it: the main one, or another.
+pub struct OneForm<'a> {
+    other: Option<usize>,
+    test: FormTest<'a>,
+}
+
 /// Passes on the documents that are not among some postings.
 struct Except<'e>(&'e [Posting], &'e mut dyn Sink);
 
@@ -49,7 +55,9 @@ impl Sink for Except<'_> {
             .0
             .get(before(first)..before(last.saturating_add(1)))
             .unwrap_or_default();
-        if !near.is_empty() {
+        // Mostly few are near and none is shared, which a search for each shows soonest.
+        let is_shared = |posting: &Posting| batch.docs().binary_search(&posting.doc).is_ok();
+        if near.len() > batch.len / 4 || near.iter().any(is_shared) {
             batch.retain(|_, doc, _| {
                 while near.first().is_some_and(|posting| posting.doc < doc) {
                     near = &near[1..];
@@ -114,6 +122,26 @@ impl<'a> WordMatcher<'a> {
             frequency = frequency.saturating_add(other.frequency_in(doc)?);
         }
         Ok(frequency)
+    }
+
+    /// The form `term` of its segment's `lists`, if the word has it.
+    pub fn form(&self, lists: &'a Lists, term: TermId) -> Result<Option<OneForm<'a>>> {
+        let others = self.others.iter().enumerate();
+        let others = others.map(|(index, other)| (Some(index), other));
+        for (other, selection) in [(None, &self.main)].into_iter().chain(others) {
+            if let Some(test) = lists.form_test(selection, term)? {
+                return Ok(Some(OneForm { other, test }));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether `doc` has `form`.
+    pub fn has_form(&mut self, form: &mut OneForm<'_>, doc: u32) -> Result<bool> {
+        let selection = form
+            .other
+            .map_or(&mut self.main, |index| &mut self.others[index]);
+        Ok(selection.has_form(&mut form.test, doc)?)
     }
 
     /// Writes the positions in `doc` over `out`: all, or at least the first `most`. Returns false
@@ -225,7 +253,7 @@ impl<'a> WordMatcher<'a> {
         let mut lists = 0;
         for selection in self.others.iter_mut().chain(narrowed) {
             self.deadline.check()?;
-            postings.reserve(selection.list.count() as usize);
+            postings.reserve(selection.most_documents() as usize);
             selection.for_each(|doc, frequency| postings.push(Posting { doc, frequency }))?;
             lists += 1;
         }
@@ -279,6 +307,11 @@ impl Matcher for WordMatcher<'_> {
     fn cost(&self) -> u64 {
         let others = self.others.iter().map(|other| other.list.count() as u64);
         self.main.list.count() as u64 + others.sum::<u64>()
+    }
+
+    fn most_matches(&self) -> u64 {
+        let selections = self.others.iter().chain([&self.main]);
+        selections.map(|own| own.most_documents() as u64).sum()
     }
 
     fn bound(&self) -> Score {

@@ -1,7 +1,9 @@
 //! Turns a syntax tree into a plan.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use smallvec::SmallVec;
 use turnaj_index::Snapshot;
 use turnaj_index::analysis::Analyzer;
 use turnaj_index::postings::score::{Bm25, Saturation, idf};
@@ -47,26 +49,32 @@ impl Choices {
 }
 
 /// A place in a phrase.
-enum Slot {
-    Word(String),
+enum Slot<'q> {
+    Word(Cow<'q, str>),
     Pattern(Arc<crate::pattern::Pattern>, PatternSpec),
 }
 
 /// A phrase before its words are looked up.
 #[derive(Default)]
-struct Slots {
+struct Slots<'q> {
     /// Each with its position.
-    filled: Vec<(u32, Slot)>,
+    filled: SmallVec<[(u32, Slot<'q>); 2]>,
     /// The positions used, by over-long words too.
     length: u32,
 }
 
+/// The plans of one clause in its fields, of which most clauses have one.
+pub(super) type Alternatives<'a> = SmallVec<[Plan<'a>; 1]>;
+
 /// Plans one query. What it makes borrows the snapshot, and not the choices.
 pub struct Planner<'a, 'c> {
     pub(super) snapshot: &'a Snapshot,
-    pub(super) lists: Vec<&'a Lists>,
+    pub(super) lists: SmallVec<[&'a Lists; 4]>,
     pub(super) analyzer: &'c Analyzer,
     choices: &'c Choices,
+    rank: Rank,
+    /// Those that the index has of the fields that a word with none searches.
+    default_fields: SmallVec<[Field<'a>; DEFAULT_FIELDS.len()]>,
     pub(super) weigher: Weigher<'c>,
     pub(super) deadline: Deadline,
     tokens: usize,
@@ -82,12 +90,13 @@ impl<'a, 'c> Planner<'a, 'c> {
         choices: &'c Choices,
         deadline: Deadline,
     ) -> Result<Self> {
-        let lists = snapshot.segments().iter().map(|live| live.segment.lists());
-        Ok(Planner {
+        let mut planner = Planner {
             snapshot,
-            lists: lists.collect::<Result<_, _>>()?,
+            lists: SmallVec::new(),
             analyzer,
             choices,
+            rank: choices.rank_for(analyzer),
+            default_fields: SmallVec::new(),
             weigher: choices
                 .statistics
                 .as_deref()
@@ -96,7 +105,26 @@ impl<'a, 'c> Planner<'a, 'c> {
             tokens: 0,
             patterns: 0,
             expanded: 0,
-        })
+        };
+        for live in snapshot.segments() {
+            planner.lists.push(live.segment.lists()?);
+        }
+        if choices.default_fields.is_empty() {
+            for name in DEFAULT_FIELDS {
+                planner.add_default_field(name);
+            }
+        }
+        for name in &choices.default_fields {
+            planner.add_default_field(name);
+        }
+        Ok(planner)
+    }
+
+    #[inline]
+    fn add_default_field(&mut self, name: &str) {
+        if let Some(field) = self.field(name) {
+            self.default_fields.push(field);
+        }
     }
 
     /// The counts of this snapshot that the plan of `query` rests on.
@@ -110,6 +138,7 @@ impl<'a, 'c> Planner<'a, 'c> {
     }
 
     /// The field called `name`, if any segment has it.
+    #[inline]
     pub fn field(&self, name: &str) -> Option<Field<'a>> {
         let mut found = None;
         let mut totals = FieldTotals::default();
@@ -137,23 +166,25 @@ impl<'a, 'c> Planner<'a, 'c> {
         &mut self,
         name: Option<&str>,
         boost: f32,
-        mut plan_in: impl FnMut(&mut Self, Field<'a>, f32, &mut Vec<Plan<'a>>) -> Result<()>,
+        mut plan_in: impl FnMut(&mut Self, Field<'a>, f32, &mut Alternatives<'a>) -> Result<()>,
     ) -> Result<Option<Plan<'a>>> {
-        let chosen = &self.choices.default_fields;
-        let defaults = match name {
-            None if chosen.is_empty() => &DEFAULT_FIELDS[..],
-            _ => &[],
+        let fields = match name {
+            Some(name) => SmallVec::from_iter(self.field(name)),
+            None => SmallVec::<[_; DEFAULT_FIELDS.len()]>::from_slice(&self.default_fields),
         };
-        let chosen = chosen.iter().filter(|_| name.is_none()).map(String::as_str);
-        let names = name.into_iter().chain(chosen);
-        let mut plans = Vec::new();
-        for name in names.chain(defaults.iter().copied()) {
-            if let Some(field) = self.field(name) {
-                let share = self.choices.rank_for(self.analyzer).share_of(field.name);
-                plan_in(self, field, boost * share, &mut plans)?;
-            }
+        let mut plans = Alternatives::new();
+        for &field in &fields {
+            plan_in(
+                self,
+                field,
+                boost * self.rank.share_of(field.name),
+                &mut plans,
+            )?;
         }
-        Ok(Some(Plan::any(plans)))
+        Ok(match plans.len() {
+            1 => plans.pop(),
+            _ => Some(Plan::any(plans.into_vec())),
+        })
     }
 
     /// The plan of `query`; `None` if it holds nothing that could be a word.
@@ -241,13 +272,17 @@ impl<'a, 'c> Planner<'a, 'c> {
         }
     }
 
-    fn add_text(&mut self, text: &str, slots: &mut Slots) -> Result<()> {
+    fn add_text<'q>(&mut self, text: &'q str, slots: &mut Slots<'q>) -> Result<()> {
         let first = slots.length;
         slots.length += self.analyzer.for_each(text, |token| {
             self.tokens += 1;
+            let word = match text.get(token.start..token.end) {
+                Some(typed) if std::ptr::eq(typed, token.text) => Cow::Borrowed(typed),
+                _ => Cow::Owned(token.text.to_owned()),
+            };
             slots
                 .filled
-                .push((first + token.position, Slot::Word(token.text.to_owned())));
+                .push((first + token.position, Slot::Word(word)));
         });
         if self.tokens > MAX_TOKENS {
             let problem = format!("the query has more than {MAX_TOKENS} words; shorten it");
@@ -259,7 +294,7 @@ impl<'a, 'c> Planner<'a, 'c> {
     fn slots(
         &mut self,
         field: Option<&str>,
-        slots: &Slots,
+        slots: &Slots<'_>,
         exact: bool,
         slop: u32,
         boost: f32,
@@ -271,7 +306,7 @@ impl<'a, 'c> Planner<'a, 'c> {
             match &slots.filled[..] {
                 // A word too long to be indexed matches nothing.
                 [] => {}
-                [(_, Slot::Word(word))] => plans.extend(planner.word(field, word, exact, boost)?),
+                [(_, Slot::Word(word))] => planner.word(field, word, exact, boost, plans)?,
                 [(_, Slot::Pattern(pattern, _))] => {
                     plans.push(planner.set(field, Test::Pattern(pattern.clone()), boost)?)
                 }
@@ -374,7 +409,8 @@ impl<'a, 'c> Planner<'a, 'c> {
         word: &str,
         exact: bool,
         boost: f32,
-    ) -> Result<Option<Plan<'a>>> {
+        plans: &mut Alternatives<'a>,
+    ) -> Result<()> {
         let Senses {
             likely,
             mut other,
@@ -383,7 +419,7 @@ impl<'a, 'c> Planner<'a, 'c> {
         let other_share = if likely.documents > 0 { LESSER } else { 1.0 };
         // A rare misspelling must not outrank the word itself.
         other.documents = other.documents.max(likely.documents);
-        let is_best = self.choices.rank_for(self.analyzer) == Rank::Best;
+        let is_best = self.rank == Rank::Best;
         let is_stop_word = is_best && self.analyzer.is_stop_word(word);
         let boost = if is_stop_word {
             boost * STOP_WORD
@@ -401,22 +437,23 @@ impl<'a, 'c> Planner<'a, 'c> {
             family,
             typed,
         };
-        Ok(match (likely.parts.is_empty(), other.parts.is_empty()) {
+        plans.push(match (likely.parts.is_empty(), other.parts.is_empty()) {
             // A word that nothing has still keeps its neighbours in the query apart.
-            (true, true) if typed.is_none() => None,
-            (_, true) => Some(Plan::Word(word(likely, 1.0, typed))),
-            (true, false) => Some(Plan::Word(word(other, other_share, typed))),
-            (false, false) => Some(Plan::Fallback([
+            (true, true) if typed.is_none() => return Ok(()),
+            (_, true) => Plan::Word(word(likely, 1.0, typed)),
+            (true, false) => Plan::Word(word(other, other_share, typed)),
+            (false, false) => Plan::Fallback(Box::new([
                 word(likely, 1.0, typed),
                 word(other, other_share, None),
             ])),
-        })
+        });
+        Ok(())
     }
 
     fn phrase(
         &mut self,
         field: Field<'a>,
-        slots: &[(u32, Slot)],
+        slots: &[(u32, Slot<'_>)],
         exact: bool,
         slop: u32,
         boost: f32,

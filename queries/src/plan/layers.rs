@@ -51,7 +51,7 @@ impl<'a> Planner<'a, '_> {
             weight: if ranking.is_some() { 0.0 } else { boost },
         };
         Ok(Some(Plan::Layer {
-            clause,
+            clause: Box::new(clause),
             plan: Box::new(Plan::Bool {
                 must: vec![listed],
                 should: Vec::from_iter(ranking),

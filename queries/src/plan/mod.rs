@@ -190,7 +190,7 @@ pub enum Plan<'a> {
     },
     Word(Word<'a>),
     /// The second counts only in documents that lack the first.
-    Fallback([Word<'a>; 2]),
+    Fallback(Box<[Word<'a>; 2]>),
     Phrase(Phrase<'a>),
     Set(Set<'a>),
     /// Documents that were found without the lists, a set for each segment.
@@ -201,7 +201,7 @@ pub enum Plan<'a> {
     },
     /// A value of a layer, with the plan that finds and ranks its documents.
     Layer {
-        clause: LayerClause,
+        clause: Box<LayerClause>,
         plan: Box<Plan<'a>>,
     },
     /// With a `must`, the `should`s only add to the score. With neither, nothing matches.
@@ -217,39 +217,44 @@ impl<'a> Plan<'a> {
     pub fn words(&self) -> &[Word<'a>] {
         match self {
             Plan::Word(word) => std::slice::from_ref(word),
-            Plan::Fallback(words) => words,
+            Plan::Fallback(words) => &words[..],
             _ => &[],
         }
     }
 
     /// Whatever any of `plans` matches.
-    pub fn any(mut plans: Vec<Plan<'a>>) -> Plan<'a> {
-        match plans.len() {
-            1 => plans.remove(0),
-            _ => Plan::Bool {
-                must: Vec::new(),
-                should: plans,
-                must_not: Vec::new(),
-            },
+    pub fn any(plans: Vec<Plan<'a>>) -> Plan<'a> {
+        Plan::Bool {
+            must: Vec::new(),
+            should: plans,
+            must_not: Vec::new(),
         }
     }
 
     /// The clauses that look for something in `field`, but for excluded ones.
     pub fn leaves(&self, field: &str) -> Vec<&Plan<'a>> {
+        let mut leaves = Vec::new();
+        self.push_leaves(field, &mut leaves);
+        leaves
+    }
+
+    fn push_leaves<'p>(&'p self, field: &str, leaves: &mut Vec<&'p Plan<'a>>) {
         let own = match self {
-            Plan::All { .. } | Plan::Listed { .. } => return Vec::new(),
-            Plan::Layer { plan, .. } => return plan.leaves(field),
+            Plan::All { .. } | Plan::Listed { .. } => return,
+            Plan::Layer { plan, .. } => return plan.push_leaves(field, leaves),
             Plan::Bool { must, should, .. } => {
-                return must
-                    .iter()
-                    .chain(should)
-                    .flat_map(|plan| plan.leaves(field))
-                    .collect();
+                for plan in must.iter().chain(should) {
+                    plan.push_leaves(field, leaves);
+                }
+                return;
             }
-            Plan::Word(word) | Plan::Fallback([word, _]) => word.field,
+            Plan::Word(word) => word.field,
+            Plan::Fallback(words) => words[0].field,
             Plan::Phrase(phrase) => phrase.field,
             Plan::Set(set) => set.field,
         };
-        Vec::from_iter((own.name == field).then_some(self))
+        if own.name == field {
+            leaves.push(self);
+        }
     }
 }

@@ -6,7 +6,7 @@ use turnaj_index::postings::score::idf;
 use turnaj_index::segment::keys::BODY;
 use turnaj_index::segment::{Choice, TermId, identity_of};
 
-use super::build::LESSER;
+use super::build::{Alternatives, LESSER};
 use super::statistics::Counted;
 use super::{Field, Meaning, Part, Plan, Planner, Set, Test, Word, expand};
 use crate::error::{Result, SearchError};
@@ -102,7 +102,7 @@ impl<'a> Planner<'a, '_> {
         pattern: &Pattern,
         spec: &PatternSpec,
         boost: f32,
-        plans: &mut Vec<Plan<'a>>,
+        plans: &mut Alternatives<'a>,
     ) -> Result<()> {
         let (by_distance, documents) = self.scored_forms(field, pattern, spec)?;
         for (parts, distance) in by_distance.into_iter().zip(0..) {

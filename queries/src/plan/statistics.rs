@@ -88,7 +88,16 @@ impl Weigher<'_> {
     }
 
     /// The documents of the commonest among `counts`, which make up the sense called `name`.
+    #[inline]
     pub fn commonest(&mut self, name: [&str; 3], counts: &mut [Counted]) -> u64 {
+        match (&*self, &*counts) {
+            (Weigher::Local, []) => 0,
+            (Weigher::Local, [only]) => only.documents,
+            _ => self.commonest_of_any(name, counts),
+        }
+    }
+
+    fn commonest_of_any(&mut self, name: [&str; 3], counts: &mut [Counted]) -> u64 {
         counts.sort_unstable_by_key(|count| count.identity);
         let sums = counts
             .chunk_by(|a, b| a.identity == b.identity)

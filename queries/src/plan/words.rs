@@ -4,9 +4,10 @@
 //! without accents means every stem that some spelling of it has. Neither depends on what else the
 //! index holds, so taking the accents out of a word never loses a document.
 
+use smallvec::SmallVec;
 use turnaj_index::Checked;
 use turnaj_index::analysis::{Analyzer, fold};
-use turnaj_index::segment::{Choice, Lists, Stem};
+use turnaj_index::segment::{Choice, Lists, Stem, StemKey};
 
 use super::statistics::{Counted, Weigher};
 use super::{Family, Meaning, Part};
@@ -24,7 +25,7 @@ pub struct Senses {
 #[derive(Default)]
 struct Gathered {
     parts: Vec<Part>,
-    counts: Vec<Counted>,
+    counts: SmallVec<[Counted; 2]>,
 }
 
 impl Gathered {
@@ -68,21 +69,21 @@ enum Verdict {
 }
 
 /// Stems from the stemmer's word lists end in a full stop, which is no letter of theirs.
-fn letters(stem: &str) -> &str {
-    stem.strip_suffix('.').unwrap_or(stem)
+fn letters(stem: &StemKey) -> &[u8] {
+    stem.family().strip_suffix(b".").unwrap_or(stem.family())
 }
 
 impl Resolver<'_, '_> {
     /// The one form `word`.
     pub fn exact(&mut self, word: &str) -> Checked<Meaning> {
-        let mut gathered = Gathered::default();
-        let documents = self.add_form(word, &mut gathered.parts)?;
+        let mut parts = Vec::new();
+        let documents = self.add_form(word, &mut parts)?;
         let counts = &mut [Counted {
             identity: 0,
             documents,
         }];
         let documents = self.weigher.commonest(["form", self.field, word], counts);
-        Ok(Meaning::new(gathered.parts, documents))
+        Ok(Meaning::new(parts, documents))
     }
 
     /// Appends the lists of the one form `word`, and returns its number of documents.
@@ -138,47 +139,39 @@ impl Resolver<'_, '_> {
     }
 
     fn find_bare(&self, word: &str, found: &mut Found) -> Checked<()> {
-        let own = self.analyzer.stem(word);
-        let judge = |stem: Stem| {
-            if stem.is_own {
-                Verdict::Likely
-            } else {
-                Verdict::Other
-            }
-        };
         let mut outcome = Ok(());
-        self.analyzer.families(word, |family| {
+        let own = self.analyzer.stem_and_families(word, |family| {
             if outcome.is_ok() {
-                outcome = self.add_family(family, &own, judge, found);
+                outcome = self.add_family(&StemKey::of(family), &|_| Verdict::Other, found);
             }
         });
-        outcome
+        outcome?;
+        let judge = |stem: Stem| match stem {
+            Stem { is_own: true, .. } => Verdict::Likely,
+            _ => Verdict::Other,
+        };
+        self.add_family(&StemKey::of(&own), &judge, found)
     }
 
     fn find_accented(&self, word: &str, bare: &str, found: &mut Found) -> Checked<()> {
-        let own = self.analyzer.stem(word);
-        let family = fold(&own);
-        let of_bare = self.analyzer.stem(bare);
-        let is_in_family = of_bare == family;
+        let own = StemKey::of(&self.analyzer.stem(word));
+        let of_bare = StemKey::of(&self.analyzer.stem(bare));
+        let is_in_family = of_bare.is_bare() && of_bare.family() == own.family();
         let judge = |stem: Stem| match stem {
             Stem { is_own: true, .. } => Verdict::Likely,
             Stem { is_bare: true, .. } if is_in_family => Verdict::Other,
             _ => Verdict::Unrelated,
         };
-        self.add_family(&family, &own, judge, found)?;
+        self.add_family(&own, &judge, found)?;
         if is_in_family || of_bare == own {
             return Ok(());
         }
-        let bare_family = fold(&of_bare);
-        if letters(&bare_family) == letters(&family) {
-            let judge = |stem: Stem| {
-                if stem.is_own {
-                    Verdict::Other
-                } else {
-                    Verdict::Unrelated
-                }
+        if letters(&of_bare) == letters(&own) {
+            let judge = |stem: Stem| match stem {
+                Stem { is_own: true, .. } => Verdict::Other,
+                _ => Verdict::Unrelated,
             };
-            return self.add_family(&bare_family, &of_bare, judge, found);
+            return self.add_family(&of_bare, &judge, found);
         }
         // Without its accents the word has the stem of another (`muz`, `muzeum`), so only that
         // very spelling counts.
@@ -196,15 +189,14 @@ impl Resolver<'_, '_> {
 
     fn add_family(
         &self,
-        family: &str,
-        own: &str,
-        judge: impl Fn(Stem) -> Verdict,
+        own: &StemKey,
+        judge: &dyn Fn(Stem) -> Verdict,
         found: &mut Found,
     ) -> Checked<()> {
         for (lists, segment) in self.lists.iter().zip(0..) {
             let mut first = None;
             let (mut gave_any, mut gave_all) = (false, true);
-            lists.family(self.field, family, own, |stem| {
+            lists.family(self.field, own, |stem| {
                 first = first.or(Some(stem));
                 let gathered = match judge(stem) {
                     Verdict::Likely => &mut found.likely,

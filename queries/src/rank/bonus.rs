@@ -13,7 +13,7 @@ use super::cues::{Cue, Cues};
 use super::places::{self, Trace};
 use super::{Candidate, SHARED_NAME, TITLE};
 use crate::error::Result;
-use crate::matcher::{Batch, Compiler, Score, WordMatcher, scale, to_float};
+use crate::matcher::{Batch, Compiler, OneForm, Score, WordMatcher, scale, to_float};
 use crate::plan::{Meaning, Plan};
 use crate::rereading::{self, Rereader};
 
@@ -72,16 +72,25 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    fn matcher(&self, cue: &Cue<'_>, meaning: &Meaning) -> Result<Option<WordMatcher<'a>>> {
-        let choices = meaning.choices(self.compiler.segment);
-        WordMatcher::new(self.compiler, cue.field(), choices, 0.0)
+    /// The lists of `cue` and the form that was typed, as far as the segment has them.
+    fn open(&self, cue: &Cue<'_>) -> Result<Option<(WordMatcher<'a>, Option<OneForm<'a>>)>> {
+        let choices = cue.meaning().choices(self.compiler.segment);
+        let Some(matcher) = WordMatcher::new(self.compiler, cue.field(), choices, 0.0)? else {
+            return Ok(None);
+        };
+        let lists = self.compiler.live().segment.lists()?;
+        let form = match lists.word(BODY, &cue.typed.form)? {
+            Some(term) => matcher.form(lists, term)?,
+            None => None,
+        };
+        Ok(Some((matcher, form)))
     }
 
-    /// The parts that depend on where the words stand.
-    pub fn places(&self, candidates: &mut [Candidate]) -> Result<()> {
-        let (mut matchers, mut traces) = (Vec::new(), Vec::new());
+    /// The parts that depend on where the words stand, and on their forms.
+    pub fn words(&self, candidates: &mut [Candidate]) -> Result<()> {
+        let (mut words, mut traces) = (Vec::new(), Vec::new());
         for cue in self.cues.telling() {
-            matchers.push(self.matcher(cue, cue.meaning())?);
+            words.push(self.open(cue)?);
             traces.push(Trace {
                 weight: cue.weight(),
                 place: cue.place,
@@ -91,27 +100,24 @@ impl<'a> Judge<'a> {
         let is_alone = traces.len() == 1;
         let most = if is_alone { 1 } else { MAX_POSITIONS };
         let (mut rereader, mut cursors) = (None, Vec::new());
-        for Candidate {
-            address,
-            words,
-            bonus,
-            ..
-        } in candidates
-        {
+        for Candidate { address, bonus, .. } in candidates {
             self.compiler.deadline.check()?;
             let mut are_stored = true;
-            for (matcher, trace) in matchers.iter_mut().zip(&mut traces) {
-                if let Some(matcher) = matcher {
-                    are_stored &= matcher.positions(address.doc, most, &mut trace.positions)?;
+            for (word, trace) in words.iter_mut().zip(&mut traces) {
+                let Some((matcher, form)) = word else {
+                    continue;
+                };
+                are_stored &= matcher.positions(address.doc, most, &mut trace.positions)?;
+                if let Some(form) = form
+                    && matcher.has_form(form, address.doc)?
+                {
+                    bonus.as_typed += fixed(AS_TYPED * trace.weight);
                 }
             }
             if !are_stored {
-                let within =
-                    rereading::stretches(matchers.iter_mut().flatten(), None, address.doc)?;
+                let matchers = words.iter_mut().flatten().map(|(matcher, _)| matcher);
+                let within = rereading::stretches(matchers, None, address.doc)?;
                 self.reread(&mut rereader, address.doc, &within, most, &mut traces)?;
-            }
-            for (index, trace) in traces.iter().enumerate() {
-                *words |= u64::from(!trace.positions.is_empty()) << index;
             }
             bonus.early = fixed(EARLY * places::earliness(&traces));
             if !is_alone {
@@ -250,34 +256,5 @@ impl<'a> Judge<'a> {
             BODY,
             &cue.typed.form,
         )?)
-    }
-
-    /// The part for the forms as typed, unless it cannot lift a candidate to `floor`. It comes
-    /// after [`Self::places`].
-    pub fn forms(&self, candidates: &mut [Candidate], floor: Score) -> Result<()> {
-        let amounts = Vec::from_iter(
-            self.cues
-                .telling()
-                .map(|cue| fixed(AS_TYPED * cue.weight())),
-        );
-        for (index, cue) in self.cues.telling().enumerate() {
-            self.compiler.deadline.check()?;
-            let may_rise = |candidate: &&mut Candidate| {
-                let has = |word: &usize| candidate.words >> word & 1 == 1;
-                let open = (index..amounts.len()).filter(has).map(|word| amounts[word]);
-                has(&index) && candidate.score().saturating_add(open.sum()) >= floor
-            };
-            let mut hopeful = candidates.iter_mut().filter(may_rise).peekable();
-            if hopeful.peek().is_some()
-                && let Some(mut matcher) = self.matcher(cue, &self.form(cue)?)?
-            {
-                for candidate in hopeful {
-                    if matcher.frequency(candidate.address.doc)? > 0 {
-                        candidate.bonus.as_typed += amounts[index];
-                    }
-                }
-            }
-        }
-        Ok(())
     }
 }

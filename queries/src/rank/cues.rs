@@ -5,8 +5,8 @@ use turnaj_index::segment::keys::BODY;
 use super::TITLE;
 use crate::plan::{Field, Meaning, Phrase, Plan, Typed, Word};
 
-/// Each word has a bit in a candidate. Further ones count only in the first stage.
-const MAX_WORDS: usize = u64::BITS as usize;
+/// Further words count only in the first stage, which bounds the work on a pasted page.
+const MAX_WORDS: usize = 64;
 
 /// Fewer words are a topic or a name rather than a line that somebody remembers.
 const REMEMBERED_WORDS: usize = 3;
@@ -50,7 +50,8 @@ impl<'p> Cues<'p> {
     pub fn are_in(plan: &Plan<'_>) -> bool {
         match plan {
             Plan::All { .. } | Plan::Listed { .. } | Plan::Layer { .. } => false,
-            Plan::Word(word) | Plan::Fallback([word, _]) => {
+            Plan::Word(_) | Plan::Fallback(_) => {
+                let word = &plan.words()[0];
                 word.typed.is_some() || word.field.name == TITLE
             }
             Plan::Phrase(phrase) => phrase.field.name == TITLE,

@@ -11,7 +11,6 @@ mod bonus;
 mod cues;
 mod places;
 
-use std::cmp::Reverse;
 use std::fmt;
 use std::str::FromStr;
 
@@ -20,7 +19,7 @@ use turnaj_index::analysis::{Analyzer, Lang};
 use turnaj_index::segment::keys::FILE_NAME;
 
 use crate::error::Result;
-use crate::matcher::{Batch, Boxed, Score, Sink, Top};
+use crate::matcher::{Batch, Boxed, Score, Sink, Top, best_first};
 use crate::{Search, SearchError};
 use bonus::{Bonus, Judge};
 use cues::Cues;
@@ -101,8 +100,6 @@ pub(crate) struct Candidate {
     pub address: Address,
     /// The score of the first stage.
     first: Score,
-    /// A bit for each of the query's telling words that its body has.
-    words: u64,
     pub bonus: Bonus,
 }
 
@@ -145,14 +142,7 @@ impl Search<'_> {
         let mut hits = self.first_stage(limit.max(self.window), effort)?;
         let beyond = hits.split_off(self.window.min(hits.len()));
         let mut window = self.window_around(hits, effort)?;
-        self.judge(
-            &mut window,
-            if effort == Effort::Pruned {
-                limit
-            } else {
-                usize::MAX
-            },
-        )?;
+        self.judge(&mut window)?;
         let is_judged = |address: &Address| {
             let place = window.binary_search_by_key(address, |candidate| candidate.address);
             place.is_ok()
@@ -162,7 +152,7 @@ impl Search<'_> {
             .into_iter()
             .filter(|(address, _)| !is_judged(address));
         let mut hits = Vec::from_iter(judged.chain(others));
-        hits.sort_by_key(|&(address, score)| (Reverse(score), address));
+        hits.sort_unstable_by_key(|&(address, score)| best_first(address, score));
         hits.truncate(limit);
         Ok(hits)
     }
@@ -175,7 +165,7 @@ impl Search<'_> {
         let best = self.first_stage(self.window, Effort::Pruned)?;
         let mut window = self.window_around(best, Effort::Pruned)?;
         window.retain(|candidate| addresses.contains(&candidate.address));
-        self.judge(&mut window, usize::MAX)?;
+        self.judge(&mut window)?;
         Ok(window)
     }
 
@@ -205,41 +195,27 @@ impl Search<'_> {
             }
             best.extend(top.finish());
         }
-        best.sort_unstable();
+        best.sort_unstable_by_key(|&(address, _)| best_first(address, 0));
         best.dedup();
         let candidate = |(address, first)| Candidate {
             address,
             first,
-            words: 0,
             bonus: Bonus::default(),
         };
         Ok(best.into_iter().map(candidate).collect())
     }
 
-    /// Gives the sorted `window` its bonuses. Those that cannot be among the first `limit` may
-    /// get less than is theirs.
-    fn judge(&self, window: &mut [Candidate], limit: usize) -> Result<()> {
-        let same_segment = |a: &Candidate, b: &Candidate| a.address.segment == b.address.segment;
-        let mut judges = Vec::new();
-        for own in window.chunk_by_mut(same_segment) {
+    /// Gives the sorted `window` its bonuses.
+    fn judge(&self, window: &mut [Candidate]) -> Result<()> {
+        for own in window.chunk_by_mut(|a, b| a.address.segment == b.address.segment) {
             let segment = own[0].address.segment;
             let judge = Judge {
                 compiler: self.compiler(segment, true),
                 cues: Cues::of(self.plan_for(segment)),
             };
-            judge.places(own)?;
+            judge.words(own)?;
             judge.title(own)?;
             judge.phrase(own)?;
-            judges.push(judge);
-        }
-        // Forms are the dearest to read and add the least, so they come last.
-        let mut scores = Vec::from_iter(window.iter().map(|candidate| Reverse(candidate.score())));
-        let floor = match limit.checked_sub(1).filter(|&last| last < scores.len()) {
-            Some(last) => scores.select_nth_unstable(last).1.0,
-            None => 0,
-        };
-        for (own, judge) in window.chunk_by_mut(same_segment).zip(judges) {
-            judge.forms(own, floor)?;
         }
         Ok(())
     }

@@ -235,12 +235,22 @@ fn comparison<'a>(input: &'a str, scope: Scope<'_>) -> Option<(Query, &'a str)> 
         .then_some((Query::Range { field, low, high }, rest))
 }
 
+/// The bytes of the letters that `input` starts with. Most words are letters of one or two bytes,
+/// none of which is a space or has a meaning in the syntax.
+fn leading_letters(input: &str) -> usize {
+    let in_letter = |b: &u8| b.is_ascii_alphanumeric() || matches!(b, 0x80..0xC0 | 0xC3..=0xDF);
+    input.bytes().take_while(in_letter).count()
+}
+
+/// Whether `input` is surely nothing but a word.
+pub(super) fn is_lone_word(input: &str) -> bool {
+    (1..=super::MAX_QUERY_BYTES).contains(&input.len()) && leading_letters(input) == input.len()
+}
+
 /// A word ends at white space, at a boost, at a bracket that it did not open, or between a colon
 /// and a quote.
 fn word_length(input: &str) -> usize {
-    // Most words are letters of one or two bytes, none of which is a space.
-    let in_letter = |b: &u8| b.is_ascii_alphanumeric() || matches!(b, 0x80..0xC0 | 0xC3..=0xDF);
-    let letters = input.bytes().take_while(in_letter).count();
+    let letters = leading_letters(input);
     if at_clause_end(&input[letters..]) {
         return letters;
     }

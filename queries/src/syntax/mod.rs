@@ -176,6 +176,16 @@ pub type LeafCheck<'a> = &'a dyn Fn(&Query) -> Option<String>;
 /// Parses a query. `is_field` is asked about each lower-cased `name:`; a name it denies is text,
 /// unless a range follows it.
 pub fn parse(input: &str, is_field: &dyn Fn(&str) -> bool) -> Result<Query, SyntaxError> {
+    // The commonest query is one word, which has no syntax.
+    if leaves::is_lone_word(input) {
+        return Ok(Query::Text {
+            field: None,
+            text: input.to_owned(),
+            quoted: false,
+            exact: false,
+            slop: 0,
+        });
+    }
     parser::Parser::new(input, is_field, None).query()
 }
 

@@ -266,3 +266,14 @@ fn escaped_text_is_its_words() {
         assert!(words.eq(text.split_whitespace()), "{text:?}");
     }
 }
+
+#[test]
+fn a_lone_word_parses_as_it_does_between_spaces() {
+    for word in ["žena", "AND", "NOT", "OR", "TO", "1850", "Мир", "a×b"] {
+        assert!(leaves::is_lone_word(word), "{word}");
+        assert_eq!(
+            parse(word, &|_| true),
+            parse(&format!(" {word} "), &|_| true)
+        );
+    }
+}

@@ -39,27 +39,34 @@ pub(super) fn stem(lang: Lang, form: &str) -> Cow<'_, str> {
     }
 }
 
-/// See [`super::Analyzer::families`].
-pub(super) fn families(lang: Lang, bare: &str, emit: &mut dyn FnMut(&str)) {
+/// See [`super::Analyzer::stem_and_families`].
+pub(super) fn stem_and_families<'a>(
+    lang: Lang,
+    bare: &'a str,
+    emit: &mut dyn FnMut(&str),
+) -> Cow<'a, str> {
     if let Some(snowball) = Snowball::of(lang) {
-        return snowball.families(bare, emit);
+        return snowball.stem_and_families(bare, emit);
     }
     let Some((rules, word)) = own_rules(lang).zip(Word::new(bare)) else {
-        return emit(bare);
+        return Cow::Borrowed(bare);
     };
     let mut accents = Accents::unknown();
-    // The families so far, each followed by a space. There are seldom more than two.
-    let mut found = String::with_capacity(2 * bare.len() + 8);
-    loop {
+    let own = rules(word.letters(), &mut accents);
+    // The families so far, with spaces between them. There are seldom more than two.
+    let mut found = String::new();
+    while accents.next_spelling() {
+        if found.is_empty() {
+            found.reserve(2 * bare.len() + 8);
+            word.push_family(&own, &mut found);
+        }
+        found.push(' ');
         let start = found.len();
         word.push_family(&rules(word.letters(), &mut accents), &mut found);
         let (earlier, family) = found.split_at(start);
-        if start == 0 || earlier.split(' ').all(|other| other != family) {
+        if earlier.split_terminator(' ').all(|other| other != family) {
             emit(family);
         }
-        if !accents.next_spelling() {
-            return;
-        }
-        found.push(' ');
     }
+    word.spell(&own)
 }

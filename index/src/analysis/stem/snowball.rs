@@ -77,19 +77,21 @@ impl Snowball {
         if stem.is_empty() { form.into() } else { stem }
     }
 
-    pub fn families(&self, bare: &str, emit: &mut dyn FnMut(&str)) {
+    pub fn stem_and_families<'a>(&self, bare: &'a str, emit: &mut dyn FnMut(&str)) -> Cow<'a, str> {
+        let own = self.stem(bare);
         if self.accented.is_empty() {
-            return emit(&fold(&self.stem(bare)));
+            return own;
         }
-        let mut found: Vec<String> = Vec::new();
-        for spelling in self.spellings(bare) {
-            let stem = self.stem(&spelling);
+        let mut found = vec![fold(&own).into_owned()];
+        for spelling in &self.spellings(bare)[1..] {
+            let stem = self.stem(spelling);
             let family = fold(&stem);
             if found.iter().all(|known| *known != family) {
                 emit(&family);
                 found.push(family.into_owned());
             }
         }
+        own
     }
 
     /// `bare` itself, and all its spellings with accents on as many last letters as is affordable.

@@ -34,7 +34,9 @@ fn words(lists: &str) -> impl Iterator<Item = &str> {
 
 fn all_families(lang: Lang, bare: &str) -> Vec<String> {
     let mut found = Vec::new();
-    families(lang, bare, &mut |family| found.push(family.to_owned()));
+    let own = stem_and_families(lang, bare, &mut |family| found.push(family.to_owned()));
+    assert_eq!(own, stem(lang, bare));
+    found.insert(0, fold(&own).into_owned());
     found
 }
 

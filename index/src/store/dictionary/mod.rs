@@ -46,6 +46,22 @@ fn shared_prefix(a: &[u8], b: &[u8]) -> usize {
     a.iter().zip(b).take_while(|(a, b)| a == b).count()
 }
 
+/// How many of the sorted `heads` are at most `wanted`. The last steps of a search miss the cache,
+/// so each step here looks at several heads, whose misses overlap.
+#[inline(always)]
+fn heads_up_to(heads: &[[u8; 8]], wanted: u64) -> usize {
+    const WAYS: usize = 4;
+    let is_up_to = |head: &[u8; 8]| usize::from(u64::from_be_bytes(*head) <= wanted);
+    let (mut low, mut len) = (0, heads.len());
+    while len >= 2 * WAYS {
+        let (step, rest) = (len / WAYS, &heads[low..low + len]);
+        let passed: usize = (1..WAYS).map(|way| is_up_to(&rest[way * step])).sum();
+        low += passed * step;
+        len -= (WAYS - 1) * step;
+    }
+    low + heads[low..low + len].iter().map(is_up_to).sum::<usize>()
+}
+
 /// Takes a key's shared length and its rest off the front of a front-coded block.
 #[inline(always)]
 fn take_entry<'a>(block: &mut &'a [u8]) -> Option<(usize, &'a [u8])> {
@@ -143,7 +159,7 @@ impl Dictionary {
     }
 
     #[cold]
-    fn malformed(&self) -> crate::Damage {
+    pub(crate) fn malformed(&self) -> crate::Damage {
         self.section.damage(self.blocks, "a key is malformed")
     }
 
@@ -151,10 +167,13 @@ impl Dictionary {
     fn stop_at(&self, key: &[u8]) -> Checked<Stop<'_>> {
         let heads = self.section.get(self.heads.clone())?.as_chunks::<8>().0;
         let wanted = head(key);
-        let mut after = heads.partition_point(|head| u64::from_be_bytes(*head) <= wanted);
+        let mut after = heads_up_to(heads, wanted);
         if after > 0 && u64::from_be_bytes(heads[after - 1]) == wanted {
             // Only the whole first keys tell apart the blocks that start with these eight bytes.
-            let mut low = heads[..after].partition_point(|head| u64::from_be_bytes(*head) < wanted);
+            let mut low = after - 1;
+            if low > 0 && u64::from_be_bytes(heads[low - 1]) == wanted {
+                low = heads[..low].partition_point(|head| u64::from_be_bytes(*head) < wanted);
+            }
             while low < after {
                 let middle = low + (after - low) / 2;
                 let first = self.scan(middle as u32, wanted, 1, key)?;
@@ -216,6 +235,16 @@ impl Dictionary {
             None => self.len,
         };
         Ok(self.rank(prefix)?..end)
+    }
+
+    /// Asks for the memory that reading the key numbered `ordinal` will need.
+    #[inline]
+    pub(crate) fn prefetch(&self, ordinal: u32) -> Checked<()> {
+        let block = (ordinal >> self.shift) as usize;
+        self.section.prefetch(self.heads.start + 8 * block);
+        self.section
+            .prefetch(self.blocks + self.offsets.get(block)? as usize);
+        Ok(())
     }
 
     /// A reader of keys.

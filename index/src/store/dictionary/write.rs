@@ -6,7 +6,7 @@ use crate::store::column::{ColumnWriter, write_blob};
 use crate::store::varint;
 
 /// Collects keys in strictly increasing order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct DictionaryWriter {
     count: u32,
     previous: Vec<u8>,

@@ -4,14 +4,14 @@ use super::letters::Meaning;
 use super::markup::Markup;
 
 /// How many contexts have their counters in the table.
-pub const CONTEXTS: usize = 14;
+pub const CONTEXTS: usize = 10;
 
 /// Among [`Contexts::hashes`], a bit for each of the last 3, 4 and 6 symbols.
 pub const BY_SYMBOLS: u32 = 0b1110;
-/// Likewise for the last one, two and three words.
+/// Likewise for the word so far: alone, after the last word, and after a stem.
 pub const BY_WORDS: u32 = 0b111_0000;
 /// The place of the context whose counters forget quickly.
-pub const FORGETFUL: usize = 13;
+pub const FORGETFUL: usize = 4;
 
 /// How many values [`Contexts::place`] has.
 pub const PLACES: usize = 16;
@@ -36,7 +36,6 @@ struct Word {
     /// Its last two letters.
     ending: u16,
     len: u32,
-    is_capitalised: bool,
 }
 
 #[derive(Default)]
@@ -68,7 +67,7 @@ impl Contexts {
     pub fn update(&mut self, symbol: u8, meaning: Meaning) {
         self.recent = self.recent << 8 | u64::from(symbol);
         match meaning.letter {
-            Some(letter) => self.add_letter(letter, meaning.is_capital),
+            Some(letter) => self.add_letter(letter),
             None => self.add_separator(symbol, meaning.ascii),
         }
         const DIGIT: u64 = 256;
@@ -85,11 +84,8 @@ impl Contexts {
     }
 
     #[inline(always)]
-    fn add_letter(&mut self, letter: u8, is_capital: bool) {
+    fn add_letter(&mut self, letter: u8) {
         let word = &mut self.word;
-        if word.len == 0 {
-            word.is_capitalised = is_capital;
-        }
         word.whole = hash(word.whole, letter.into());
         word.ending = word.ending << 8 | u16::from(letter);
         word.len += 1;
@@ -123,7 +119,6 @@ impl Contexts {
             _ => word.whole,
         };
         let ending = u64::from(word.len.min(STEM)) << 16 | u64::from(word.ending);
-        let two_words = hash(here, previous.whole);
         let in_markup = if self.markup.is_in_tag() {
             here
         } else {
@@ -134,21 +129,14 @@ impl Contexts {
             last(3),
             last(4),
             last(6),
-            hash(here, word.is_capitalised.into()),
-            two_words,
-            hash(two_words, second.whole),
-            hash(here, second.stem),
-            // Agreement: this word's ending after that of the word before, and after a preposition.
-            hash(
-                hash(ending, previous.ending.into()),
-                (self.gap % 256).into(),
-            ),
-            hash(hash(ending, self.governor), (previous.ending % 256).into()),
-            hash(here, previous.ending.into()),
-            hash(self.markup.context(), in_markup),
-            self.shape % (1 << (5 * 9)),
             // Forgetful, so it knows the words of the last pages.
             here,
+            hash(here, previous.whole),
+            hash(here, second.stem),
+            // Agreement: this word's ending after a preposition and the end of the word before.
+            hash(hash(ending, self.governor), (previous.ending % 256).into()),
+            hash(self.markup.context(), in_markup),
+            self.shape % (1 << (5 * 9)),
         ]
     }
 }

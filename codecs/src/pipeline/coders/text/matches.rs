@@ -139,7 +139,7 @@ impl<const MIN: usize> Match<MIN> {
         }
         self.hash = self.hash.wrapping_add(symbol.into()).wrapping_mul(FACTOR);
         self.entry = (self.hash >> 40) as usize & (self.places.len() - 1);
-        pages::prefetch(&self.places[self.entry]);
+        crate::cpu::prefetch(&self.places[self.entry]);
 
         let &symbol = text.get(self.place).filter(|_| self.place > 0)?;
         Some(Candidate {

@@ -1,4 +1,4 @@
-//! Turns sixteen counters into one chance, and learns from the outcome.
+//! Turns twelve counters into one chance, and learns from the outcome.
 //!
 //! Each counter gives two log-odds: its own, and those of what has really followed counters that
 //! looked like it. They are weighed by the sum of three sets of weights, each chosen by another
@@ -15,6 +15,9 @@ use crate::pipeline::coders::range::BitCoder;
 
 /// The contexts of the table, the symbol before, and the match.
 pub const LANES: usize = CONTEXTS + 2;
+
+/// The counters that a vector holds. Those past the lanes are zero, and so give no log-odds.
+pub const VECTOR: usize = 16;
 
 /// How many looks of a counter are told apart: the top four bits of its chance, and its history.
 pub const LOOKS: usize = 16 * (HISTORY as usize + 1);
@@ -134,7 +137,7 @@ pub trait Mixer: Copy {
         self,
         coder: &mut impl BitCoder,
         bit: bool,
-        counters: &mut [u16; LANES],
+        counters: &mut [u16; VECTOR],
         learnt: &mut Learnt,
         situation: Situation,
     ) -> bool;
@@ -154,7 +157,7 @@ impl Mixer for Portable {
         self,
         coder: &mut impl BitCoder,
         bit: bool,
-        counters: &mut [u16; LANES],
+        counters: &mut [u16; VECTOR],
         learnt: &mut Learnt,
         situation: Situation,
     ) -> bool {
@@ -187,7 +190,7 @@ impl Mixer for Portable {
         }
         let dice = learnt.throw_dice();
         let target = if bit { TARGET } else { -TARGET };
-        for (lane, counter) in counters.iter_mut().enumerate() {
+        for (lane, counter) in counters[..LANES].iter_mut().enumerate() {
             let expected = &mut learnt.expected[lane][looks[lane]];
             *expected = expected.saturating_add(scaled(target - (*expected >> 1), LOOK_RATE));
             let least_rate = if lane == FORGETFUL { FORGETFUL_RATE } else { 0 };

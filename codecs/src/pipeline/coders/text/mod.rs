@@ -1,6 +1,6 @@
 //! `cm-text`: context mixing that knows words, their stems and endings, and XML nesting.
 //!
-//! A character is a few binary decisions ([`tree`]). Each of 14 [`contexts`] has a [`counter`] for
+//! A character is a few binary decisions ([`tree`]). Each of 10 [`contexts`] has a [`counter`] for
 //! the decision in a hash [`table`], and so have the character before and the last place where the
 //! text ran the same way ([`matches`]). A [`mixer`] learns whom to trust. After `v krásné Pra`,
 //! the word so far votes for `h` and `z`, and the preposition and the ending `é` choose `z`.

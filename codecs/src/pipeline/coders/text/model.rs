@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::contexts::{CONTEXTS, Contexts, hash};
 use super::letters::Meanings;
 use super::matches::{KINDS, Matches, Prediction};
-use super::mixer::{LANES, Learnt, Mixer, Portable, Situation, learning_rate};
+use super::mixer::{Learnt, Mixer, Portable, Situation, VECTOR, learning_rate};
 use super::table::{Address, Bucket, Memory, Table};
 use super::tree::{Forest, Link};
 use crate::pipeline::coders::range::BitCoder;
@@ -141,7 +141,7 @@ impl<'a> Model<'a> {
                 None => (0, 0),
             };
             let cell = |context: usize| -> &Cell<u16> { &buckets[context][(1 + slot) % 16] };
-            let mut counters = [0; LANES];
+            let mut counters = [0; VECTOR];
             for (context, counter) in counters[..CONTEXTS].iter_mut().enumerate() {
                 *counter = cell(context).get();
             }

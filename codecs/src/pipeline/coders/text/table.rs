@@ -54,8 +54,8 @@ impl<'a> Table<'a> {
     #[inline(always)]
     pub fn address(self, hash: u64) -> Address<'a> {
         let row = &self.0[(((hash >> 32) * self.0.len() as u64) >> 32) as usize];
-        pages::prefetch(&row[0]);
-        pages::prefetch(&row[2]);
+        crate::cpu::prefetch(&row[0]);
+        crate::cpu::prefetch(&row[2]);
         Address {
             row,
             check: (hash >> 16) as u16 | 1,

@@ -1,11 +1,13 @@
-//! The mixer's arithmetic with its sixteen lanes in one AVX2 register.
+//! The mixer's arithmetic with its lanes in one AVX2 register.
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::contexts::FORGETFUL;
 use super::counter::{Dice, FORGETFUL_RATE, HISTORY, PROMOTIONS, RATES, TARGET};
-use super::mixer::{HALF, LANES, LOOK_RATE, LOOKS, Learnt, Mixer, Situation, Weights, decide};
+use super::mixer::{
+    HALF, LANES, LOOK_RATE, LOOKS, Learnt, Mixer, Situation, VECTOR, Weights, decide,
+};
 use crate::cpu::has_avx2;
 use crate::pipeline::coders::range::BitCoder;
 
@@ -13,8 +15,8 @@ use crate::pipeline::coders::range::BitCoder;
 #[derive(Clone, Copy)]
 pub struct Avx2(());
 
-const LEAST_RATES: [u16; LANES] = {
-    let mut rates = [0; LANES];
+const LEAST_RATES: [u16; VECTOR] = {
+    let mut rates = [0; VECTOR];
     rates[FORGETFUL] = FORGETFUL_RATE as u16;
     rates
 };
@@ -25,13 +27,13 @@ impl Avx2 {
     }
 
     #[inline(always)]
-    fn load(self, lanes: [u16; LANES]) -> __m256i {
+    fn load(self, lanes: [u16; VECTOR]) -> __m256i {
         // SAFETY: both types are 32 bytes, and any bits are valid in both.
         unsafe { transmute(lanes) }
     }
 
     #[inline(always)]
-    fn store(self, vector: __m256i) -> [u16; LANES] {
+    fn store(self, vector: __m256i) -> [u16; VECTOR] {
         // SAFETY: as in `load`.
         unsafe { transmute(vector) }
     }
@@ -44,7 +46,7 @@ impl Avx2 {
 
     #[inline(always)]
     fn all(self, number: i16) -> __m256i {
-        self.load([number as u16; LANES])
+        self.load([number as u16; VECTOR])
     }
 
     /// The entry of `table` for each of `levels`.
@@ -135,7 +137,7 @@ impl Mixer for Avx2 {
         self,
         coder: &mut impl BitCoder,
         bit: bool,
-        counters: &mut [u16; LANES],
+        counters: &mut [u16; VECTOR],
         learnt: &mut Learnt,
         situation: Situation,
     ) -> bool {
@@ -147,7 +149,7 @@ impl Mixer for Avx2 {
                 tops,
                 _mm256_and_si256(all, self.all(HISTORY)),
             ));
-            let mut expected = [0; LANES];
+            let mut expected = [0; VECTOR];
             for lane in 0..LANES {
                 expected[lane] = learnt.expected[lane][usize::from(looks[lane]) % LOOKS] as u16;
             }
