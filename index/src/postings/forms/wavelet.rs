@@ -26,7 +26,7 @@ fn shape(counts: impl Iterator<Item = u64>) -> Vec<[Branch; 2]> {
     // The forms before the first, and the nodes from the second on, have a parent.
     let (mut next_form, mut joined_from) = (0, count);
     for node in (0..count).rev() {
-        for side in 0..2 {
+        for side in &mut nodes[node] {
             let lightest_node = Some(joined_from - 1).filter(|&other| other > node);
             let (weight, branch) = match forms.get(next_form) {
                 Some(&(weight, form)) if lightest_node.is_none_or(|n| weight <= weights[n]) => {
@@ -39,7 +39,7 @@ fn shape(counts: impl Iterator<Item = u64>) -> Vec<[Branch; 2]> {
                 }
             };
             weights[node] += weight;
-            nodes[node][side] = branch;
+            *side = branch;
         }
     }
     nodes
