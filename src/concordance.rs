@@ -150,7 +150,7 @@ impl Query<'_> {
         };
         let mut lines = first_lines();
         for (segment, matches) in search.matches()? {
-            let catalogue = snapshot.segments()[segment as usize].segment.catalogue()?;
+            let catalogue = snapshot.live(segment).segment.catalogue()?;
             let mut docs = matches.iter();
             let mut wave = 1;
             while !lines.is_final() {

@@ -1,7 +1,7 @@
 //! Everything that an index holds, one item at a time.
 
 use serde::Serialize;
-use turnaj_index::Address;
+use turnaj_index::{Address, DocId, SegmentId};
 
 use crate::{Document, Error, Index};
 
@@ -49,7 +49,7 @@ pub struct SourceFile {
 pub struct Documents {
     index: Index,
     /// The members of each segment that has some, 64 to a word. Those given out are cleared.
-    remaining: Vec<(u32, Vec<u64>)>,
+    remaining: Vec<(SegmentId, Vec<u64>)>,
     /// The segment in `remaining` and the word in it where the next member may be.
     segment: usize,
     word: usize,
@@ -57,7 +57,7 @@ pub struct Documents {
 }
 
 impl Documents {
-    pub(crate) fn new(index: &Index, sets: Vec<(u32, turnaj_index::DocSet)>) -> Documents {
+    pub(crate) fn new(index: &Index, sets: Vec<(SegmentId, turnaj_index::DocSet)>) -> Documents {
         let words = sets
             .iter()
             .map(|(segment, set)| (*segment, set.words().to_vec()));
@@ -87,7 +87,7 @@ impl Documents {
                 None => (self.segment, self.word) = (self.segment + 1, 0),
                 Some(0) => self.word += 1,
                 Some(word) => {
-                    let doc = self.word as u32 * u64::BITS + word.trailing_zeros();
+                    let doc = DocId(self.word as u32 * u64::BITS + word.trailing_zeros());
                     *word &= *word - 1;
                     self.len -= 1;
                     let segment = *segment;
@@ -125,9 +125,9 @@ impl Index {
     /// Every document that has not been deleted.
     pub fn all_documents(&self) -> Documents {
         let mut sets = Vec::new();
-        for (live, segment) in self.snapshot.segments().iter().zip(0..) {
+        for (live, segment) in self.snapshot.segments().iter().zip(SegmentId::all()) {
             let mut set = turnaj_index::DocSet::new(live.segment.documents());
-            set.insert_range(0..live.segment.documents());
+            set.insert_range(live.segment.docs());
             let deleted = live.deleted().map_or(&[][..], |deleted| deleted.words());
             for (word, deleted) in set.words_mut().iter_mut().zip(deleted) {
                 *word &= !deleted;

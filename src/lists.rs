@@ -157,7 +157,7 @@ impl<'a> Lists<'a> {
                 self.documents - 1
             })
         };
-        let numbers = (0..live.segment.documents()).map(number).collect();
+        let numbers = live.segment.docs().map(number).collect();
         if let Some(own) = lists.field(field) {
             let mut part = Part {
                 lists,
@@ -195,7 +195,7 @@ impl<'a> Lists<'a> {
     /// The id of each document in order of number, and the length of the field in it.
     pub fn lengths(&self) -> impl Iterator<Item = Result<(String, u32), ListError>> {
         self.snapshot.segments().iter().flat_map(move |live| {
-            let documents = (0..live.segment.documents()).filter(|&doc| live.is_live(doc));
+            let documents = live.segment.docs().filter(|&doc| live.is_live(doc));
             documents.map(move |doc| {
                 let lists = live.segment.lists()?;
                 let length = match lists.field(&self.field) {
@@ -259,7 +259,7 @@ impl Part<'_> {
         let mut selection = self.lists.select(&choice, self.lengths)?;
         let mut docs = Vec::new();
         selection.for_each(|doc, frequency| {
-            if let Some(&Some(number)) = self.numbers.get(doc as usize) {
+            if let Some(&Some(number)) = self.numbers.get(doc.index()) {
                 list.documents.push(number);
                 list.frequencies.push(frequency);
                 docs.push(doc);

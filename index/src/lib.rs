@@ -4,14 +4,15 @@
 
 pub mod analysis;
 mod archive;
+mod bitset;
 mod build;
 mod check;
 pub mod columns;
-mod docset;
 mod error;
 mod files;
 pub mod layers;
 mod manifest;
+mod numbering;
 pub mod postings;
 mod progress;
 mod restore;
@@ -24,10 +25,11 @@ mod vault;
 mod workers;
 mod writer;
 
+pub use bitset::{BitSet, DocSet};
 pub use check::Checkup;
-pub use docset::DocSet;
 pub use error::{Damage, Error, Place, Result};
 pub use files::StoredFile;
+pub use numbering::{DocId, DocRange, PostingRank, SegmentId};
 pub use progress::Progress;
 pub use restore::{Lost, Restored};
 pub use segment::sources::FileMetadata;

@@ -1,6 +1,5 @@
 //! One commit of an index, for reading.
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,15 +9,15 @@ use crate::segment::keys::FILE_NAME;
 use crate::segment::{Segment, Source};
 use crate::store::Checked;
 use crate::store::file::{SegmentFile, SegmentFiles};
-use crate::{Damage, DocSet, Error, Result, Settings};
+use crate::{Damage, DocId, DocRange, DocSet, Error, Result, SegmentId, Settings};
 
 /// A document of a snapshot. Addresses sort in the order of the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Address {
     /// The index of its segment.
-    pub segment: u32,
+    pub segment: SegmentId,
     /// Its number there.
-    pub doc: u32,
+    pub doc: DocId,
 }
 
 /// A segment, less what has been deleted from it.
@@ -44,7 +43,10 @@ impl LiveSegment {
             deleted: None,
         };
         for (start, end) in ranges {
-            live.delete(start..end);
+            live.delete(DocRange {
+                start: DocId(start),
+                end: DocId(end),
+            });
         }
         live
     }
@@ -55,7 +57,7 @@ impl LiveSegment {
     }
 
     /// Whether `doc` has not been deleted.
-    pub fn is_live(&self, doc: u32) -> bool {
+    pub fn is_live(&self, doc: DocId) -> bool {
         self.deleted
             .as_ref()
             .is_none_or(|deleted| !deleted.contains(doc))
@@ -67,8 +69,8 @@ impl LiveSegment {
     }
 
     /// How many of `docs` have not been deleted.
-    pub(crate) fn count_live(&self, docs: Range<u32>) -> u64 {
-        let docs = docs.start..docs.end.min(self.entry.documents);
+    pub(crate) fn count_live(&self, docs: DocRange) -> u64 {
+        let docs = docs.within(self.entry.documents);
         match &self.deleted {
             Some(deleted) => docs.filter(|&doc| !deleted.contains(doc)).count() as u64,
             None => docs.len() as u64,
@@ -117,12 +119,13 @@ impl LiveSegment {
         self.segment.reader()?.entries(source, |_, _, _| Ok(()))
     }
 
-    pub(crate) fn delete(&mut self, docs: Range<u32>) {
+    pub(crate) fn delete(&mut self, docs: DocRange) {
         let documents = self.entry.documents;
-        if docs.start < docs.end.min(documents) {
+        let docs = docs.within(documents);
+        if !docs.is_empty() {
             self.deleted
                 .get_or_insert_with(|| DocSet::new(documents))
-                .insert_range(docs.start..docs.end.min(documents));
+                .insert_range(docs);
         }
     }
 
@@ -141,7 +144,7 @@ impl LiveSegment {
 /// The live document of `segments` that has `id`.
 pub(crate) fn find(segments: &[LiveSegment], id: &str) -> Checked<Option<Address>> {
     let mut damage = None;
-    for (live, segment) in segments.iter().zip(0..) {
+    for (live, segment) in segments.iter().zip(SegmentId::all()) {
         match live
             .segment
             .catalogue()
@@ -157,7 +160,7 @@ pub(crate) fn find(segments: &[LiveSegment], id: &str) -> Checked<Option<Address
 
 /// The source that holds the document at `address`.
 pub(crate) fn source_of(segments: &[LiveSegment], address: Address) -> Checked<Source> {
-    let sources = &segments[address.segment as usize]
+    let sources = &segments[address.segment.index()]
         .segment
         .catalogue()?
         .sources;
@@ -277,9 +280,19 @@ impl Snapshot {
         Ok(Vec::from_iter(names))
     }
 
+    /// One of the segments.
+    pub fn live(&self, segment: SegmentId) -> &LiveSegment {
+        &self.segments[segment.index()]
+    }
+
+    /// The numbers of the segments, in order.
+    pub fn segment_ids(&self) -> impl Iterator<Item = SegmentId> + use<> {
+        SegmentId::all().take(self.segments.len())
+    }
+
     /// The segment of `address`.
     pub fn segment(&self, address: Address) -> &Segment {
-        &self.segments[address.segment as usize].segment
+        &self.segments[address.segment.index()].segment
     }
 
     /// The live document that has `id`.

@@ -1,7 +1,7 @@
 //! How a query was understood, and how a score came about.
 
 use turnaj_index::postings::Matches;
-use turnaj_index::{Address, Snapshot};
+use turnaj_index::{Address, DocId, SegmentId, Snapshot};
 
 use crate::Search;
 use crate::error::Result;
@@ -194,7 +194,7 @@ impl Search<'_> {
     }
 
     /// What BM25 takes from the document: the word's frequency and the field's length.
-    fn counts(&self, word: &Word<'_>, segment: u32, doc: u32) -> Result<(u32, u32)> {
+    fn counts(&self, word: &Word<'_>, segment: SegmentId, doc: DocId) -> Result<(u32, u32)> {
         let lists = self.snapshot.segment(Address { segment, doc }).lists()?;
         let matcher = self.compiler(segment, false).word(word)?;
         let frequency = matcher.map_or(Ok(0), |mut matcher| matcher.frequency(doc))?;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use turnaj_index::DocId;
 use turnaj_index::segment::keys::BODY;
 
 use crate::error::Result;
@@ -82,7 +83,7 @@ impl<'a> Locator<'a> {
         })
     }
 
-    fn load(&mut self, doc: u32, most: usize) -> Result<()> {
+    fn load(&mut self, doc: DocId, most: usize) -> Result<()> {
         self.compiler.deadline.check()?;
         let mut are_stored = true;
         for (lookup, positions) in self.lookups.iter_mut().zip(&mut self.positions) {
@@ -112,7 +113,7 @@ impl<'a> Locator<'a> {
     }
 
     /// What has to be read of `doc`.
-    fn stretches(&mut self, doc: u32) -> Result<Vec<Range<u32>>> {
+    fn stretches(&mut self, doc: DocId) -> Result<Vec<Range<u32>>> {
         if self
             .lookups
             .iter()
@@ -136,7 +137,7 @@ impl<'a> Locator<'a> {
 
     /// The matches in `doc` of each clause, in order. An exact phrase is one match. A query of one
     /// word may leave out what lies more than `most` positions after its first match.
-    pub(crate) fn by_clause(&mut self, doc: u32, most: usize) -> Result<Vec<Vec<Range<u32>>>> {
+    pub(crate) fn by_clause(&mut self, doc: DocId, most: usize) -> Result<Vec<Vec<Range<u32>>>> {
         let most = if matches!(self.clauses[..], [Clause { phrase: None, .. }]) {
             most
         } else {
@@ -167,7 +168,7 @@ impl<'a> Locator<'a> {
     }
 
     /// The positions in the body of `doc` that the query matches: sorted and not overlapping.
-    pub fn matches(&mut self, doc: u32) -> Result<Vec<Range<u32>>> {
+    pub fn matches(&mut self, doc: DocId) -> Result<Vec<Range<u32>>> {
         let mut matches = self.by_clause(doc, usize::MAX)?.concat();
         join_overlaps(&mut matches);
         Ok(matches)

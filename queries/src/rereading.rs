@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use turnaj_index::segment::keys::{self, BODY};
 use turnaj_index::segment::{DocumentReader, PassageReader, Symbol, TermId};
-use turnaj_index::{Checked, Snapshot};
+use turnaj_index::{Checked, DocId, SegmentId, Snapshot};
 
 use crate::error::Result;
 use crate::locate::join_overlaps;
@@ -32,7 +32,7 @@ const ONE_PASSAGE: u32 = 512;
 pub fn stretches<'w, 'a: 'w>(
     words: impl Iterator<Item = &'w mut WordMatcher<'a>>,
     phrase: Option<&Phrase<'_>>,
-    doc: u32,
+    doc: DocId,
 ) -> Result<Vec<Range<u32>>> {
     let reach = phrase
         .filter(|phrase| phrase.slop == 0)
@@ -79,7 +79,7 @@ fn intersection(mut a: &[Range<u32>], mut b: &[Range<u32>]) -> Vec<Range<u32>> {
 /// Finds some words in the documents of one segment.
 pub struct Rereader<'a> {
     snapshot: &'a Snapshot,
-    segment: u32,
+    segment: SegmentId,
     field: &'a str,
     words: Vec<&'a Meaning>,
     source: Source<'a>,
@@ -101,11 +101,11 @@ struct SymbolMatcher<'a> {
 impl<'a> Rereader<'a> {
     pub fn new(
         snapshot: &'a Snapshot,
-        segment: u32,
+        segment: SegmentId,
         field: &'a str,
         words: Vec<&'a Meaning>,
     ) -> Checked<Self> {
-        let own = &snapshot.segments()[segment as usize].segment;
+        let own = &snapshot.live(segment).segment;
         let source = match own.passages()?.filter(|_| field == BODY) {
             Some(passages) => {
                 let mut terms = Vec::new();
@@ -139,7 +139,7 @@ impl<'a> Rereader<'a> {
     /// stretches. It may stop `most` positions after the first that it finds.
     pub fn positions(
         &mut self,
-        doc: u32,
+        doc: DocId,
         within: &[Range<u32>],
         most: usize,
         lists: &mut [Vec<u32>],
@@ -159,9 +159,7 @@ impl<'a> Rereader<'a> {
             .iter()
             .map(|word| word.spellings(self.snapshot, self.field));
         let spellings = spellings.collect::<Checked<Vec<_>>>()?;
-        let analyzer = self.snapshot.segments()[self.segment as usize]
-            .segment
-            .analyzer();
+        let analyzer = self.snapshot.live(self.segment).segment.analyzer();
         let document = reader.document(doc)?;
         let fields = document
             .fields
@@ -204,7 +202,7 @@ fn is_past(position: u32, distance: usize, lists: &[Vec<u32>]) -> bool {
 impl SymbolMatcher<'_> {
     fn positions(
         &mut self,
-        doc: u32,
+        doc: DocId,
         within: Range<u32>,
         most: usize,
         lists: &mut [Vec<u32>],

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use turnaj_index::analysis::Analyzer;
 use turnaj_index::postings::{BLOCK, Matches};
-use turnaj_index::{Address, DocSet, Snapshot};
+use turnaj_index::{Address, DocId, DocSet, SegmentId, Snapshot};
 
 use crate::Deadline;
 use crate::corpus::has_layer;
@@ -192,10 +192,8 @@ impl<'a> Search<'a> {
     }
 
     /// The plan that `segment` answers.
-    pub(crate) fn plan_for(&self, segment: u32) -> &Plan<'a> {
-        let version = self.snapshot.segments()[segment as usize]
-            .segment
-            .earlier_analyzer();
+    pub(crate) fn plan_for(&self, segment: SegmentId) -> &Plan<'a> {
+        let version = self.snapshot.live(segment).segment.earlier_analyzer();
         let earlier = self
             .earlier_plans
             .iter()
@@ -213,7 +211,7 @@ impl<'a> Search<'a> {
         self.deadline
     }
 
-    pub(crate) fn compiler(&self, segment: u32, scored: bool) -> Compiler<'_> {
+    pub(crate) fn compiler(&self, segment: SegmentId, scored: bool) -> Compiler<'_> {
         Compiler {
             snapshot: self.snapshot,
             segment,
@@ -226,9 +224,9 @@ impl<'a> Search<'a> {
     fn each(
         &self,
         scored: bool,
-        mut visit: impl FnMut(u32, &mut Boxed<'_>) -> Result<()>,
+        mut visit: impl FnMut(SegmentId, &mut Boxed<'_>) -> Result<()>,
     ) -> Result<()> {
-        for segment in 0..self.snapshot.segments().len() as u32 {
+        for segment in self.snapshot.segment_ids() {
             if let Some(mut matcher) = self
                 .compiler(segment, scored)
                 .compile_live(self.plan_for(segment))?
@@ -248,7 +246,7 @@ impl<'a> Search<'a> {
         let [part, others @ ..] = &first.meaning.parts[..] else {
             return Ok(None);
         };
-        let live = &self.snapshot.segments()[part.segment as usize];
+        let live = self.snapshot.live(part.segment);
         if live.deleted().is_some() {
             return Ok(None);
         }
@@ -344,25 +342,25 @@ impl<'a> Search<'a> {
     }
 
     /// What finds the positions of the matches in the bodies of `segment`.
-    pub fn locator(&self, segment: u32) -> Result<Locator<'_>> {
+    pub fn locator(&self, segment: SegmentId) -> Result<Locator<'_>> {
         Locator::new(self.compiler(segment, false), self.plan_for(segment))
     }
 
     /// What shows the matches in the documents of `segment`.
-    pub fn viewer(&self, segment: u32) -> Result<Viewer<'_>> {
+    pub fn viewer(&self, segment: SegmentId) -> Result<Viewer<'_>> {
         Viewer::new(self.compiler(segment, false), self.plan_for(segment))
     }
 
     /// What `work` makes of each of the increasing `docs` of `segment`, on all cores.
     pub fn view_each<T: Send>(
         &self,
-        segment: u32,
-        docs: &[u32],
-        work: impl Fn(&mut Viewer<'_>, u32) -> Result<T> + Sync,
+        segment: SegmentId,
+        docs: &[DocId],
+        work: impl Fn(&mut Viewer<'_>, DocId) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         /// Each task opens the lists anew, and documents differ much in their matches.
         const TASKS_A_THREAD: usize = 8;
-        let task = |docs: &[u32]| -> Result<Vec<T>> {
+        let task = |docs: &[DocId]| -> Result<Vec<T>> {
             let mut viewer = self.viewer(segment)?;
             docs.iter().map(|&doc| work(&mut viewer, doc)).collect()
         };
@@ -377,14 +375,10 @@ impl<'a> Search<'a> {
     }
 
     /// All matches, as a set for each segment that may have some.
-    pub fn matches(&self) -> Result<Vec<(u32, DocSet)>> {
+    pub fn matches(&self) -> Result<Vec<(SegmentId, DocSet)>> {
         let mut sets = Vec::new();
         self.each(false, |segment, matcher| {
-            let mut set = DocSet::new(
-                self.snapshot.segments()[segment as usize]
-                    .segment
-                    .documents(),
-            );
+            let mut set = DocSet::new(self.snapshot.live(segment).segment.documents());
             matcher.mark(&mut set)?;
             sets.push((segment, set));
             Ok(())

@@ -6,9 +6,9 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use turnaj_index::Checked;
 use turnaj_index::segment::keys::BODY;
 use turnaj_index::segment::{Details, Excerpt, PassageReader, Segment};
+use turnaj_index::{Checked, DocId};
 
 use crate::error::Result;
 use crate::excerpt::{self, Snippet, has_width};
@@ -122,7 +122,7 @@ impl ByPassages<'_> {
     /// ends first. Returns their bytes.
     fn read_around(
         &mut self,
-        doc: u32,
+        doc: DocId,
         positions: &Range<u32>,
         chars: usize,
     ) -> Checked<Range<usize>> {
@@ -147,7 +147,7 @@ impl ByPassages<'_> {
     }
 
     /// The snippet of `doc`, which has `length` words, and the position of its first match.
-    fn snippet(&mut self, doc: u32, length: u32, chars: usize) -> Result<(Snippet, u32)> {
+    fn snippet(&mut self, doc: DocId, length: u32, chars: usize) -> Result<(Snippet, u32)> {
         let by_clause = self.locator.by_clause(doc, SHORT_DOCUMENT as usize)?;
         let place = best_place(&by_clause);
         let mut core = None;
@@ -202,7 +202,7 @@ impl<'a> Viewer<'a> {
     }
 
     /// A snippet of `doc` of at most `chars`, with what else its hit shows.
-    pub fn show(&mut self, doc: u32, chars: usize) -> Result<Shown> {
+    pub fn show(&mut self, doc: DocId, chars: usize) -> Result<Shown> {
         self.compiler.deadline.check()?;
         let segment = self.segment();
         let page = |pages: usize, before: usize| (pages > 0).then_some(before.max(1) as u32);
@@ -241,7 +241,7 @@ impl<'a> Viewer<'a> {
     /// text that reaches more than `chars` to each side, and the match's bytes in it.
     pub fn for_each_match(
         &mut self,
-        doc: u32,
+        doc: DocId,
         chars: usize,
         mut visit: impl FnMut(&str, Range<usize>) -> Result<bool>,
     ) -> Result<()> {

@@ -5,6 +5,13 @@ use crate::bits::Reader;
 /// Why bytes could not be decoded.
 ///
 /// Codes carry no checksum, so damage may also yield wrong values and no error.
+///
+/// ```
+/// use turnaj_codecs::codes::{Codec, DecodeError};
+///
+/// let vbyte: Codec = "vbyte".parse().unwrap();
+/// assert_eq!(vbyte.decode(&[], &mut [0; 3]), Err(DecodeError::Truncated));
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum DecodeError {

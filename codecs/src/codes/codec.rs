@@ -218,6 +218,11 @@ impl FromStr for Codec {
 }
 
 /// A name that no [`Codec`] has. Its message lists those there are.
+///
+/// ```
+/// let unknown = "morse".parse::<turnaj_codecs::codes::Codec>().unwrap_err();
+/// assert!(unknown.to_string().contains("tournament"));
+/// ```
 #[derive(Clone, PartialEq, Eq, Debug, thiserror::Error)]
 #[error(
     "there is no codec `{}`; choose one of {}",

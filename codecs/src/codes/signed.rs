@@ -22,6 +22,16 @@ pub const fn unzigzag(value: u32) -> i32 {
 }
 
 /// How [`Codec::encode_signed`] makes values unsigned. Both ways take all of `i32`.
+///
+/// ```
+/// use turnaj_codecs::codes::{Codec, Signed};
+///
+/// let (codec, mut bytes, mut read) = ("gamma".parse::<Codec>()?, Vec::new(), [0; 3]);
+/// codec.encode_signed(&[-2, 0, 5], Signed::Zigzag, &mut bytes);
+/// codec.decode_signed(&bytes, Signed::Zigzag, &mut read)?;
+/// assert_eq!(read, [-2, 0, 5]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 #[non_exhaustive]
 pub enum Signed {

@@ -11,6 +11,7 @@ use crate::segment::ids::IdsWriter;
 use crate::segment::{Source, sources};
 use crate::store::column::ColumnWriter;
 use crate::store::table::TableWriter;
+use crate::{DocId, DocRange};
 
 /// The memory that a source takes here and in the writer, with its names.
 const SOURCE_MEMORY: usize = 500;
@@ -37,7 +38,7 @@ impl CatalogueWriter {
     }
 
     /// The number of the source of a document that has been pushed.
-    pub fn source_of(&self, doc: u32) -> usize {
+    pub fn source_of(&self, doc: DocId) -> usize {
         self.sources
             .partition_point(|source| source.docs.end <= doc)
     }
@@ -52,7 +53,8 @@ impl CatalogueWriter {
             if let Role::Document { context, .. } = &piece.role {
                 self.push_context(context);
                 let source = &mut self.sources[last];
-                self.gaps.push(source.entries.end - source.docs.end as u64);
+                self.gaps
+                    .push(source.entries.end - u64::from(source.docs.end.0));
                 source.docs.end += 1;
             }
             let source = &mut self.sources[last];
@@ -66,14 +68,14 @@ impl CatalogueWriter {
     fn begin_source(&mut self, piece: &Piece) {
         self.seal_source();
         let last = self.sources.last();
-        let (doc, entry) = last.map_or((0, 0), |last| (last.docs.end, last.entries.end));
+        let (doc, entry) = last.map_or((DocId::FIRST, 0), |last| (last.docs.end, last.entries.end));
         let origin = &piece.origin;
         self.shown.push(origin.shown.clone());
         self.sources.push(Source {
             name: origin.name.clone(),
             kind: origin.kind,
             metadata: origin.metadata,
-            docs: doc..doc,
+            docs: DocRange::new(doc, 0),
             entries: entry..entry,
             root: origin.root,
             reading: origin.reading,

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use turnaj_codecs::packing::{pack, width_of};
 
 use crate::segment::Field;
+use crate::{DocId, DocRange};
 
 /// The lengths of one field, from its first document on.
 struct FieldLengths {
-    first_doc: u32,
+    first_doc: DocId,
     lengths: Vec<u32>,
 }
 
@@ -36,14 +37,14 @@ impl LengthsWriter {
     }
 
     /// Adds documents with their lengths, from a batch that starts at `first_doc`.
-    pub fn push(&mut self, field: String, first_doc: u32, found: &[(u32, u32)]) {
+    pub fn push(&mut self, field: String, first_doc: DocId, found: &[(u32, u32)]) {
         let own = self.0.entry(field).or_insert(FieldLengths {
             first_doc: first_doc + found.first().map_or(0, |first| first.0),
             lengths: Vec::new(),
         });
-        for &(doc, length) in found {
+        for &(index, length) in found {
             own.lengths
-                .resize((first_doc + doc - own.first_doc) as usize, 0);
+                .resize((first_doc + index - own.first_doc) as usize, 0);
             own.lengths.push(length);
         }
     }
@@ -57,7 +58,7 @@ impl LengthsWriter {
                 name,
                 documents: lengths.iter().filter(|&&length| length > 0).count() as u32,
                 positions: lengths.iter().map(|&length| length as u64).sum(),
-                covered: first_doc..first_doc + lengths.len() as u32,
+                covered: DocRange::new(first_doc, lengths.len() as u32),
                 width: width as u8,
                 offset: packed.len(),
             });

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::run::{Entry, PostingSink, RunForm, Sample};
 use super::terms::{ListKeys, TermsWriter};
-use crate::Result;
 use crate::columns::ColumnsWriter;
 use crate::postings::score::Saturation;
 use crate::postings::{FormWriter, Lengths, ListWriter};
@@ -15,6 +14,7 @@ use crate::store::disk::Spill;
 use crate::store::file::SectionWriter;
 use crate::store::section::Section;
 use crate::workers::Workers;
+use crate::{DocId, Result};
 
 /// A task reads each run from its nearest sample, which wastes about 4 KB. With so many bytes a
 /// run, that is a quarter at worst.
@@ -27,7 +27,7 @@ const LEAST_TASK_BYTES: u64 = 512 << 10;
 pub struct SpilledRun {
     pub bytes: Range<u64>,
     pub samples: Vec<Sample>,
-    pub first_doc: u32,
+    pub first_doc: DocId,
 }
 
 impl SpilledRun {
@@ -58,14 +58,14 @@ struct Merged {
 
 /// Takes only the documents of a list.
 #[derive(Default)]
-struct Documents(Vec<u32>);
+struct Documents(Vec<DocId>);
 
 impl PostingSink for Documents {
     fn occurrence(&mut self, _: u32, _: usize) -> Option<()> {
         Some(())
     }
 
-    fn posting(&mut self, doc: u32, _: u32) {
+    fn posting(&mut self, doc: DocId, _: u32) {
         self.0.push(doc);
     }
 }
@@ -205,7 +205,7 @@ struct ListMerger<'a> {
     entry_forms: Vec<RunForm<'a>>,
     places: Vec<u32>,
     /// The documents of all lists so far of a family of several.
-    family_docs: Option<Vec<u32>>,
+    family_docs: Option<Vec<DocId>>,
 }
 
 impl<'a> ListMerger<'a> {
@@ -322,7 +322,7 @@ impl PostingSink for ListMerger<'_> {
     }
 
     #[inline(always)]
-    fn posting(&mut self, doc: u32, frequency: u32) {
+    fn posting(&mut self, doc: DocId, frequency: u32) {
         self.lists.posting(doc, frequency, self.lengths.of(doc));
         if self.forms.len() > 1 {
             self.form_writer.posting();

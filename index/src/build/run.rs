@@ -8,6 +8,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
+use crate::DocId;
 use crate::segment::{keys, stems};
 use crate::store::dictionary::head;
 use crate::store::interner::Interner;
@@ -35,6 +36,7 @@ pub struct Run {
 
 #[derive(Clone, Copy, Default)]
 pub struct Occurrence {
+    /// Counted from the first of the batch.
     pub doc: u32,
     pub position: u32,
     pub term: u32,
@@ -194,7 +196,7 @@ pub struct Entry<'a> {
     pub documents: u32,
     pub form_count: usize,
     forms: &'a [u8],
-    first_doc: u32,
+    first_doc: DocId,
     postings: &'a [u8],
 }
 
@@ -208,7 +210,7 @@ pub struct RunForm<'a> {
 
 impl<'a> Entry<'a> {
     /// Takes an entry off the front of a run whose documents are numbered from `first_doc`.
-    pub fn take(run: &mut &'a [u8], first_doc: u32) -> Option<Entry<'a>> {
+    pub fn take(run: &mut &'a [u8], first_doc: DocId) -> Option<Entry<'a>> {
         let key = varint::take_bytes(run)?;
         Some(Entry {
             head: head(key),
@@ -273,5 +275,5 @@ impl<'a> Entry<'a> {
 pub trait PostingSink {
     /// `form` is a place among the entry's forms; `None` means that there is no such place.
     fn occurrence(&mut self, position: u32, form: usize) -> Option<()>;
-    fn posting(&mut self, doc: u32, frequency: u32);
+    fn posting(&mut self, doc: DocId, frequency: u32);
 }

@@ -26,7 +26,7 @@ use crate::store::file::{FileKind, SectionWriter};
 use crate::store::section::Section;
 use crate::store::varint;
 use crate::workers::Workers;
-use crate::{Error, Profile, Result};
+use crate::{DocId, Error, Profile, Result};
 
 /// The most fields that new documents may bring to a segment; a merge takes any number.
 const MAX_FIELDS: usize = 1024;
@@ -84,7 +84,7 @@ struct ArchivesBuilder {
     packed: Option<(ArchiveWriter, ColumnWriter)>,
     spill: Spill,
     /// The details of each batch that has any: its first document, and where they wait.
-    details: Vec<(u32, Range<u64>)>,
+    details: Vec<(DocId, Range<u64>)>,
     has_fields: bool,
     disk: Disk,
 }
@@ -136,7 +136,7 @@ impl SegmentBuilder {
             layers,
             ..
         } = analysed;
-        let first_doc = self.documents;
+        let first_doc = DocId(self.documents);
         for (field, found) in std::mem::take(&mut content.run.lengths) {
             if self.lists.lengths.fields() >= MAX_FIELDS && !self.lists.lengths.has(&field) {
                 refuse_new_field(&batch, found.first().map_or(0, |first| first.0))?;
@@ -223,12 +223,12 @@ impl SegmentBuilder {
 }
 
 /// Fails at the document numbered `doc` in `batch`, unless that comes from a merge.
-fn refuse_new_field(batch: &Batch, doc: u32) -> Result<()> {
+fn refuse_new_field(batch: &Batch, index: u32) -> Result<()> {
     let mut documents = batch
         .pieces
         .iter()
         .filter(|piece| matches!(piece.role, Role::Document { .. }));
-    let piece = documents.nth(doc as usize).unwrap_or(&batch.pieces[0]);
+    let piece = documents.nth(index as usize).unwrap_or(&batch.pieces[0]);
     if let Role::Document {
         id: Id::Known(_), ..
     } = piece.role
@@ -284,7 +284,7 @@ impl ListsBuilder {
 }
 
 impl ArchivesBuilder {
-    fn push(&mut self, content: Content, first_doc: u32) -> Result<()> {
+    fn push(&mut self, content: Content, first_doc: DocId) -> Result<()> {
         if !content.packed_entries.is_empty() {
             let (archive, entries) = match &mut self.packed {
                 Some(packed) => packed,
@@ -373,7 +373,7 @@ impl ArchivesBuilder {
             let mut rows = &bytes[..];
             while !rows.is_empty() {
                 let (doc, details) = take_row(&mut rows).ok_or_else(|| self.spill.garbled())?;
-                table.push(first_doc + doc, &details, terms)?;
+                table.push(*first_doc + doc, &details, terms)?;
             }
         }
         Ok(table.finish())

@@ -7,9 +7,9 @@
 use std::sync::OnceLock;
 
 use super::Quantity;
-use crate::DocSet;
 use crate::segment::{Lists, keys};
 use crate::store::Checked;
+use crate::{DocId, DocSet};
 
 /// The set of values that a document has.
 ///
@@ -64,7 +64,7 @@ impl Column {
         }
         let mut starts = DocSet::new(documents);
         for doc in runs.starts {
-            starts.insert(doc);
+            starts.insert(DocId(doc));
         }
         let (mut runs_before, mut seen) = (Vec::new(), 0);
         for word in starts.words() {
@@ -116,8 +116,8 @@ impl Column {
     }
 
     /// The ranks of the values of `doc`, increasing; none for a document past the last.
-    pub fn ranks_of(&self, doc: u32) -> &[u32] {
-        let (word, bit) = (doc / u64::BITS, doc % u64::BITS);
+    pub fn ranks_of(&self, doc: DocId) -> &[u32] {
+        let (word, bit) = (doc.0 / u64::BITS, doc.0 % u64::BITS);
         if word as usize >= self.runs_before.len() {
             return &[];
         }
@@ -133,7 +133,7 @@ impl Column {
     /// Calls `visit` with the members of `docs` in increasing order, up to 64 of one run at a
     /// time: their code, a document, and a bit for each member, counted from that document.
     #[inline]
-    pub fn for_each_run(&self, docs: &DocSet, mut visit: impl FnMut(Code, u32, u64)) {
+    pub fn for_each_run(&self, docs: &DocSet, mut visit: impl FnMut(Code, DocId, u64)) {
         turnaj_codecs::cpu::accelerated(
             #[inline(always)]
             || {
@@ -147,7 +147,7 @@ impl Column {
                         let in_run = !later_starts & later_starts.wrapping_sub(1);
                         visit(
                             self.code_at(index, bit),
-                            index as u32 * u64::BITS,
+                            DocId(index as u32 * u64::BITS),
                             rest & in_run,
                         );
                         rest &= !in_run;

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::column::Runs;
 use super::order::{Direction, is_quantity, value_key};
+use crate::DocId;
 use crate::analysis::Lang;
 use crate::segment::{Lists, keys};
 use crate::store::Checked;
@@ -23,7 +24,7 @@ pub fn terms(lists: &Lists, field: &str) -> Checked<Range<u32>> {
 pub struct Values {
     texts: Vec<String>,
     /// Each is a document and the place of a value.
-    pairs: Vec<(u32, u32)>,
+    pairs: Vec<(DocId, u32)>,
 }
 
 impl Values {
@@ -41,7 +42,7 @@ impl Values {
         Ok(values)
     }
 
-    pub fn push(&mut self, text: &str, docs: &[u32]) {
+    pub fn push(&mut self, text: &str, docs: &[DocId]) {
         let place = self.texts.len() as u32;
         self.texts.push(text.to_owned());
         self.pairs.extend(docs.iter().map(|&doc| (doc, place)));
@@ -65,7 +66,7 @@ impl Values {
             *value = ranks[*value as usize];
         }
         // A damaged list must not make a run that no document starts.
-        pairs.retain(|&(doc, _)| doc < documents);
+        pairs.retain(|&(doc, _)| doc < DocId(documents));
         pairs.sort();
         cut(&pairs, documents, &mut runs);
         runs
@@ -77,15 +78,15 @@ pub fn runs(lists: &Lists, field: &str, lang: Lang) -> Checked<Runs> {
 }
 
 /// Fills in the runs of `pairs`, each a document and a rank, sorted.
-fn cut(pairs: &[(u32, u32)], documents: u32, runs: &mut Runs) {
+fn cut(pairs: &[(DocId, u32)], documents: u32, runs: &mut Runs) {
     let no_value = runs.places.len() as u32;
-    let mut push = |doc: u32, code: u32| {
+    let mut push = |doc: DocId, code: u32| {
         if runs.codes.last() != Some(&code) {
-            runs.starts.push(doc);
+            runs.starts.push(doc.0);
             runs.codes.push(code);
         }
     };
-    let (mut next_doc, mut codes_of_sets) = (0, HashMap::<Vec<u32>, u32>::new());
+    let (mut next_doc, mut codes_of_sets) = (DocId::FIRST, HashMap::<Vec<u32>, u32>::new());
     for values in pairs.chunk_by(|a, b| a.0 == b.0) {
         let (doc, first_rank) = values[0];
         if doc > next_doc {
@@ -103,7 +104,7 @@ fn cut(pairs: &[(u32, u32)], documents: u32, runs: &mut Runs) {
         });
         push(doc, *code);
     }
-    if next_doc < documents {
+    if next_doc < DocId(documents) {
         push(next_doc, no_value);
     }
 }

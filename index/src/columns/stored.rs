@@ -7,6 +7,7 @@ use turnaj_codecs::packing::width_of;
 use super::column::Runs;
 use super::derive::{self, Values};
 use super::order::ORDER_VERSION;
+use crate::DocId;
 use crate::analysis::Lang;
 use crate::segment::Lists;
 use crate::store::Checked;
@@ -48,7 +49,7 @@ impl ColumnsWriter {
     }
 
     /// Takes the next value in the order of the dictionary, and the documents that have it.
-    pub fn push(&mut self, field: &str, value: &str, docs: &[u32]) {
+    pub fn push(&mut self, field: &str, value: &str, docs: &[DocId]) {
         if field != self.field {
             self.end_field();
             field.clone_into(&mut self.field);

@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use super::*;
-use crate::{DocSet, Options, Snapshot, Writer};
+use crate::{DocId, DocSet, Options, Snapshot, Writer};
 
 /// Values in their Czech order.
 const ORDERED: [&str; 17] = [
@@ -107,13 +107,16 @@ fn stored_and_derived_columns_hold_the_values_of_each_document() {
         let all = [bytes, in_english].map(|bytes| stored(bytes, Lang::Cs));
         for columns in all.into_iter().chain([Columns::new(None, Lang::Cs)]) {
             columns.verify(lists).unwrap();
-            assert_eq!(columns.get(lists, "colour").unwrap().ranks_of(7), [0u32; 0]);
+            assert_eq!(
+                columns.get(lists, "colour").unwrap().ranks_of(DocId(7)),
+                [0u32; 0]
+            );
             let column = columns.get(lists, "tag").unwrap();
             let mut docs = DocSet::new(model.len() as u32);
-            for (set, doc) in model.iter().zip(0..) {
+            for (set, doc) in model.iter().zip((0..).map(DocId)) {
                 let expected = Vec::from_iter(set.iter().map(|&index| ORDERED[index]));
                 assert_eq!(column.texts(lists, column.ranks_of(doc)).unwrap(), expected);
-                if doc % 3 != 1 {
+                if doc.0 % 3 != 1 {
                     docs.insert(doc);
                 }
             }
@@ -137,7 +140,7 @@ fn a_changed_byte_is_found_and_never_a_panic() {
     let sound = section(lists, Lang::Cs, 1 << 30).unwrap();
     let read = |columns: &Columns| -> Checked<Vec<Vec<String>>> {
         let column = columns.get(lists, "tag")?;
-        let docs = (0..model.len() as u32).step_by(7);
+        let docs = (0..model.len() as u32).step_by(7).map(DocId);
         docs.map(|doc| column.texts(lists, column.ranks_of(doc)))
             .collect()
     };

@@ -30,7 +30,7 @@ pub use turnaj_sources::WORD;
 pub(crate) use write::LayersWriter;
 
 pub use crate::store::interner::Interner;
-use crate::{Checked, DocSet};
+use crate::{BitSet, Checked};
 
 /// The name of the section that holds the layers.
 pub(crate) const SECTION: &str = "layers";
@@ -39,7 +39,7 @@ pub(crate) const SECTION: &str = "layers";
 pub const DOC: &str = "doc";
 
 /// A set of the types of one [`Text`].
-pub type TypeSet = DocSet;
+pub type TypeSet = BitSet<u32>;
 
 /// The tokens of some of a segment's documents, one document after another. Positions count them.
 pub trait Text: Send + Sync {

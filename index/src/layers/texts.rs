@@ -6,6 +6,7 @@ use super::layer::cached;
 use super::read::starts_of;
 use super::words::Words;
 use super::{Layers, SECTION, Text, Tokenised};
+use crate::DocId;
 use crate::segment::Segment;
 use crate::segment::keys::BODY;
 use crate::store::Checked;
@@ -66,7 +67,7 @@ impl Segment {
             return Ok(Plain::NoWords);
         }
         if !self.has_passages()? {
-            let text = Tokenised::read(self, |doc| lengths[doc as usize] > 0)?;
+            let text = Tokenised::read(self, |doc| lengths[doc.index()] > 0)?;
             return Ok(Plain::Tokenised(Box::new(text)));
         }
         match starts_of(lengths) {
@@ -82,10 +83,10 @@ impl Segment {
             return Ok(Vec::new());
         };
         let starts = self.stored_layers()?.map(Layers::starts);
-        let length = |doc: u32| match starts {
-            Some(starts) if starts[doc as usize] < starts[doc as usize + 1] => Ok(0),
+        let length = |doc: DocId| match starts {
+            Some(starts) if starts[doc.index()] < starts[doc.index() + 1] => Ok(0),
             _ => lists.length(body, doc),
         };
-        (0..self.documents()).map(length).collect()
+        self.docs().map(length).collect()
     }
 }

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::{Layer, Strings, Text, TokenReader, TypeSet, WORD, find_among};
+use crate::DocId;
 use crate::analysis::{Analyzer, Unit};
 use crate::segment::Segment;
 use crate::store::Checked;
@@ -26,7 +27,7 @@ pub struct Tokenised {
 
 impl Tokenised {
     /// Reads those documents of `segment` that `is_plain` accepts.
-    pub(crate) fn read(segment: &Segment, is_plain: impl Fn(u32) -> bool) -> Checked<Tokenised> {
+    pub(crate) fn read(segment: &Segment, is_plain: impl Fn(DocId) -> bool) -> Checked<Tokenised> {
         let analyzer = segment.analyzer();
         let analyzer = match analyzer.unit() {
             Unit::Word => analyzer.clone(),
@@ -36,7 +37,7 @@ impl Tokenised {
         let (mut tokens, mut gap_after) = (Vec::new(), Vec::new());
         let mut starts = vec![0];
         let mut reader = segment.reader()?;
-        for doc in 0..segment.documents() {
+        for doc in segment.docs() {
             if is_plain(doc) {
                 let body = reader.document(doc)?.body;
                 let mut intern_gap =

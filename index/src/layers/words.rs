@@ -8,11 +8,11 @@ use std::sync::OnceLock;
 
 use super::layer::cached;
 use super::{Layer, Strings, Text, TokenReader, TypeSet, WORD, find_among};
-use crate::Damage;
 use crate::analysis::MAX_TOKEN_BYTES;
 use crate::segment::keys::BODY;
 use crate::segment::{Excerpt, PassageReader, Segment, Symbol, TermId};
 use crate::store::Checked;
+use crate::{Damage, DocId};
 
 /// The words that are decoded on each side of one that is asked for: a concordance line's worth.
 const MARGIN: u32 = 16;
@@ -126,11 +126,11 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     /// The document of `position`, and as much of `around` as lies in it, counted from its start.
-    fn within_document(&self, position: u32, around: Range<u32>) -> (u32, Range<u32>) {
+    fn within_document(&self, position: u32, around: Range<u32>) -> (DocId, Range<u32>) {
         let doc = self.starts.partition_point(|&start| start <= position) - 1;
         let (first, end) = (self.starts[doc], self.starts[doc + 1]);
         let own = around.start.max(first) - first..around.end.min(end) - first;
-        (doc as u32, own)
+        (DocId(doc as u32), own)
     }
 
     /// Decodes as much of `around` as lies in the document of `position`.
@@ -146,7 +146,7 @@ impl Reader<'_> {
         if self.tokens.len() != own.len() || largest >= self.segment.types() {
             return Err(mismatch(self.segment));
         }
-        let first = self.starts[doc as usize];
+        let first = self.starts[doc.index()];
         self.loaded = first + own.start..first + own.end;
         Ok(())
     }
@@ -189,7 +189,7 @@ impl Reader<'_> {
             open()?.for_each(|doc, _| docs.push(doc))?;
             let mut selection = open()?;
             for doc in docs {
-                let Some(&[start, end]) = self.starts.get(doc as usize..doc as usize + 2) else {
+                let Some(&[start, end]) = self.starts.get(doc.index()..doc.index() + 2) else {
                     return Err(mismatch(self.segment));
                 };
                 stretches.clear();
@@ -281,8 +281,8 @@ impl TokenReader for Reader<'_> {
                 return Err(mismatch(self.segment));
             }
             // The space before a word belongs to it, so the last word's gap is not whole.
-            let first = self.starts[doc as usize];
-            let ends_document = first + own.end == self.starts[doc as usize + 1];
+            let first = self.starts[doc.index()];
+            let ends_document = first + own.end == self.starts[doc.index() + 1];
             self.spelled = first + own.start..first + own.end - u32::from(!ends_document);
         }
         let Excerpt { text, words, .. } = &self.excerpt;

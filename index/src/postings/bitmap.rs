@@ -1,5 +1,7 @@
 //! The documents of a dense list: a bit each, then the number of ones before every 256 bits.
 
+use crate::DocId;
+
 use turnaj_codecs::packing::mask;
 
 const LINE: usize = 32;
@@ -43,13 +45,13 @@ impl<'a> Bitmap<'a> {
     }
 
     #[inline(always)]
-    pub fn contains(&self, doc: u32) -> bool {
+    pub fn contains(&self, DocId(doc): DocId) -> bool {
         self.word(doc as usize / 64) >> (doc % 64) & 1 == 1
     }
 
     /// The number of documents before `doc`.
     #[inline(always)]
-    pub fn rank(&self, doc: u32) -> u32 {
+    pub fn rank(&self, DocId(doc): DocId) -> u32 {
         let (line, within) = (doc as usize / 256, doc as usize / 64 % 4);
         let (Some(words), Some(before)) = (
             self.words.as_chunks::<4>().0.get(line),
@@ -105,7 +107,7 @@ impl<'a> Bitmap<'a> {
 
     /// The documents before `doc`, nearest first.
     #[inline(always)]
-    pub fn before(self, doc: u32) -> impl Iterator<Item = u32> + 'a {
+    pub fn before(self, DocId(doc): DocId) -> impl Iterator<Item = DocId> + 'a {
         let mut index = doc as usize / 64;
         let mut word = self.word(index) & mask(doc % 64);
         std::iter::from_fn(
@@ -117,7 +119,7 @@ impl<'a> Bitmap<'a> {
                 }
                 let bit = word.ilog2();
                 word ^= 1 << bit;
-                Some(index as u32 * 64 + bit)
+                Some(DocId(index as u32 * 64 + bit))
             },
         )
     }

@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use turnaj_codecs::packing::Packer;
 
-use super::BLOCK;
 use super::list::{NO_BLOCK, Postings};
 use crate::store::Checked;
 use crate::store::bits::{BitReader, put_below, put_gamma};
+use crate::{DocId, PostingRank};
 
 /// The number of passages of `1 << shift` positions in a field of `length`.
 fn passages(length: u32, shift: u8) -> u32 {
@@ -101,11 +101,15 @@ impl Default for CoarseState {
 impl Postings<'_> {
     /// Appends the stretches of positions within which the posting at `rank` lies, in order.
     /// The list must have no positions.
-    pub(super) fn stretches(&mut self, rank: u32, out: &mut Vec<Range<u32>>) -> Checked<()> {
-        let (block, wanted) = (rank as usize / BLOCK, rank as usize % BLOCK);
+    pub(super) fn stretches(
+        &mut self,
+        rank: PostingRank,
+        out: &mut Vec<Range<u32>>,
+    ) -> Checked<()> {
+        let (block, wanted) = (rank.block(), rank.in_block());
         self.load_frequencies(block)?;
         self.docs(block)?;
-        let length = self.lengths.of(self.docs[wanted]);
+        let length = self.lengths.of(DocId(self.docs[wanted]));
         let shift = self.source.layout.passage_shift;
         let Some(shift) = shift.filter(|&shift| passages(length, shift) > 1) else {
             out.push(0..length);
@@ -122,7 +126,7 @@ impl Postings<'_> {
         let mut bits = BitReader::at(self.stream(2, block)?, state.bit);
         let mut own = Vec::new();
         for index in state.index..=wanted {
-            let total = passages(self.lengths.of(self.docs[index]), shift);
+            let total = passages(self.lengths.of(DocId(self.docs[index])), shift);
             own.clear();
             read(self.loaded_frequency(index), total, &mut bits, &mut own)
                 .ok_or_else(|| self.malformed())?;

@@ -5,14 +5,15 @@ use turnaj_codecs::packing::Packed;
 use super::list::{NO_BLOCK, Postings};
 use super::patched::Block;
 use super::{BLOCK, HAS_FREQUENCIES};
+use crate::PostingRank;
 use crate::store::Checked;
 
 impl Postings<'_> {
     /// The frequency of the posting at `rank`.
     #[inline(always)]
-    pub fn frequency(&mut self, rank: u32) -> Checked<u32> {
-        self.load_frequencies(rank as usize / BLOCK)?;
-        Ok(self.loaded_frequency(rank as usize % BLOCK))
+    pub fn frequency(&mut self, rank: PostingRank) -> Checked<u32> {
+        self.load_frequencies(rank.block())?;
+        Ok(self.loaded_frequency(rank.in_block()))
     }
 
     /// The frequencies of `block`, at the start of `out`.

@@ -13,9 +13,9 @@ use super::coarse::CoarseState;
 use super::patched::Block;
 use super::positions::PositionState;
 use super::{BLOCK, DocCode, HAS_FREQUENCIES, HAS_POSITIONS, Layout, Lengths, tiny};
-use crate::Damage;
 use crate::store::section::Section;
 use crate::store::{Checked, varint};
+use crate::{Damage, DocId, PostingRank};
 
 /// No block has this number.
 pub(super) const NO_BLOCK: usize = usize::MAX;
@@ -297,11 +297,11 @@ impl<'a> Postings<'a> {
 
     /// The documents of `block`.
     #[inline(always)]
-    pub fn docs(&mut self, block: usize) -> Checked<&[u32]> {
+    pub fn docs(&mut self, block: usize) -> Checked<&[DocId]> {
         if block != self.doc_block {
             self.load_docs(block)?;
         }
-        Ok(&self.docs[..self.block_len(block)])
+        Ok(DocId::of_numbers(&self.docs[..self.block_len(block)]))
     }
 
     #[inline(never)]
@@ -371,7 +371,7 @@ impl<'a> Postings<'a> {
 
     /// The first block whose last document is at least `doc`, or else the last block.
     #[inline(always)]
-    fn block_of(&self, doc: u32) -> usize {
+    fn block_of(&self, DocId(doc): DocId) -> usize {
         let next = self.doc_block.wrapping_add(1);
         let (mut low, mut len) = (0, self.blocks());
         if doc >= self.covered.end && next < len {
@@ -394,11 +394,11 @@ impl<'a> Postings<'a> {
 
     /// Loads the block that would hold `doc`, and returns the index where it would be.
     #[inline(always)]
-    fn seek(&mut self, doc: u32) -> Checked<usize> {
-        if !self.covered.contains(&doc) {
+    fn seek(&mut self, doc: DocId) -> Checked<usize> {
+        if !self.covered.contains(&doc.0) {
             self.docs(self.block_of(doc))?;
         }
-        Ok(place_in(&self.docs, doc))
+        Ok(place_in(&self.docs, doc.0))
     }
 
     /// Loads the block that would hold `docs[next]`, and adds to `found` those of the increasing
@@ -406,11 +406,11 @@ impl<'a> Postings<'a> {
     #[inline(always)]
     pub(super) fn intersect_block(
         &mut self,
-        docs: &[u32],
+        docs: &[DocId],
         next: usize,
         found: &mut Matches,
     ) -> Checked<usize> {
-        if !self.covered.contains(&docs[next]) {
+        if !self.covered.contains(&docs[next].0) {
             self.docs(self.block_of(docs[next]))?;
         }
         let block = SortedBlock {
@@ -419,7 +419,7 @@ impl<'a> Postings<'a> {
             end: self.covered.end,
         };
         // Damage may send a document to a block that does not answer for it.
-        Ok(intersect(block, docs, next, found).max(next + 1))
+        Ok(intersect(block, DocId::numbers(docs), next, found).max(next + 1))
     }
 
     /// No document of `block` is later.
@@ -434,21 +434,26 @@ impl<'a> Postings<'a> {
 
     /// The rank of `doc`, if the list holds it.
     #[inline(always)]
-    pub fn rank(&mut self, doc: u32) -> Checked<Option<u32>> {
+    pub fn rank(&mut self, doc: DocId) -> Checked<Option<PostingRank>> {
         if let Some(bitmap) = self.bitmap {
             return Ok(bitmap.contains(doc).then(
                 #[inline(always)]
-                || bitmap.rank(doc),
+                || PostingRank(bitmap.rank(doc)),
             ));
         }
         let at = self.seek(doc)?;
-        Ok((self.docs[at] == doc).then_some((self.doc_block * BLOCK + at) as u32))
+        Ok((self.docs[at] == doc.0).then_some(PostingRank::new(self.doc_block, at)))
     }
 
     /// Finds which of at most [`BLOCK`] increasing `docs` the list holds.
     /// Their ranks are found only if `ranked`.
     #[inline(always)]
-    pub fn intersect(&mut self, docs: &[u32], ranked: bool, matches: &mut Matches) -> Checked<()> {
+    pub fn intersect(
+        &mut self,
+        docs: &[DocId],
+        ranked: bool,
+        matches: &mut Matches,
+    ) -> Checked<()> {
         let mut len = 0;
         if let Some(bitmap) = self.bitmap {
             for (index, &doc) in docs.iter().enumerate() {
@@ -483,7 +488,7 @@ impl<'a> Postings<'a> {
 
     /// Whether the list may hold one of the increasing `docs`. Only a short list ever denies it.
     #[inline]
-    pub fn may_have_any(&mut self, docs: &[u32]) -> Checked<bool> {
+    pub fn may_have_any(&mut self, docs: &[DocId]) -> Checked<bool> {
         let (Some(&first), Some(&last)) = (docs.first(), docs.last()) else {
             return Ok(false);
         };
@@ -491,7 +496,9 @@ impl<'a> Postings<'a> {
             return Ok(true);
         }
         let from = self.seek(first)?;
-        let mut near = self.docs[from..].iter().take_while(|&&doc| doc <= last);
+        let mut near = DocId::of_numbers(&self.docs[from..])
+            .iter()
+            .take_while(|&&doc| doc <= last);
         Ok(near.any(|doc| docs.binary_search(doc).is_ok()))
     }
 }

@@ -5,6 +5,8 @@
 //! where it ends in each stream, and the best score in it. The list of a stem ends with
 //! which of its forms each occurrence is. `docs/file-format.md` has the bytes.
 
+use crate::{DocId, PostingRank};
+
 mod bitmap;
 mod coarse;
 mod fitted;
@@ -40,26 +42,35 @@ const HAS_FREQUENCIES: u64 = 2;
 /// A flag in a list's first varint.
 const HAS_POSITIONS: u64 = 1;
 
+/// What [`Postings::intersect`] found: the index of each document that the list holds, and its
+/// posting there.
+#[inline(always)]
+pub fn ranked(found: &Matches) -> impl Iterator<Item = (usize, PostingRank)> {
+    let pairs = found.indexes[..found.len].iter().zip(&found.ranks);
+    pairs.map(|(&index, &rank)| (index as usize % BLOCK, PostingRank(rank)))
+}
+
 /// The length of one field, in positions, in every document of a segment.
 #[derive(Clone, Copy, Default)]
 pub struct Lengths<'a> {
     pub(crate) values: Packed<'a>,
     /// The first document that has the field.
-    pub(crate) first: u32,
+    pub(crate) first: DocId,
 }
 
 impl Lengths<'_> {
     /// The length in `doc`, which must have the field.
     #[inline(always)]
-    pub fn of(&self, doc: u32) -> u32 {
-        self.values.get(doc.wrapping_sub(self.first) as usize) as u32
+    pub fn of(&self, doc: DocId) -> u32 {
+        self.values.get(doc.0.wrapping_sub(self.first.0) as usize) as u32
     }
 
     /// The lengths in at most [`BLOCK`] `docs`, followed by zeros.
     #[inline(always)]
-    pub fn of_each(&self, docs: &[u32]) -> [u32; BLOCK] {
+    pub fn of_each(&self, docs: &[DocId]) -> [u32; BLOCK] {
         let mut lengths = [0; BLOCK];
-        self.values.gather(self.first, docs, &mut lengths);
+        self.values
+            .gather(self.first.0, DocId::numbers(docs), &mut lengths);
         lengths
     }
 }

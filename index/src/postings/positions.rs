@@ -14,6 +14,7 @@ use super::fitted::{self, Spot};
 use super::list::{NO_BLOCK, Postings};
 use super::{BLOCK, Matches};
 use crate::store::Checked;
+use crate::{DocId, PostingRank};
 
 /// No sound group has more positions: documents are limited to a gigabyte.
 const MAX_GROUP_POSITIONS: usize = 1 << 31;
@@ -53,8 +54,8 @@ impl<'a> Postings<'a> {
     /// the first `most`.
     pub fn positions(
         &mut self,
-        rank: u32,
-        doc: u32,
+        rank: PostingRank,
+        doc: DocId,
         most: usize,
         out: &mut Vec<u32>,
     ) -> Checked<()> {
@@ -87,7 +88,7 @@ impl<'a> Postings<'a> {
     #[inline(always)]
     pub fn spots<'s>(
         &mut self,
-        mut docs: &[u32],
+        mut docs: &[DocId],
         offset: u32,
         found: &mut Matches,
         mut out: impl Iterator<Item = &'s mut Spot<'a>>,
@@ -97,11 +98,11 @@ impl<'a> Postings<'a> {
     {
         while let Some(&doc) = docs.first() {
             let rank = self.rank(doc)?.ok_or_else(|| self.malformed())?;
-            let block = rank as usize / BLOCK;
+            let block = rank.block();
             let last = self.last_doc(block);
             self.enter(rank)?;
             let bytes = self.position_state.groups;
-            let is_sparse = docs.get(DENSE - 1).is_none_or(|&later| later > last);
+            let is_sparse = docs.get(DENSE - 1).is_none_or(|&later| later.0 > last);
             if is_sparse || bytes.len() >= NARROW_BYTES {
                 let spot = Spot {
                     offset,
@@ -128,7 +129,7 @@ impl<'a> Postings<'a> {
                 return Err(self.malformed());
             }
             for (&rank, slot) in found.ranks[..run].iter().zip(&mut out) {
-                let index = rank as usize % BLOCK;
+                let index = PostingRank(rank).in_block();
                 *slot = Spot {
                     bytes,
                     at: ends[index].wrapping_sub(sizes[index]) as usize,
@@ -144,8 +145,8 @@ impl<'a> Postings<'a> {
 
     /// Loads the block of `rank`. Returns the posting's index in it and its group's first index.
     #[inline(always)]
-    fn enter(&mut self, rank: u32) -> Checked<(usize, usize)> {
-        let (block, index) = (rank as usize / BLOCK, rank as usize % BLOCK);
+    fn enter(&mut self, rank: PostingRank) -> Checked<(usize, usize)> {
+        let (block, index) = (rank.block(), rank.in_block());
         let group = self.group;
         self.load_frequencies(block)?;
         if block != self.position_state.block {
@@ -172,7 +173,7 @@ impl<'a> Postings<'a> {
     }
 
     #[inline(always)]
-    fn locate_fitted(&mut self, rank: u32, doc: u32) -> Checked<Spot<'a>> {
+    fn locate_fitted(&mut self, rank: PostingRank, doc: DocId) -> Checked<Spot<'a>> {
         let (index, first) = self.enter(rank)?;
         let (from, mut at) = match self.position_state.known {
             known if (first..=index).contains(&known.0) => known,
@@ -183,11 +184,11 @@ impl<'a> Postings<'a> {
                 at += fitted::bits(self.loaded_frequency(earlier), self.lengths.of(doc)) as usize;
             }
         } else if from < index {
-            self.docs(rank as usize / BLOCK)?;
+            self.docs(rank.block())?;
             for earlier in from..index {
                 at += fitted::bits(
                     self.loaded_frequency(earlier),
-                    self.lengths.of(self.docs[earlier]),
+                    self.lengths.of(DocId(self.docs[earlier])),
                 ) as usize;
             }
         }
@@ -211,7 +212,7 @@ impl<'a> Postings<'a> {
     }
 
     /// Where the posting's gaps lie in the decoded group.
-    fn locate_coded(&mut self, codec: Codec, rank: u32) -> Checked<Range<usize>> {
+    fn locate_coded(&mut self, codec: Codec, rank: PostingRank) -> Checked<Range<usize>> {
         let (index, first) = self.enter(rank)?;
         let sum = |list: &Self, postings: Range<usize>| -> usize {
             postings
@@ -219,9 +220,7 @@ impl<'a> Postings<'a> {
                 .sum()
         };
         if !(first..=index).contains(&self.position_state.known.0) {
-            let end = self
-                .block_len(rank as usize / BLOCK)
-                .min(first + self.group);
+            let end = self.block_len(rank.block()).min(first + self.group);
             let count = sum(self, first..end);
             if index >= end || count > MAX_GROUP_POSITIONS {
                 return Err(self.malformed());

@@ -1,7 +1,7 @@
 //! Walks a whole list a block at a time: in order, or the most promising blocks first.
 
 use super::{BLOCK, Postings};
-use crate::Damage;
+use crate::{Damage, DocId};
 
 /// Takes the blocks of [`Postings::scan_best_first`].
 pub trait BlockSink {
@@ -13,7 +13,7 @@ pub trait BlockSink {
     fn wants(&self, level: u8) -> bool;
 
     /// Takes increasing documents, whose frequencies start `frequencies`.
-    fn take(&mut self, docs: &[u32], frequencies: &[u32; BLOCK]) -> Result<(), Self::Error>;
+    fn take(&mut self, docs: &[DocId], frequencies: &[u32; BLOCK]) -> Result<(), Self::Error>;
 }
 
 /// The levels that are tested at once, as a bit mask.
@@ -24,7 +24,7 @@ impl Postings<'_> {
     #[inline(always)]
     pub fn for_each_batch<E: From<Damage>>(
         &mut self,
-        mut visit: impl FnMut(&[u32]) -> Result<(), E>,
+        mut visit: impl FnMut(&[DocId]) -> Result<(), E>,
     ) -> Result<(), E> {
         for block in 0..self.blocks() {
             visit(self.docs(block)?)?;

@@ -5,9 +5,9 @@ use std::ops::Range;
 use turnaj_codecs::cpu::accelerated;
 
 use super::forms::FormFilter;
-use super::{BLOCK, Matches, Postings};
-use crate::DocSet;
+use super::{BLOCK, Matches, Postings, ranked};
 use crate::store::Checked;
+use crate::{DocId, DocSet, PostingRank};
 
 /// A posting list of one segment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +41,7 @@ impl Selection<'_> {
 
     /// The frequency in the posting at `rank`; zero if that has only other forms.
     #[inline]
-    pub fn frequency(&mut self, rank: u32) -> Checked<u32> {
+    pub fn frequency(&mut self, rank: PostingRank) -> Checked<u32> {
         match &mut self.filter {
             Some(filter) => filter.frequency(&mut self.list, rank),
             None => self.list.frequency(rank),
@@ -49,7 +49,7 @@ impl Selection<'_> {
     }
 
     /// Whether any `doc` has the form of `test`, which was made for this selection.
-    pub fn has_form(&mut self, test: &mut FormTest<'_>, doc: u32) -> Checked<bool> {
+    pub fn has_form(&mut self, test: &mut FormTest<'_>, doc: DocId) -> Checked<bool> {
         let frequency = match (self.list.rank(doc)?, &mut test.0) {
             (None, _) => 0,
             (Some(rank), Some(filter)) => filter.frequency(&mut self.list, rank)?,
@@ -59,7 +59,7 @@ impl Selection<'_> {
     }
 
     /// The frequency in any `doc`.
-    pub fn frequency_in(&mut self, doc: u32) -> Checked<u32> {
+    pub fn frequency_in(&mut self, doc: DocId) -> Checked<u32> {
         match self.list.rank(doc)? {
             Some(rank) => self.frequency(rank),
             None => Ok(0),
@@ -68,7 +68,7 @@ impl Selection<'_> {
 
     /// Appends the positions in any `doc`: all, or at least the first `most`. Returns false if it
     /// has some that are not stored.
-    pub fn positions_in(&mut self, doc: u32, most: usize, out: &mut Vec<u32>) -> Checked<bool> {
+    pub fn positions_in(&mut self, doc: DocId, most: usize, out: &mut Vec<u32>) -> Checked<bool> {
         let Some(rank) = self.list.rank(doc)? else {
             return Ok(true);
         };
@@ -90,7 +90,7 @@ impl Selection<'_> {
     }
 
     /// Appends stretches of positions that hold all those in any `doc`, as narrow as they are known.
-    pub fn stretches_in(&mut self, doc: u32, out: &mut Vec<Range<u32>>) -> Checked<()> {
+    pub fn stretches_in(&mut self, doc: DocId, out: &mut Vec<Range<u32>>) -> Checked<()> {
         let mut positions = Vec::new();
         if self.positions_in(doc, usize::MAX, &mut positions)? {
             out.extend(
@@ -109,7 +109,7 @@ impl Selection<'_> {
     #[inline(always)]
     pub fn add_frequencies(
         &mut self,
-        docs: &[u32],
+        docs: &[DocId],
         exact: bool,
         sums: &mut [u32; BLOCK],
     ) -> Checked<()> {
@@ -119,9 +119,9 @@ impl Selection<'_> {
             #[inline(always)]
             || self.list.intersect(docs, exact, &mut found),
         )?;
-        for (&index, &rank) in found.indexes[..found.len].iter().zip(&found.ranks) {
+        for (index, rank) in ranked(&found) {
             let frequency = if exact { self.frequency(rank)? } else { 1 };
-            let sum = &mut sums[index as usize % BLOCK];
+            let sum = &mut sums[index];
             *sum = sum.saturating_add(frequency);
         }
         Ok(())
@@ -129,7 +129,7 @@ impl Selection<'_> {
 
     /// Calls `visit` with each document in order, and the frequency in it.
     #[inline]
-    pub fn for_each(&mut self, mut visit: impl FnMut(u32, u32)) -> Checked<()> {
+    pub fn for_each(&mut self, mut visit: impl FnMut(DocId, u32)) -> Checked<()> {
         let mut frequencies = [0; BLOCK];
         for block in 0..self.list.blocks() {
             match &mut self.filter {

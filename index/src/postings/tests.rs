@@ -22,7 +22,7 @@ fn subset(random: &mut fastrand::Rng, count: u32, below: u32) -> Vec<u32> {
 
 fn check(layout: Layout, lengths: Lengths<'_>, count: u32, random: &mut fastrand::Rng) {
     let below = [DOCUMENTS, (count + count / 8).min(DOCUMENTS)][random.usize(..2)];
-    let docs = subset(random, count, below);
+    let docs = DocId::of_numbers(&subset(random, count, below)).to_vec();
     let most = [1, 3, 60][random.usize(..3)];
     let positions: Vec<Vec<u32>> = (docs.iter())
         .map(|&doc| {
@@ -58,8 +58,9 @@ fn check(layout: Layout, lengths: Lengths<'_>, count: u32, random: &mut fastrand
     }
     for _ in 0..4 {
         let probes = subset(random, BLOCK as u32, (below + 200).min(DOCUMENTS));
+        let probes = DocId::of_numbers(&probes);
         let mut matches = Matches::default();
-        list.intersect(&probes, true, &mut matches).unwrap();
+        list.intersect(probes, true, &mut matches).unwrap();
         let found =
             (0..matches.len).map(|i| (probes[matches.indexes[i] as usize], matches.ranks[i]));
         let expected = probes
@@ -68,6 +69,7 @@ fn check(layout: Layout, lengths: Lengths<'_>, count: u32, random: &mut fastrand
         assert!(found.clone().eq(expected));
         for (doc, rank) in found.chain([(docs[0], 0)]) {
             let own = &positions[rank as usize];
+            let rank = PostingRank(rank);
             assert_eq!(list.frequency(rank).unwrap() as usize, own.len());
             if list.has_positions() {
                 let mut read = Vec::new();
@@ -131,7 +133,7 @@ fn every_layout_gives_back_what_was_written() {
     );
     let lengths = Lengths {
         values: Packed::new(&bytes, 15),
-        first: 0,
+        first: DocId::FIRST,
     };
     let profiles =
         [Profile::Fast, Profile::Balanced, Profile::Small].map(|profile| (profile, None));

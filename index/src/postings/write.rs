@@ -6,6 +6,7 @@ use super::score::{Saturation, level};
 use super::{
     BLOCK, DocCode, HAS_FREQUENCIES, HAS_POSITIONS, Layout, bitmap, coarse, fitted, patched, tiny,
 };
+use crate::DocId;
 use crate::store::varint;
 
 /// A block's last document and its end in each stream.
@@ -92,8 +93,8 @@ impl<'a> ListWriter<'a> {
 
     /// Ends a posting, whose `frequency` positions were just given.
     #[inline(always)]
-    pub fn posting(&mut self, doc: u32, frequency: u32, length: u32) {
-        self.docs.push(doc);
+    pub fn posting(&mut self, doc: DocId, frequency: u32, length: u32) {
+        self.docs.push(doc.0);
         self.frequencies.push(frequency);
         self.lengths.push(length);
         if self.docs.len() == BLOCK {

@@ -32,7 +32,7 @@ fn claimed_entry(folder: &Path, number: u64) -> Result<SegmentEntry> {
         number,
         version: archive.version(),
         stamps,
-        documents: sources.get(files.saturating_sub(1))?.docs.end,
+        documents: sources.get(files.saturating_sub(1))?.docs.end.0,
         files,
         ..SegmentEntry::default()
     })

@@ -1,6 +1,7 @@
 //! Decodes every list of a segment, and tests what must hold of it.
 
 use super::{Choice, Field, ListId, Lists, Segment, TermId};
+use crate::PostingRank;
 use crate::postings::{BLOCK, Postings};
 use crate::store::Checked;
 
@@ -26,7 +27,7 @@ impl Segment {
         })?;
         self.columns.verify(lists)?;
         if let Some(details) = super::part(&self.details)? {
-            for doc in 0..self.documents {
+            for doc in self.docs() {
                 details.get(doc, lists.terms())?;
             }
         }
@@ -67,7 +68,7 @@ fn is_sound(list: &mut Postings<'_>, field: Option<&Field>) -> Checked<bool> {
             positions.clear();
             if list.has_positions() {
                 list.positions(
-                    (block * BLOCK + index) as u32,
+                    PostingRank::new(block, index),
                     doc,
                     usize::MAX,
                     &mut positions,
@@ -79,10 +80,10 @@ fn is_sound(list: &mut Postings<'_>, field: Option<&Field>) -> Checked<bool> {
             });
             let placed = positions.is_sorted_by(|a, b| a < b)
                 && positions.last().is_none_or(|&last| last < length);
-            if (doc as u64) < least_doc || !bounded || !placed {
+            if u64::from(doc.0) < least_doc || !bounded || !placed {
                 return Ok(false);
             }
-            least_doc = doc as u64 + 1;
+            least_doc = u64::from(doc.0) + 1;
         }
     }
     Ok(true)

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use turnaj_sources::Document;
 
 use super::keys;
+use crate::DocId;
 use crate::store::column::{Column, ColumnWriter, Parts};
 use crate::store::dictionary::Dictionary;
 use crate::store::section::Section;
@@ -115,14 +116,14 @@ pub(crate) struct DetailsWriter {
 }
 
 impl DetailsWriter {
-    pub fn push(&mut self, doc: u32, details: &Details, terms: &Dictionary) -> Checked<()> {
+    pub fn push(&mut self, doc: DocId, details: &Details, terms: &Dictionary) -> Checked<()> {
         let mut row = Vec::new();
         let find = |(name, value): &(String, String)| {
             terms.find(&[&keys::values(name), value.as_bytes()].concat())
         };
         let terms: Vec<_> = details.fields.iter().map(find).collect::<Checked<_>>()?;
         details.write(&terms, &mut row);
-        self.docs.push(doc as u64);
+        self.docs.push(u64::from(doc.0));
         self.rows.push(&row);
         Ok(())
     }
@@ -151,8 +152,8 @@ impl DetailsTable {
     }
 
     /// The details of `doc`, if it has a row.
-    pub fn get(&self, doc: u32, terms: &Dictionary) -> Checked<Option<Details>> {
-        let Some(index) = self.docs.find(doc as u64)? else {
+    pub fn get(&self, doc: DocId, terms: &Dictionary) -> Checked<Option<Details>> {
+        let Some(index) = self.docs.find(u64::from(doc.0))? else {
             return Ok(None);
         };
         let mut cursor = terms.cursor();

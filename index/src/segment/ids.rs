@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 use std::ops::Bound;
 
+use crate::DocId;
 use crate::store::Checked;
 use crate::store::column::{self, Column, Parts};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
@@ -92,12 +93,14 @@ impl IdsWriter {
     }
 
     /// Gives `id` to the next document, or fails with the document that has it.
-    pub fn push(&mut self, id: &str) -> Result<(), u32> {
+    pub fn push(&mut self, id: &str) -> Result<(), DocId> {
         encode(id, &mut self.key);
         let up_to = (Bound::Unbounded, Bound::Included(&self.key[..]));
         let nearest = self.runs.range_mut::<[u8], _>(up_to).next_back();
         match nearest.and_then(|(key, run)| Some((distance(key, &self.key)?, run))) {
-            Some((distance, &mut (first, len))) if distance < len => return Err(first + distance),
+            Some((distance, &mut (first, len))) if distance < len => {
+                return Err(DocId(first + distance));
+            }
             Some((distance, (first, len)))
                 if distance == *len && *first + *len == self.documents =>
             {
@@ -113,9 +116,9 @@ impl IdsWriter {
     }
 
     /// The document that has `id`.
-    pub fn find(&mut self, id: &str) -> Option<u32> {
+    pub fn find(&mut self, id: &str) -> Option<DocId> {
         let (_, (first, _), distance) = self.run_of(id)?;
-        Some(first + distance)
+        Some(DocId(first + distance))
     }
 
     /// The key and the extent of the run that holds `id`, and how far into it that lies.
@@ -193,8 +196,8 @@ impl Ids {
     }
 
     /// The id that `doc` has, or had until it was retired.
-    pub fn of(&self, doc: u32) -> Checked<String> {
-        let run = self.first_docs.floor(doc as u64)?;
+    pub fn of(&self, doc: DocId) -> Checked<String> {
+        let run = self.first_docs.floor(u64::from(doc.0))?;
         let mut cursor = self.keys.cursor();
         let (prefix, first) = decode(cursor.key(self.key_of_run.get(run)? as u32)?);
         if let [RETIRED, id @ ..] = prefix {
@@ -203,14 +206,14 @@ impl Ids {
         let mut id = String::from_utf8_lossy(prefix).into_owned();
         if let Some(first) = first {
             id += &first
-                .wrapping_add(doc as u64)
+                .wrapping_add(u64::from(doc.0))
                 .wrapping_sub(self.first_docs.get(run)?)
                 .to_string();
         }
         Ok(id)
     }
 
-    pub fn find(&self, id: &str) -> Checked<Option<u32>> {
+    pub fn find(&self, id: &str) -> Checked<Option<DocId>> {
         let mut key = Vec::new();
         encode(id, &mut key);
         let nearest = self
@@ -226,7 +229,10 @@ impl Ids {
         let docs = self
             .first_docs
             .span(self.run_of_key.get(ordinal as usize)? as usize)?;
-        Ok(((distance as usize) < docs.len()).then(|| (docs.start + distance as usize) as u32))
+        Ok(docs
+            .into_iter()
+            .nth(distance as usize)
+            .map(|doc| DocId(doc as u32)))
     }
 }
 
@@ -254,7 +260,7 @@ mod tests {
                 let taken = plain
                     .iter()
                     .position(|other| *other == id)
-                    .map(|doc| doc as u32);
+                    .map(|doc| DocId(doc as u32));
                 assert_eq!(writer.push(&id).err(), taken);
                 plain.extend(taken.is_none().then_some(id));
             }
@@ -267,14 +273,14 @@ mod tests {
         plain
             .iter()
             .zip(0..)
-            .for_each(|(id, doc)| assert_eq!(&ids.of(doc).unwrap(), id));
+            .for_each(|(id, doc)| assert_eq!(&ids.of(DocId(doc)).unwrap(), id));
         for id in (0..200).flat_map(|_| id(&mut random, 12)) {
             assert_eq!(
                 ids.find(&id).unwrap(),
                 plain
                     .iter()
                     .position(|other| *other == id && !retired.contains(other))
-                    .map(|doc| doc as u32)
+                    .map(|doc| DocId(doc as u32))
             );
         }
     }

@@ -1,6 +1,5 @@
 //! A segment's posting lists, with the fields' lengths and statistics.
 
-use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
@@ -9,7 +8,6 @@ use turnaj_codecs::packing::Packed;
 
 use super::stems::{Row, Stems};
 use super::{ListId, keys, names};
-use crate::Damage;
 use crate::analysis::Analyzer;
 use crate::postings::score::Saturation;
 use crate::postings::{Layout, Lengths, ListSource, Postings, document_count};
@@ -18,6 +16,7 @@ use crate::store::column::{Column, Parts};
 use crate::store::dictionary::Dictionary;
 use crate::store::file::SegmentFile;
 use crate::store::section::Section;
+use crate::{Damage, DocId, DocRange};
 
 /// One field in one segment.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -29,7 +28,7 @@ pub struct Field {
     /// The sum of its lengths.
     pub positions: u64,
     /// The documents that its packed lengths cover.
-    pub(crate) covered: Range<u32>,
+    pub(crate) covered: DocRange,
     pub(crate) width: u8,
     /// Where the lengths start in their section.
     pub(crate) offset: usize,
@@ -167,8 +166,8 @@ impl Lists {
     }
 
     /// The length of `field` in any `doc`; zero where it is absent.
-    pub fn length(&self, field: &Field, doc: u32) -> Checked<u32> {
-        Ok(if field.covered.contains(&doc) {
+    pub fn length(&self, field: &Field, doc: DocId) -> Checked<u32> {
+        Ok(if field.covered.contains(doc) {
             self.lengths(field)?.of(doc)
         } else {
             0

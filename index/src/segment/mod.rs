@@ -28,7 +28,6 @@ pub use stems::{Form, StemKey};
 use turnaj_sources::READER_VERSION;
 pub use vocabulary::{Choice, Stem, Step, TermId, TermReader, identity_of};
 
-use crate::Damage;
 use crate::analysis::{ANALYZER_VERSION, Analyzer, Lang};
 use crate::archive::{self, Archive};
 use crate::columns::{self, Columns};
@@ -40,6 +39,7 @@ use crate::store::dictionary::Dictionary;
 use crate::store::file::{SegmentFile, SegmentFiles};
 use crate::store::section::Section;
 use crate::store::table::Table;
+use crate::{Damage, DocId, DocRange};
 use details::DetailsTable;
 use ids::Ids;
 
@@ -137,17 +137,17 @@ impl Catalogue {
     }
 
     /// The id of `doc`.
-    pub fn id(&self, doc: u32) -> Checked<String> {
+    pub fn id(&self, doc: DocId) -> Checked<String> {
         self.ids.of(doc)
     }
 
     /// The document that has `id`, deleted or not.
-    pub fn find(&self, id: &str) -> Checked<Option<u32>> {
+    pub fn find(&self, id: &str) -> Checked<Option<DocId>> {
         self.ids.find(id)
     }
 
-    pub(crate) fn entry(&self, doc: u32) -> Checked<u64> {
-        Ok(doc as u64 + self.gaps.get(doc as usize)?)
+    pub(crate) fn entry(&self, doc: DocId) -> Checked<u64> {
+        Ok(u64::from(doc.0) + self.gaps.get(doc.index())?)
     }
 
     pub(crate) fn damage(&self, what: &str) -> Damage {
@@ -219,6 +219,11 @@ impl Segment {
     /// The number of documents, deleted ones included.
     pub fn documents(&self) -> u32 {
         self.documents
+    }
+
+    /// All its documents, the deleted among them.
+    pub fn docs(&self) -> DocRange {
+        DocRange::new(DocId::FIRST, self.documents)
     }
 
     /// The ids and the files.

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::{DocumentReader, Segment, TermId, part};
+use crate::DocId;
 use crate::archive::{Coded, Side};
 use crate::store::Checked;
 
@@ -61,7 +62,7 @@ impl<'a> PassageReader<'a> {
     }
 
     /// Loads the tokens at `positions`, and tells whether the document ends with them.
-    fn load(&mut self, doc: u32, positions: Range<u32>) -> Checked<bool> {
+    fn load(&mut self, doc: DocId, positions: Range<u32>) -> Checked<bool> {
         self.tokens.clear();
         let entry = self.documents.catalogue.entry(doc)?;
         self.documents
@@ -70,7 +71,7 @@ impl<'a> PassageReader<'a> {
     }
 
     /// Writes the text of `doc` at `positions` over `out`. They may reach past its end.
-    pub fn excerpt(&mut self, doc: u32, positions: Range<u32>, out: &mut Excerpt) -> Checked<()> {
+    pub fn excerpt(&mut self, doc: DocId, positions: Range<u32>, out: &mut Excerpt) -> Checked<()> {
         out.first = positions.start;
         out.is_last = self.load(doc, positions)?;
         out.words.clear();
@@ -94,7 +95,7 @@ impl<'a> PassageReader<'a> {
     /// Appends the symbols of the words of `doc` at `positions`, which may reach past its end.
     pub fn symbols(
         &mut self,
-        doc: u32,
+        doc: DocId,
         positions: Range<u32>,
         out: &mut Vec<Symbol>,
     ) -> Checked<()> {

@@ -6,9 +6,9 @@ use turnaj_sources::{Context, Document, READER_VERSION, ReadError, extract};
 
 use super::details::Details;
 use super::{Catalogue, Segment, Source, part};
-use crate::Damage;
 use crate::archive::ArchiveReader;
 use crate::store::Checked;
+use crate::{Damage, DocId};
 
 /// Reads documents, fastest in increasing order.
 pub struct DocumentReader<'a> {
@@ -51,12 +51,12 @@ impl<'a> DocumentReader<'a> {
     }
 
     /// Appends the source bytes of `doc` to `out`.
-    pub fn raw(&mut self, doc: u32, out: &mut Vec<u8>) -> Checked<()> {
+    pub fn raw(&mut self, doc: DocId, out: &mut Vec<u8>) -> Checked<()> {
         self.read_entry(self.catalogue.entry(doc)?, Some(doc), out)
     }
 
     /// Appends the source bytes of `entry`, which is `doc` or no document.
-    fn read_entry(&mut self, entry: u64, doc: Option<u32>, out: &mut Vec<u8>) -> Checked<()> {
+    fn read_entry(&mut self, entry: u64, doc: Option<DocId>, out: &mut Vec<u8>) -> Checked<()> {
         if let Some(packed) = part(&self.segment.packed)?
             && let Some(index) = packed.entries.find(entry)?
         {
@@ -72,7 +72,7 @@ impl<'a> DocumentReader<'a> {
     }
 
     /// The body and the fields of `doc`.
-    pub fn document(&mut self, doc: u32) -> Checked<Document<'_>> {
+    pub fn document(&mut self, doc: DocId) -> Checked<Document<'_>> {
         if !part(&self.segment.archive)?.has_text() {
             return self.extract(doc);
         }
@@ -95,7 +95,7 @@ impl<'a> DocumentReader<'a> {
     }
 
     /// The body of `doc`, as it was indexed if the archive has it.
-    pub fn text(&mut self, doc: u32) -> Checked<String> {
+    pub fn text(&mut self, doc: DocId) -> Checked<String> {
         if !part(&self.segment.archive)?.has_text() {
             return Ok(self.extract(doc)?.body.into_owned());
         }
@@ -109,7 +109,7 @@ impl<'a> DocumentReader<'a> {
     }
 
     /// The fields and the pages of `doc`, at a cost that does not grow with its length.
-    pub fn details(&mut self, doc: u32) -> Checked<Details> {
+    pub fn details(&mut self, doc: DocId) -> Checked<Details> {
         match self.stored_details(doc)? {
             Some(details) => Ok(details),
             None => Ok(Details::of(&self.extract(doc)?, Vec::new())),
@@ -117,7 +117,7 @@ impl<'a> DocumentReader<'a> {
     }
 
     /// The details of `doc`, unless they have to be extracted.
-    fn stored_details(&self, doc: u32) -> Checked<Option<Details>> {
+    fn stored_details(&self, doc: DocId) -> Checked<Option<Details>> {
         let segment = self.segment;
         if let Some(table) = part(&segment.details)?
             && let Some(details) = table.get(doc, part(&segment.terms)?)?
@@ -127,7 +127,7 @@ impl<'a> DocumentReader<'a> {
         Ok((!segment.provenance()?.has_fields).then(Details::default))
     }
 
-    fn extract(&mut self, doc: u32) -> Checked<Document<'_>> {
+    fn extract(&mut self, doc: DocId) -> Checked<Document<'_>> {
         let mut raw = std::mem::take(&mut self.raw);
         raw.clear();
         self.raw(doc, &mut raw)?;
@@ -138,7 +138,7 @@ impl<'a> DocumentReader<'a> {
     }
 
     /// How the bytes of `doc` are read.
-    pub(crate) fn context(&mut self, doc: u32) -> Checked<Arc<Context>> {
+    pub(crate) fn context(&mut self, doc: DocId) -> Checked<Arc<Context>> {
         load_context(self.catalogue, &mut self.context, doc).cloned()
     }
 
@@ -147,7 +147,7 @@ impl<'a> DocumentReader<'a> {
     pub(crate) fn entries<E: From<Damage>>(
         &mut self,
         source: &Source,
-        mut visit: impl FnMut(&mut Self, &[u8], Option<u32>) -> Result<(), E>,
+        mut visit: impl FnMut(&mut Self, &[u8], Option<DocId>) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut hash = xxhash_rust::xxh3::Xxh3Default::new();
         let mut bytes = Vec::new();
@@ -171,9 +171,9 @@ impl<'a> DocumentReader<'a> {
 fn load_context<'a>(
     catalogue: &Catalogue,
     last: &'a mut Option<(u64, Arc<Context>)>,
-    doc: u32,
+    doc: DocId,
 ) -> Checked<&'a Arc<Context>> {
-    let index = catalogue.context_of_doc.get(doc as usize)?;
+    let index = catalogue.context_of_doc.get(doc.index())?;
     let context = match last.take() {
         Some((loaded, context)) if loaded == index => context,
         _ => Arc::new(

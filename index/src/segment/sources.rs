@@ -10,6 +10,7 @@ use crate::store::column::{self, Column, Parts};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::table::{Table, TableWriter};
 use crate::store::{Checked, varint};
+use crate::{DocId, DocRange};
 
 // The flags of a row. Version 1 has only the first two.
 const CLOSES: u64 = 1;
@@ -91,7 +92,7 @@ pub struct Source {
     /// The path that `restore` writes it to.
     pub name: String,
     /// Its documents.
-    pub docs: Range<u32>,
+    pub docs: DocRange,
     /// Its length in bytes.
     pub size: u64,
     pub(crate) kind: SourceKind,
@@ -178,7 +179,11 @@ impl Row {
     fn parse(bytes: &[u8], first_doc: u32, first_row: Option<Base>) -> Option<Row> {
         let (hash, mut rest) = bytes.split_first_chunk()?;
         let ordinal = varint::take_u32(&mut rest)?;
-        let docs = first_doc..first_doc.checked_add(varint::take_u32(&mut rest)?)?;
+        let end = first_doc.checked_add(varint::take_u32(&mut rest)?)?;
+        let docs = DocRange {
+            start: DocId(first_doc),
+            end: DocId(end),
+        };
         let mut next = || varint::take(&mut rest);
         let first_entry = next()?;
         let entries = first_entry..first_entry.checked_add(next()?)?;
@@ -244,7 +249,10 @@ pub(crate) fn write(sources: &[Source], out: &mut Vec<u8>) {
     }
     names.finish(out);
     column::write(firsts, out);
-    column::write(sources.iter().map(|source| source.docs.start as u64), out);
+    column::write(
+        sources.iter().map(|source| u64::from(source.docs.start.0)),
+        out,
+    );
     let (mut rows, mut base) = (TableWriter::default(), None);
     for (source, (ordinal, namesake)) in sources.iter().zip(links) {
         let row = Row {
@@ -320,7 +328,7 @@ impl Sources {
     pub fn for_documents(
         &self,
         mut wanted: impl FnMut(&str) -> bool,
-        mut visit: impl FnMut(Range<u32>),
+        mut visit: impl FnMut(DocRange),
     ) -> Checked<()> {
         let mut cursor = self.names.cursor();
         for ordinal in 0..self.by_name.len() as u32 {
@@ -343,7 +351,7 @@ impl Sources {
     }
 
     /// The number of the source that holds `doc`.
-    pub fn of(&self, doc: u32) -> Checked<u32> {
-        Ok(self.first_docs.floor(doc as u64)? as u32)
+    pub fn of(&self, doc: DocId) -> Checked<u32> {
+        Ok(self.first_docs.floor(u64::from(doc.0))? as u32)
     }
 }

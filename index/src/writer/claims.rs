@@ -5,7 +5,7 @@ use super::summary::Report;
 use super::unfinished::Unfinished;
 use crate::build::{Analysed, Id, Piece, Role};
 use crate::segment::sources::SourceKind;
-use crate::{Error, Result};
+use crate::{DocId, Error, Result};
 
 /// The claims of one batch.
 pub struct Claims<'a> {
@@ -13,7 +13,7 @@ pub struct Claims<'a> {
     unfinished: &'a mut Unfinished,
     pieces: &'a [Piece],
     /// The batch's first document.
-    first_doc: u32,
+    first_doc: DocId,
     /// The piece of each of its documents so far.
     accepted: Vec<usize>,
     settled: Settled,
@@ -27,7 +27,7 @@ pub struct Settled {
     /// The ids of replaced documents that were named like their files.
     pub emptied_files: Vec<String>,
     /// The replaced documents of the unfinished segment, whose files are not all known yet.
-    pub replaced_here: Vec<(u32, String)>,
+    pub replaced_here: Vec<(DocId, String)>,
 }
 
 impl<'a> Claims<'a> {
@@ -86,7 +86,7 @@ impl<'a> Claims<'a> {
             self.accepted.push(index);
             return Ok(None);
         };
-        Ok(Some(match holder.checked_sub(self.first_doc) {
+        Ok(Some(match holder.0.checked_sub(self.first_doc.0) {
             Some(within) => self.pieces[self.accepted[within as usize]]
                 .place()
                 .to_string(),

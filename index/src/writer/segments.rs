@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use crate::Result;
 use crate::analysis::Analyzer;
 use crate::manifest::SegmentEntry;
 use crate::segment::Source;
 use crate::segment::sources::FileMetadata;
 use crate::snapshot::{self, LiveSegment};
 use crate::store::file::SegmentFiles;
+use crate::{DocRange, Result};
 
 #[derive(Default)]
 pub struct Segments {
@@ -54,7 +54,7 @@ impl Segments {
         let Some(address) = snapshot::find(&self.list, id)? else {
             return Ok(None);
         };
-        self.list[address.segment as usize].delete(address.doc..address.doc + 1);
+        self.list[address.segment.index()].delete(DocRange::new(address.doc, 1));
         self.changed = true;
         Ok(Some(snapshot::source_of(&self.list, address)?.name))
     }

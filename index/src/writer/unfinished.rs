@@ -3,14 +3,14 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::workshop::Workshop;
-use crate::Result;
 use crate::build::{Analysed, Recipe, SegmentBuilder};
 use crate::manifest::SegmentEntry;
 use crate::segment::Source;
+use crate::{DocId, Result};
 
 pub struct Unfinished {
     builder: SegmentBuilder,
-    deleted: BTreeSet<u32>,
+    deleted: BTreeSet<DocId>,
     dropped: BTreeSet<u32>,
     /// The numbers of the sources that have not been dropped.
     by_name: HashMap<String, Vec<usize>>,
@@ -32,12 +32,12 @@ impl Unfinished {
     }
 
     /// The number that the next claim gives.
-    pub fn claimed(&self) -> u32 {
-        self.builder.catalogue.ids.documents()
+    pub fn claimed(&self) -> DocId {
+        DocId(self.builder.catalogue.ids.documents())
     }
 
     /// Gives `id` to the next document of the coming batch, or fails with the one that has it.
-    pub fn claim(&mut self, id: &str) -> Result<(), u32> {
+    pub fn claim(&mut self, id: &str) -> Result<(), DocId> {
         let ids = &mut self.builder.catalogue.ids;
         match ids.push(id) {
             Err(holder) if self.deleted.contains(&holder) => {
@@ -61,19 +61,19 @@ impl Unfinished {
     }
 
     /// The name of the file of a document that has been pushed.
-    pub fn file_of(&self, doc: u32) -> &str {
+    pub fn file_of(&self, doc: DocId) -> &str {
         let catalogue = &self.builder.catalogue;
         &catalogue.sources[catalogue.source_of(doc)].name
     }
 
     /// How messages name that file.
-    pub fn shown_file_of(&self, doc: u32) -> &str {
+    pub fn shown_file_of(&self, doc: DocId) -> &str {
         let catalogue = &self.builder.catalogue;
         &catalogue.shown[catalogue.source_of(doc)]
     }
 
     /// Deletes the document with `id`, and returns its number.
-    pub fn delete(&mut self, id: &str) -> Option<u32> {
+    pub fn delete(&mut self, id: &str) -> Option<DocId> {
         let doc = self.builder.catalogue.ids.find(id)?;
         self.deleted.insert(doc).then_some(doc)
     }
@@ -86,7 +86,7 @@ impl Unfinished {
 
     /// How many documents of `part` have not been deleted.
     pub fn count_live(&self, part: &Source) -> u64 {
-        (part.docs.len() - self.deleted.range(part.docs.clone()).count()) as u64
+        (part.docs.len() - self.deleted.range(part.docs.start..part.docs.end).count()) as u64
     }
 
     /// Drops every part of the file called `name`, and tells whether there was any.
@@ -111,7 +111,11 @@ impl Unfinished {
             .builder
             .finish(workshop.disk(), number, recipe, workers)?;
         Ok(SegmentEntry {
-            deleted: self.deleted.into_iter().map(|doc| (doc, doc + 1)).collect(),
+            deleted: self
+                .deleted
+                .into_iter()
+                .map(|DocId(doc)| (doc, doc + 1))
+                .collect(),
             dropped: self.dropped,
             ..entry
         })

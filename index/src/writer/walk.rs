@@ -1,7 +1,7 @@
 //! Reads the entries of a source for a merge, past the unreadable ones if it is asked to.
 
 use crate::segment::{Catalogue, DocumentReader, Source};
-use crate::{Damage, Error, Result};
+use crate::{Damage, DocId, Error, Result};
 
 /// What a walk does about an entry that it cannot decode.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,8 +17,8 @@ pub fn walk<'a>(
     reader: &mut DocumentReader<'a>,
     source: &Source,
     unreadable: Unreadable,
-    mut visit: impl FnMut(&mut DocumentReader<'a>, &[u8], Option<u32>) -> Result<()>,
-) -> Result<Vec<(Option<u32>, Damage)>> {
+    mut visit: impl FnMut(&mut DocumentReader<'a>, &[u8], Option<DocId>) -> Result<()>,
+) -> Result<Vec<(Option<DocId>, Damage)>> {
     let (mut passed, mut rest) = (Vec::new(), source.clone());
     loop {
         let mut visiting = false;

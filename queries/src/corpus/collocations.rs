@@ -69,7 +69,7 @@ impl<'a> Matches<'a> {
         vocabulary.decode_all()?;
         let mut inside = Vec::new();
         for (index, source) in self.corpus.sources.iter().enumerate() {
-            let among = &documents[source.segment_number as usize];
+            let among = &documents[source.segment_number.index()];
             let counts = self.corpus.type_counts(index, Some(among))?;
             vocabulary.add_up(index, &counts, &mut inside)?;
         }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use turnaj_index::DocSet;
+use turnaj_index::BitSet;
 use turnaj_index::layers::TypeSet;
 
 use super::budget::{Budget, check_held};
@@ -78,7 +78,7 @@ pub struct Program<'a> {
     pub sets: Vec<TypeSet>,
     pub spans: Vec<Spans<'a>>,
     /// Sets of positions.
-    pub edges: Vec<DocSet>,
+    pub edges: Vec<BitSet<u32>>,
     pub comparisons: Vec<Comparison>,
     pub filters: Vec<SpanFilter<'a>>,
     pub anchor: Option<Anchor>,
@@ -264,7 +264,7 @@ impl<'a> Compiler<'_, 'a> {
             Node::Repeat { node, min, max } => self.repeat(node, *min, max.unwrap_or(UNBOUNDED)),
             Node::Start(selector) | Node::End(selector) => {
                 let start = matches!(node, Node::Start(_));
-                let mut positions = DocSet::new(source.tokens() + 1);
+                let mut positions = BitSet::new(source.tokens() + 1);
                 for span in selection::spans(self.corpus, source, selector)?.iter() {
                     positions.insert(if start { span.start } else { span.end });
                 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use turnaj_index::DocId;
 use turnaj_index::layers::{Interner, TokenReader};
 
 use super::budget::{Budget, check_held};
@@ -142,7 +143,7 @@ pub struct Table {
 struct Tally {
     frequency: u64,
     documents: u64,
-    last_document: Option<(usize, u32)>,
+    last_document: Option<(usize, DocId)>,
     last_offset: u64,
     /// The sum over the gaps between its matches, each as a share of the mean gap and at most 1.
     reduced: f64,

@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use turnaj_index::DocSet;
 use turnaj_index::layers::{TypeSet, WORD};
 use turnaj_index::segment::keys::BODY;
+use turnaj_index::{BitSet, DocSet};
 
 use super::budget::check_held;
 use super::clause::LayerClause;
@@ -169,9 +169,9 @@ impl<'a> Marker<'_, 'a> {
             .into_par_iter()
             .step_by(WORDS_A_TASK as usize);
         let marked: Vec<_> = firsts.map(mark_from).collect::<Result<_>>()?;
-        let mut values = DocSet::new(words.count());
+        let mut values = BitSet::new(words.count());
         for span in marked.into_iter().flatten() {
-            values.insert_range(span);
+            values.insert_between(span.start, span.end);
         }
         items_with(words, &values)
     }
@@ -229,7 +229,7 @@ impl<'a> Matches<'a> {
         let corpus = Corpus::new(snapshot, search.deadline())?;
         let mut documents = vec![DocSet::default(); snapshot.segments().len()];
         for (segment, set) in search.matches()? {
-            documents[segment as usize] = set;
+            documents[segment.index()] = set;
         }
         let mut programs = Vec::new();
         for (index, source) in corpus.sources.iter().enumerate() {
@@ -239,7 +239,7 @@ impl<'a> Matches<'a> {
                 index,
                 source,
                 clauses: Clauses::of(search.plan_for(source.segment_number)),
-                documents: &documents[source.segment_number as usize],
+                documents: &documents[source.segment_number.index()],
             };
             programs.push(marker.program()?);
         }

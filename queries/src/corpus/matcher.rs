@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use foldhash::HashSet;
+use turnaj_index::DocId;
 use turnaj_index::layers::TokenReader;
 
 use super::budget::Budget;
@@ -25,7 +26,7 @@ const MAX_CHOICES: usize = 4_000_000;
 const UNLABELLED: u32 = u32::MAX;
 
 /// Takes a match's document and positions, and says whether to go on.
-pub type Visit<'v> = dyn FnMut(u32, Range<u32>, &mut dyn TokenReader) -> Result<bool> + 'v;
+pub type Visit<'v> = dyn FnMut(DocId, Range<u32>, &mut dyn TokenReader) -> Result<bool> + 'v;
 
 /// A place in the program and in the text.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -152,7 +153,7 @@ impl<'p> Matcher<'p> {
                 self.enter_document(start);
                 self.find_ends(start, least_end, budget)?;
                 for &end in &self.ends {
-                    if !visit(self.doc as u32, start..end, &mut *self.reader)? {
+                    if !visit(DocId(self.doc as u32), start..end, &mut *self.reader)? {
                         return Ok(false);
                     }
                 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use turnaj_index::layers::TokenReader;
-use turnaj_index::{Address, DocSet};
+use turnaj_index::{Address, DocId, DocSet};
 
 use super::compile::{Program, compile};
 use super::cql::{self, Query};
@@ -16,7 +16,7 @@ use crate::error::Result;
 #[derive(Clone, Debug)]
 pub struct Hit {
     pub(super) source: usize,
-    pub(super) doc: u32,
+    pub(super) doc: DocId,
     pub(super) span: Range<u32>,
     /// The live tokens of the corpus before it.
     pub(super) offset: u64,
@@ -124,7 +124,7 @@ impl<'a> Matches<'a> {
         };
         let mut budget = corpus.budget();
         for run in &corpus.runs {
-            let segment = corpus.sources[run.source].segment_number as usize;
+            let segment = corpus.sources[run.source].segment_number.index();
             let documents = self.documents.as_ref().map(|sets| &sets[segment]);
             let mut visit = |doc, span: Range<u32>, reader: &mut dyn TokenReader| {
                 let hit = Hit {
@@ -210,7 +210,7 @@ impl<'a> Matches<'a> {
         let segments = self.corpus.snapshot.segments().iter();
         let mut sets = Vec::from_iter(segments.map(|live| DocSet::new(live.segment.documents())));
         for (hit, _) in self.by_document()? {
-            sets[self.address(&hit).segment as usize].insert(hit.doc);
+            sets[self.address(&hit).segment.index()].insert(hit.doc);
         }
         Ok(sets)
     }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use turnaj_index::DocId;
 use turnaj_index::layers::{DOC, Layer, Strings};
 
 use super::names::ID;
@@ -17,7 +18,7 @@ const SEPARATOR: &str = "|";
 pub struct Field {
     pub values: Strings,
     /// Each document with the number of each of its values, sorted.
-    pub pairs: Vec<(u32, u32)>,
+    pub pairs: Vec<(DocId, u32)>,
 }
 
 impl Field {
@@ -52,7 +53,7 @@ impl Field {
         }
         if name == ID {
             let catalogue = source.segment.catalogue()?;
-            let docs = 0..source.segment.documents();
+            let docs = source.segment.docs();
             for doc in Vec::from_iter(docs.filter(|&doc| field.of(doc).next().is_none())) {
                 field.pairs.push((doc, field.values.count()));
                 field.values.push(&catalogue.id(doc)?);
@@ -71,7 +72,7 @@ impl Field {
     }
 
     /// The numbers of the values of `doc`.
-    fn of(&self, doc: u32) -> impl Iterator<Item = u32> {
+    fn of(&self, doc: DocId) -> impl Iterator<Item = u32> {
         let first = self.pairs.partition_point(|pair| pair.0 < doc);
         let pairs = self.pairs[first..].iter();
         pairs

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use turnaj_index::DocSet;
+use turnaj_index::BitSet;
 use turnaj_index::layers::{Layer, TypeSet};
 
 use super::cql::{Selector, Test};
@@ -17,23 +17,25 @@ use crate::error::Result;
 pub type Spans<'a> = Cow<'a, [Range<u32>]>;
 
 /// All of `count` items if `full`, and else none.
-fn all_or_none(count: u32, full: bool) -> DocSet {
-    let mut set = DocSet::new(count);
-    set.insert_range(0..if full { count } else { 0 });
+fn all_or_none(count: u32, full: bool) -> BitSet<u32> {
+    let mut set = BitSet::new(count);
+    if full {
+        set.insert_between(0, count);
+    }
     set
 }
 
 /// Applies `operation` to each word of `set` and that of `other`.
-pub fn combine(set: &mut DocSet, other: &DocSet, operation: fn(u64, u64) -> u64) {
+pub fn combine(set: &mut BitSet<u32>, other: &BitSet<u32>, operation: fn(u64, u64) -> u64) {
     for (word, &other) in set.words_mut().iter_mut().zip(other.words()) {
         *word = operation(*word, other);
     }
 }
 
-type Leaf<'l> = dyn Fn(&str, &ValueTest) -> Result<DocSet> + 'l;
+type Leaf<'l> = dyn Fn(&str, &ValueTest) -> Result<BitSet<u32>> + 'l;
 
 /// Those of `count` items that pass `test`, given those that pass each of its `leaf` tests.
-fn evaluate(test: &Test, count: u32, leaf: &Leaf<'_>) -> Result<DocSet> {
+fn evaluate(test: &Test, count: u32, leaf: &Leaf<'_>) -> Result<BitSet<u32>> {
     let mut set = all_or_none(count, !matches!(test, Test::Any(_)));
     match test {
         Test::Value(name, value) => return leaf(name, value),
@@ -53,9 +55,9 @@ fn evaluate(test: &Test, count: u32, leaf: &Leaf<'_>) -> Result<DocSet> {
 }
 
 /// The items of `layer` that have one of `values`.
-pub fn items_with(layer: &Layer, values: &DocSet) -> Result<DocSet> {
+pub fn items_with(layer: &Layer, values: &BitSet<u32>) -> Result<BitSet<u32>> {
     let numbers = layer.numbers()?;
-    let mut items = DocSet::new(numbers.len() as u32);
+    let mut items = BitSet::new(numbers.len() as u32);
     for (word, numbers) in items.words_mut().iter_mut().zip(numbers.chunks(64)) {
         for (bit, &number) in numbers.iter().enumerate() {
             *word |= u64::from(values.contains(number)) << bit;
@@ -69,8 +71,8 @@ fn items_passing(
     layer: &Layer,
     beginnings: &[Vec<u8>],
     passes: impl Fn(&str) -> bool,
-) -> Result<DocSet> {
-    let mut values = DocSet::new(layer.count());
+) -> Result<BitSet<u32>> {
+    let mut values = BitSet::new(layer.count());
     layer.visit_prefixed(beginnings, &mut |number, value| {
         if passes(value) {
             values.insert(number);
@@ -125,7 +127,7 @@ pub fn spans<'a>(
                     items_passing(attribute, &[Vec::new()], str::is_empty)?,
                 )
             }
-            None => (DocSet::new(count), all_or_none(count, true)),
+            None => (BitSet::new(count), all_or_none(count, true)),
         };
         if lacking.count() > 0 {
             let field = Field::behind(source, structure, name, corpus.deadline)?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use turnaj_index::layers::{DOC, Structure, Text};
 use turnaj_index::segment::Segment;
-use turnaj_index::{DocSet, Snapshot};
+use turnaj_index::{DocId, DocRange, DocSet, SegmentId, Snapshot};
 
 use super::budget::Budget;
 use super::names::Names;
@@ -17,7 +17,7 @@ const STRETCH: usize = 1 << 16;
 
 /// One of the texts of a segment: that of its annotated documents, or that of the others.
 pub struct Source<'a> {
-    pub segment_number: u32,
+    pub segment_number: SegmentId,
     pub segment: &'a Segment,
     pub text: &'a dyn Text,
     pub is_annotated: bool,
@@ -31,15 +31,15 @@ impl<'a> Source<'a> {
     }
 
     /// The positions of `doc`.
-    pub fn document(&self, doc: u32) -> Range<u32> {
+    pub fn document(&self, doc: DocId) -> Range<u32> {
         let starts = self.text.starts();
-        starts[doc as usize]..starts[doc as usize + 1]
+        starts[doc.index()]..starts[doc.index() + 1]
     }
 
     /// The document that holds `position`.
-    pub fn document_at(&self, position: u32) -> u32 {
+    pub fn document_at(&self, position: u32) -> DocId {
         let starts = self.text.starts();
-        starts.partition_point(|&start| start <= position) as u32 - 1
+        DocId(starts.partition_point(|&start| start <= position) as u32 - 1)
     }
 
     pub fn structure(&self, name: &str) -> Option<&'a Structure> {
@@ -62,7 +62,7 @@ impl<'a> Source<'a> {
 /// Live documents that follow each other in one text.
 pub struct Run {
     pub source: usize,
-    pub docs: Range<u32>,
+    pub docs: DocRange,
     pub positions: Range<u32>,
     /// The live tokens of the corpus before it.
     pub offset: u64,
@@ -98,7 +98,7 @@ impl<'a> Corpus<'a> {
             runs: Vec::new(),
             tokens: 0,
         };
-        for (live, segment_number) in snapshot.segments().iter().zip(0..) {
+        for (live, segment_number) in snapshot.segments().iter().zip(SegmentId::all()) {
             deadline.check()?;
             let segment = &*live.segment;
             let first = corpus.sources.len();
@@ -117,13 +117,13 @@ impl<'a> Corpus<'a> {
             }
             let sources = first..corpus.sources.len();
             if sources.len() == 1 && live.deleted().is_none() {
-                corpus.add_run(first, 0..segment.documents());
+                corpus.add_run(first, segment.docs());
                 continue;
             }
-            for doc in 0..segment.documents() {
+            for doc in segment.docs() {
                 for source in sources.clone() {
                     if live.is_live(doc) {
-                        corpus.add_run(source, doc..doc + 1);
+                        corpus.add_run(source, DocRange::new(doc, 1));
                     } else if !corpus.sources[source].document(doc).is_empty() {
                         corpus.sources[source].is_whole = false;
                     }
@@ -133,9 +133,9 @@ impl<'a> Corpus<'a> {
         Ok(corpus)
     }
 
-    fn add_run(&mut self, source: usize, docs: Range<u32>) {
+    fn add_run(&mut self, source: usize, docs: DocRange) {
         let starts = self.sources[source].text.starts();
-        let positions = starts[docs.start as usize]..starts[docs.end as usize];
+        let positions = starts[docs.start.index()]..starts[docs.end.index()];
         let offset = self.tokens;
         self.tokens += positions.len() as u64;
         match self.runs.last_mut() {

@@ -7,7 +7,7 @@
 use std::collections::{HashMap, HashSet};
 
 use serde::Serialize;
-use turnaj_index::Address;
+use turnaj_index::{Address, SegmentId};
 
 use super::Matched;
 use super::count::Tally;
@@ -51,7 +51,11 @@ impl Sizes<'_> {
     }
 
     /// The groups of the match at `address`, but for those whose ranks in its segment are `seen`.
-    fn groups_of(&self, address: Address, seen: &mut HashSet<(u32, u32)>) -> Result<Vec<Group>> {
+    fn groups_of(
+        &self,
+        address: Address,
+        seen: &mut HashSet<(SegmentId, u32)>,
+    ) -> Result<Vec<Group>> {
         let mut tallies = self.tallies.iter();
         let Some(tally) = tallies.find(|tally| tally.part.segment == address.segment) else {
             return Ok(Vec::new());

@@ -14,7 +14,7 @@ use turnaj_index::analysis::Lang;
 use turnaj_index::columns::Column;
 use turnaj_index::segment::Lists;
 use turnaj_index::segment::keys::BODY;
-use turnaj_index::{DocSet, Snapshot};
+use turnaj_index::{DocSet, SegmentId, Snapshot};
 
 use crate::Search;
 use crate::error::{Deadline, Result, SearchError};
@@ -25,12 +25,12 @@ use crate::error::{Deadline, Result, SearchError};
 pub struct Matched<'a> {
     snapshot: &'a Snapshot,
     deadline: Deadline,
-    sets: Vec<(u32, DocSet)>,
+    sets: Vec<(SegmentId, DocSet)>,
 }
 
 /// The matches in one segment, beside one of its columns.
 struct Part<'a> {
-    segment: u32,
+    segment: SegmentId,
     docs: &'a DocSet,
     lists: &'a Lists,
     column: Arc<Column>,
@@ -62,7 +62,7 @@ impl<'a> Matched<'a> {
         let mut parts = Vec::new();
         for (number, docs) in &self.sets {
             self.deadline.check()?;
-            let segment = &self.snapshot.segments()[*number as usize].segment;
+            let segment = &self.snapshot.live(*number).segment;
             parts.push(Part {
                 segment: *number,
                 docs,

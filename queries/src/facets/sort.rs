@@ -2,8 +2,8 @@
 
 use std::collections::BinaryHeap;
 
-use turnaj_index::Address;
 use turnaj_index::columns::{Column, Direction, value_key};
+use turnaj_index::{Address, DocId};
 
 use super::{Matched, Part};
 use crate::error::Result;
@@ -22,14 +22,15 @@ fn place(column: &Column, direction: Direction, rank: u32) -> u32 {
 }
 
 /// The `limit` first matches of one segment, each as its place and its number.
-fn first(part: &Part<'_>, direction: Direction, limit: usize) -> Vec<(u32, u32)> {
+fn first(part: &Part<'_>, direction: Direction, limit: usize) -> Vec<(u32, DocId)> {
     let column = &part.column;
     let mut kept = BinaryHeap::new();
     column.for_each_run(part.docs, |code, base, mut members| {
         let places = column.ranks(code).iter();
         let place = places.map(|&rank| place(column, direction, rank)).min();
         while members != 0 {
-            let entry = (place.unwrap_or(LAST), base + members.trailing_zeros());
+            let doc = base + members.trailing_zeros();
+            let entry = (place.unwrap_or(LAST), doc);
             members &= members - 1;
             if kept.len() < limit {
                 kept.push(entry);

@@ -7,8 +7,8 @@
 use std::cmp::Reverse;
 
 use turnaj_codecs::cpu::accelerated;
-use turnaj_index::DocSet;
 use turnaj_index::postings::{BLOCK, Matches};
+use turnaj_index::{DocId, DocSet};
 
 use super::{Batch, Boxed, Matcher, Score, Sink, count_by_scan, mark_by_scan, select};
 use crate::error::Result;
@@ -309,7 +309,7 @@ impl Matcher for Boolean<'_> {
         } else {
             long[0].cost()
         };
-        scan_union(short, long, self.documents, &mut |docs: &[u32]| {
+        scan_union(short, long, self.documents, &mut |docs: &[DocId]| {
             count += docs.len() as u64
         })?;
         Ok(count)

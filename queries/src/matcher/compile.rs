@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::slice;
 
 use turnaj_index::postings::Lengths;
-use turnaj_index::{DocSet, LiveSegment, Snapshot};
+use turnaj_index::{DocSet, LiveSegment, SegmentId, Snapshot};
 
 use super::boolean::Boolean;
 use super::fallback::Fallback;
@@ -24,7 +24,7 @@ fn boxed<'a>(matcher: impl Matcher + 'a) -> Boxed<'a> {
 #[derive(Clone, Copy)]
 pub struct Compiler<'a> {
     pub snapshot: &'a Snapshot,
-    pub segment: u32,
+    pub segment: SegmentId,
     /// Without it, every score is zero and no frequency is read for one.
     pub scored: bool,
     pub deadline: Deadline,
@@ -32,7 +32,7 @@ pub struct Compiler<'a> {
 
 impl<'a> Compiler<'a> {
     pub fn live(self) -> &'a LiveSegment {
-        &self.snapshot.segments()[self.segment as usize]
+        self.snapshot.live(self.segment)
     }
 
     /// The matcher of the live documents of `plan`; `None` if it plainly matches none.
@@ -100,11 +100,11 @@ impl<'a> Compiler<'a> {
             } => self.boolean(must, should, must_not, None)?,
             Plan::All { weight } => {
                 let mut set = DocSet::new(segment.documents());
-                set.insert_range(0..segment.documents());
+                set.insert_range(segment.docs());
                 self.constant(Cow::Owned(set), *weight)
             }
             Plan::Listed { docs, weight, .. } => {
-                self.constant(Cow::Borrowed(&docs[self.segment as usize]), *weight)
+                self.constant(Cow::Borrowed(&docs[self.segment.index()]), *weight)
             }
             Plan::Layer { plan, .. } => self.compile(plan)?,
             Plan::Set(plan) => {

@@ -19,8 +19,8 @@ mod word;
 
 pub use compile::Compiler;
 pub use top::{Top, best_first};
-use turnaj_index::DocSet;
 use turnaj_index::postings::{BLOCK, Matches};
+use turnaj_index::{DocId, DocSet};
 pub use word::{OneForm, WordMatcher};
 
 use crate::error::Result;
@@ -50,7 +50,7 @@ pub fn to_float(score: Score) -> f32 {
 /// Up to a block of increasing documents, with their scores so far.
 pub struct Batch {
     pub len: usize,
-    pub docs: [u32; BLOCK],
+    pub docs: [DocId; BLOCK],
     pub scores: [Score; BLOCK],
 }
 
@@ -58,13 +58,13 @@ impl Batch {
     pub fn new() -> Batch {
         Batch {
             len: 0,
-            docs: [0; BLOCK],
+            docs: [DocId::FIRST; BLOCK],
             scores: [0; BLOCK],
         }
     }
 
     /// A batch of `docs` with scores of zero.
-    pub fn of(docs: &[u32]) -> Batch {
+    pub fn of(docs: &[DocId]) -> Batch {
         let mut batch = Batch::new();
         batch.set(docs);
         batch
@@ -72,19 +72,19 @@ impl Batch {
 
     /// Replaces the entries by `docs` with scores of zero.
     #[inline(always)]
-    fn set(&mut self, docs: &[u32]) {
+    fn set(&mut self, docs: &[DocId]) {
         self.len = docs.len();
         self.docs[..docs.len()].copy_from_slice(docs);
         self.scores[..docs.len()].fill(0);
     }
 
     #[inline(always)]
-    pub fn docs(&self) -> &[u32] {
+    pub fn docs(&self) -> &[DocId] {
         &self.docs[..self.len]
     }
 
     /// Adds a document at its place in the order; there must be room.
-    fn insert(&mut self, doc: u32, score: Score) {
+    fn insert(&mut self, doc: DocId, score: Score) {
         let at = self.docs().partition_point(|&other| other < doc);
         self.docs.copy_within(at..self.len, at + 1);
         self.scores.copy_within(at..self.len, at + 1);
@@ -95,7 +95,7 @@ impl Batch {
 
     /// Keeps the entries whose index, document and score `wanted` accepts.
     #[inline(always)]
-    fn retain(&mut self, mut wanted: impl FnMut(usize, u32, Score) -> bool) {
+    fn retain(&mut self, mut wanted: impl FnMut(usize, DocId, Score) -> bool) {
         let mut kept = 0;
         for index in 0..self.len.min(BLOCK) {
             let (doc, score) = (self.docs[index], self.scores[index]);
@@ -170,7 +170,7 @@ pub trait Sink {
     fn accept(&mut self, batch: &mut Batch) -> Result<()>;
 }
 
-impl<F: FnMut(&[u32])> Sink for F {
+impl<F: FnMut(&[DocId])> Sink for F {
     fn accept(&mut self, batch: &mut Batch) -> Result<()> {
         self(batch.docs());
         Ok(())
@@ -224,12 +224,12 @@ pub trait Matcher {
 
 fn count_by_scan(matcher: &mut (impl Matcher + ?Sized)) -> Result<u64> {
     let mut count = 0;
-    matcher.scan(&mut |docs: &[u32]| count += docs.len() as u64)?;
+    matcher.scan(&mut |docs: &[DocId]| count += docs.len() as u64)?;
     Ok(count)
 }
 
 fn mark_by_scan(matcher: &mut (impl Matcher + ?Sized), set: &mut DocSet) -> Result<()> {
-    matcher.scan(&mut |docs: &[u32]| docs.iter().for_each(|&doc| set.insert(doc)))
+    matcher.scan(&mut |docs: &[DocId]| docs.iter().for_each(|&doc| set.insert(doc)))
 }
 
 pub type Boxed<'a> = Box<dyn Matcher + 'a>;

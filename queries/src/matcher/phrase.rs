@@ -6,6 +6,7 @@
 //! has no stored positions, in the archive.
 
 use turnaj_codecs::cpu::accelerated;
+use turnaj_index::DocId;
 use turnaj_index::postings::{BLOCK, Matches, Spot, count_sequences};
 
 use super::word::WordMatcher;
@@ -33,7 +34,7 @@ struct Verifier<'a> {
     /// For each document of a batch, a spot for each of those.
     spots: Vec<Spot<'a>>,
     starts: Vec<u32>,
-    unusual: Vec<u32>,
+    unusual: Vec<DocId>,
     /// By index in the phrase.
     lists: Vec<Vec<u32>>,
     rereader: Option<Box<Rereader<'a>>>,
@@ -100,7 +101,7 @@ impl Verifier<'_> {
     }
 
     /// Takes the documents out of `batch` in which a spotted word is not all in its main list.
-    fn take_unusual(&mut self, batch: &mut Batch) -> Result<Vec<u32>> {
+    fn take_unusual(&mut self, batch: &mut Batch) -> Result<Vec<DocId>> {
         let mut unusual = std::mem::take(&mut self.unusual);
         for &(member, _) in &self.spotted {
             let word = &mut self.members[member].word;
@@ -157,7 +158,7 @@ impl Verifier<'_> {
     }
 
     /// The phrase's frequency in `doc`, which has all its words.
-    fn frequency(&mut self, doc: u32) -> Result<f32> {
+    fn frequency(&mut self, doc: DocId) -> Result<f32> {
         let Verifier {
             compiler, phrase, ..
         } = *self;

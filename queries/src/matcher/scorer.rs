@@ -1,6 +1,7 @@
 //! BM25 for one clause in one segment, and the scan of a list by its block bounds.
 
 use turnaj_codecs::cpu::accelerated;
+use turnaj_index::DocId;
 use turnaj_index::postings::score::Saturation;
 use turnaj_index::postings::{BLOCK, BlockSink, Lengths, Postings};
 
@@ -47,7 +48,7 @@ impl BlockSink for Scoring<'_, '_> {
     }
 
     #[inline(always)]
-    fn take(&mut self, docs: &[u32], frequencies: &[u32; BLOCK]) -> Result<()> {
+    fn take(&mut self, docs: &[DocId], frequencies: &[u32; BLOCK]) -> Result<()> {
         self.deadline.check()?;
         self.scorer
             .fill(docs, frequencies, self.sink.floor(), &mut self.batch);
@@ -65,7 +66,7 @@ impl Scorer<'_> {
     }
 
     #[inline(always)]
-    pub fn score(&self, frequency: f32, doc: u32) -> Score {
+    pub fn score(&self, frequency: f32, doc: DocId) -> Score {
         fixed(
             self.weight
                 * self
@@ -81,7 +82,7 @@ impl Scorer<'_> {
 
     /// The scores of `docs`, before rounding. What follows them means nothing.
     #[inline(always)]
-    fn unrounded(&self, docs: &[u32], frequencies: &[u32; BLOCK]) -> [f32; BLOCK] {
+    fn unrounded(&self, docs: &[DocId], frequencies: &[u32; BLOCK]) -> [f32; BLOCK] {
         let lengths = self.lengths.of_each(docs);
         let mut scores = [0f32; BLOCK];
         let steps = scores.as_chunks_mut::<SCORES_A_STEP>().0;
@@ -101,7 +102,13 @@ impl Scorer<'_> {
 
     /// Fills `batch` with those of `docs` that may reach `floor`.
     #[inline(always)]
-    pub fn fill(&self, docs: &[u32], frequencies: &[u32; BLOCK], floor: Score, batch: &mut Batch) {
+    pub fn fill(
+        &self,
+        docs: &[DocId],
+        frequencies: &[u32; BLOCK],
+        floor: Score,
+        batch: &mut Batch,
+    ) {
         let scores = self.unrounded(docs, frequencies);
         if floor == 0 {
             batch.len = docs.len();

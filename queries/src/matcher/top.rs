@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use turnaj_index::Address;
+use turnaj_index::{Address, DocId, SegmentId};
 
 use super::{Batch, Score, Sink};
 use crate::error::Result;
@@ -10,7 +10,7 @@ use crate::error::Result;
 /// A number that sorts matches best first: the complement of the score, the segment, the document.
 #[inline(always)]
 pub fn best_first(Address { segment, doc }: Address, score: Score) -> u128 {
-    (!score as u128) << 64 | (segment as u128) << 32 | doc as u128
+    (!score as u128) << 64 | (segment.0 as u128) << 32 | doc.0 as u128
 }
 
 /// The `limit` best so far; ties go to the earlier document.
@@ -20,7 +20,7 @@ pub struct Top {
     heap: BinaryHeap<u128>,
     floor: Score,
     /// The segment that matches come from.
-    pub segment: u32,
+    pub segment: SegmentId,
 }
 
 impl Top {
@@ -30,7 +30,7 @@ impl Top {
             limit,
             heap: BinaryHeap::with_capacity(limit.min(1024)),
             floor: 0,
-            segment: 0,
+            segment: SegmentId::default(),
         }
     }
 
@@ -39,8 +39,8 @@ impl Top {
         let unpack = |key: u128| {
             (
                 Address {
-                    segment: (key >> 32) as u32,
-                    doc: key as u32,
+                    segment: SegmentId((key >> 32) as u32),
+                    doc: DocId(key as u32),
                 },
                 !(key >> 64) as Score,
             )

@@ -7,9 +7,9 @@
 use std::ops::Range;
 
 use turnaj_codecs::cpu::accelerated;
-use turnaj_index::DocSet;
-use turnaj_index::postings::{BLOCK, FormTest, Matches, Selection};
+use turnaj_index::postings::{BLOCK, FormTest, Matches, Selection, ranked};
 use turnaj_index::segment::{Choice, Lists, TermId};
+use turnaj_index::{DocId, DocSet};
 
 use super::scorer::Scorer;
 use super::{Batch, Compiler, Matcher, Score, Sink, scale, select};
@@ -19,7 +19,7 @@ use crate::plan::Field;
 
 #[derive(Clone, Copy)]
 struct Posting {
-    doc: u32,
+    doc: DocId,
     frequency: u32,
 }
 
@@ -47,14 +47,12 @@ impl Sink for Except<'_> {
     }
 
     fn accept(&mut self, batch: &mut Batch) -> Result<()> {
-        let before = |doc: u32| self.0.partition_point(|posting| posting.doc < doc);
         let Some((&first, &last)) = batch.docs().first().zip(batch.docs().last()) else {
             return Ok(());
         };
-        let mut near = self
-            .0
-            .get(before(first)..before(last.saturating_add(1)))
-            .unwrap_or_default();
+        let start = self.0.partition_point(|posting| posting.doc < first);
+        let end = self.0.partition_point(|posting| posting.doc <= last);
+        let mut near = self.0.get(start..end).unwrap_or_default();
         // Mostly few are near and none is shared, which a search for each shows soonest.
         let is_shared = |posting: &Posting| batch.docs().binary_search(&posting.doc).is_ok();
         if near.len() > batch.len / 4 || near.iter().any(is_shared) {
@@ -111,12 +109,12 @@ impl<'a> WordMatcher<'a> {
     }
 
     /// The length of the word's field in `doc`, which must have the field.
-    pub fn length(&self, doc: u32) -> u32 {
+    pub fn length(&self, doc: DocId) -> u32 {
         self.scorer.lengths.of(doc)
     }
 
     /// The word's frequency in `doc`.
-    pub fn frequency(&mut self, doc: u32) -> Result<u32> {
+    pub fn frequency(&mut self, doc: DocId) -> Result<u32> {
         let mut frequency = self.main.frequency_in(doc)?;
         for other in &mut self.others {
             frequency = frequency.saturating_add(other.frequency_in(doc)?);
@@ -137,7 +135,7 @@ impl<'a> WordMatcher<'a> {
     }
 
     /// Whether `doc` has `form`.
-    pub fn has_form(&mut self, form: &mut OneForm<'_>, doc: u32) -> Result<bool> {
+    pub fn has_form(&mut self, form: &mut OneForm<'_>, doc: DocId) -> Result<bool> {
         let selection = form
             .other
             .map_or(&mut self.main, |index| &mut self.others[index]);
@@ -146,7 +144,7 @@ impl<'a> WordMatcher<'a> {
 
     /// Writes the positions in `doc` over `out`: all, or at least the first `most`. Returns false
     /// if some are not stored.
-    pub fn positions(&mut self, doc: u32, most: usize, out: &mut Vec<u32>) -> Result<bool> {
+    pub fn positions(&mut self, doc: DocId, most: usize, out: &mut Vec<u32>) -> Result<bool> {
         out.clear();
         let mut are_stored = self.main.positions_in(doc, most, out)?;
         let of_main = out.len();
@@ -162,7 +160,7 @@ impl<'a> WordMatcher<'a> {
     }
 
     /// Stretches of positions that hold all those in `doc`.
-    pub fn stretches(&mut self, doc: u32) -> Result<Vec<Range<u32>>> {
+    pub fn stretches(&mut self, doc: DocId) -> Result<Vec<Range<u32>>> {
         let mut stretches = Vec::new();
         for selection in self.others.iter_mut().chain([&mut self.main]) {
             selection.stretches_in(doc, &mut stretches)?;
@@ -171,13 +169,13 @@ impl<'a> WordMatcher<'a> {
     }
 
     /// Whether the list of one of its stems may have one of `docs`.
-    pub(super) fn may_have_any(&mut self, docs: &[u32]) -> Result<bool> {
+    pub(super) fn may_have_any(&mut self, docs: &[DocId]) -> Result<bool> {
         Ok(self.main.list.may_have_any(docs)? || self.others_may_have_any(docs)?)
     }
 
     /// Whether a list other than the main one may have one of `docs`. Mostly none has.
     #[inline]
-    pub(super) fn others_may_have_any(&mut self, docs: &[u32]) -> Result<bool> {
+    pub(super) fn others_may_have_any(&mut self, docs: &[DocId]) -> Result<bool> {
         for other in &mut self.others {
             if other.list.may_have_any(docs)? {
                 return Ok(true);
@@ -187,7 +185,11 @@ impl<'a> WordMatcher<'a> {
     }
 
     /// What the lists other than the main one have of `docs`.
-    pub(super) fn other_frequencies(&mut self, docs: &[u32], exact: bool) -> Result<[u32; BLOCK]> {
+    pub(super) fn other_frequencies(
+        &mut self,
+        docs: &[DocId],
+        exact: bool,
+    ) -> Result<[u32; BLOCK]> {
         let mut sums = [0; BLOCK];
         for other in &mut self.others {
             other.add_frequencies(docs, exact, &mut sums)?;
@@ -213,9 +215,10 @@ impl<'a> WordMatcher<'a> {
             #[inline(always)]
             || {
                 list.intersect(batch.docs(), scored, found)?;
-                let credited = if scored { found.len } else { 0 };
-                for (&index, &rank) in found.indexes.iter().zip(&found.ranks).take(credited) {
-                    let index = index as usize % BLOCK;
+                if !scored {
+                    return Ok(());
+                }
+                for (index, rank) in ranked(found) {
                     let own = scorer.score(list.frequency(rank)? as i32 as f32, batch.docs[index]);
                     batch.scores[index] = combine(batch.scores[index], own);
                 }
@@ -273,7 +276,7 @@ impl<'a> WordMatcher<'a> {
     /// Gives `sink` the documents of the merged lists.
     fn scan_rest(&mut self, rest: &[Posting], sink: &mut dyn Sink) -> Result<()> {
         let mut batch = Batch::new();
-        let (mut docs, mut frequencies) = ([0; BLOCK], [0; BLOCK]);
+        let (mut docs, mut frequencies) = ([DocId::FIRST; BLOCK], [0; BLOCK]);
         for postings in rest.chunks(BLOCK) {
             self.deadline.check()?;
             for (index, posting) in postings.iter().enumerate() {

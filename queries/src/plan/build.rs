@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use turnaj_index::Snapshot;
 use turnaj_index::analysis::Analyzer;
 use turnaj_index::postings::score::{Bm25, Saturation, idf};
 use turnaj_index::segment::keys::{BODY, FILE_NAME};
 use turnaj_index::segment::{Choice, Lists};
+use turnaj_index::{SegmentId, Snapshot};
 
 use super::statistics::{FieldTotals, Weigher};
 use super::words::{Resolver, Senses};
@@ -322,7 +322,7 @@ impl<'a, 'c> Planner<'a, 'c> {
             return Ok(Plan::any(Vec::new()));
         };
         let mut parts = Vec::new();
-        for (lists, segment) in self.lists.iter().zip(0..) {
+        for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
             if let Some(term) = lists.value(field.name, value)? {
                 parts.push(Part {
                     segment,

@@ -3,9 +3,9 @@
 //! The layers say which documents match. The word forms that have the value then rank those
 //! documents, and are what a snippet marks.
 
-use turnaj_index::DocSet;
 use turnaj_index::postings::score::idf;
 use turnaj_index::segment::keys::BODY;
+use turnaj_index::{DocSet, SegmentId};
 
 use super::{Meaning, Part, Plan, Planner, Word};
 use crate::corpus::{LayerClause, has_layer};
@@ -70,7 +70,7 @@ impl<'a> Planner<'a, '_> {
         words.sort();
         words.dedup();
         let mut parts = Vec::new();
-        for (lists, segment) in self.lists.iter().zip(0..) {
+        for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
             let mut terms = Vec::new();
             for word in &words {
                 terms.extend(lists.word(BODY, word)?);

@@ -18,7 +18,7 @@ pub use paths::PATH;
 pub use statistics::Statistics;
 use turnaj_index::postings::score::Saturation;
 use turnaj_index::segment::{Choice, Lists, Stem, TermId};
-use turnaj_index::{Checked, DocSet, Snapshot};
+use turnaj_index::{Checked, DocSet, SegmentId, Snapshot};
 
 use crate::corpus::LayerClause;
 use crate::pattern::Pattern;
@@ -27,7 +27,7 @@ use crate::range::ValueRange;
 /// Some or all of the forms in a list of one segment.
 #[derive(Clone)]
 pub struct Part {
-    pub segment: u32,
+    pub segment: SegmentId,
     pub choice: Choice,
 }
 
@@ -77,7 +77,7 @@ impl Meaning {
     }
 
     /// The one `form` of `field` in the `lists` of `segment`, with no frequency to be weighed by.
-    pub fn of_form(lists: &Lists, segment: u32, field: &str, form: &str) -> Checked<Meaning> {
+    pub fn of_form(lists: &Lists, segment: SegmentId, field: &str, form: &str) -> Checked<Meaning> {
         let mut parts = Vec::new();
         if let Some(term) = lists.word(field, form)? {
             let choice = lists.choose_one(field, term)?;
@@ -87,7 +87,7 @@ impl Meaning {
     }
 
     /// Its share of `segment`.
-    pub fn choices(&self, segment: u32) -> impl Iterator<Item = &Choice> + Clone {
+    pub fn choices(&self, segment: SegmentId) -> impl Iterator<Item = &Choice> + Clone {
         let own = self
             .parts
             .iter()
@@ -96,8 +96,8 @@ impl Meaning {
     }
 
     /// Its terms in `segment`, increasing.
-    pub fn terms(&self, snapshot: &Snapshot, segment: u32) -> Checked<Vec<TermId>> {
-        let lists = snapshot.segments()[segment as usize].segment.lists()?;
+    pub fn terms(&self, snapshot: &Snapshot, segment: SegmentId) -> Checked<Vec<TermId>> {
+        let lists = snapshot.live(segment).segment.lists()?;
         let mut terms = Vec::new();
         for choice in self.choices(segment) {
             terms.extend(lists.terms_of(choice)?);
@@ -112,7 +112,7 @@ impl Meaning {
             return Ok(Spellings(known));
         }
         let mut spellings = Vec::new();
-        for (live, segment) in snapshot.segments().iter().zip(0..) {
+        for (live, segment) in snapshot.segments().iter().zip(SegmentId::all()) {
             let mut reader = live.segment.lists()?.word_reader(field);
             for term in self.terms(snapshot, segment)? {
                 spellings.push(reader.text(term)?.to_owned());

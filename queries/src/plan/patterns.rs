@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use turnaj_index::SegmentId;
 use turnaj_index::postings::score::idf;
 use turnaj_index::segment::keys::BODY;
 use turnaj_index::segment::{Choice, TermId, identity_of};
@@ -55,7 +56,7 @@ impl<'a> Planner<'a, '_> {
     ) -> Result<(ByDistance<Part>, u64)> {
         let mut parts = ByDistance::<Part>::default();
         let mut counts = Vec::new();
-        for (lists, segment) in self.lists.iter().zip(0..) {
+        for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
             let mut terms = ByDistance::<TermId>::default();
             let earlier = counts.len();
             expand::words(
@@ -122,7 +123,7 @@ impl<'a> Planner<'a, '_> {
     pub(super) fn set(&mut self, field: Field<'a>, test: Test, weight: f32) -> Result<Plan<'a>> {
         let expanded_before = self.expanded;
         let mut parts = Vec::new();
-        for (lists, segment) in self.lists.iter().zip(0..) {
+        for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
             let mut terms = Vec::new();
             let mut take = |_: &str, term| {
                 terms.push(term);

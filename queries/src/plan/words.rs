@@ -5,9 +5,9 @@
 //! index holds, so taking the accents out of a word never loses a document.
 
 use smallvec::SmallVec;
-use turnaj_index::Checked;
 use turnaj_index::analysis::{Analyzer, fold};
 use turnaj_index::segment::{Choice, Lists, Stem, StemKey};
+use turnaj_index::{Checked, SegmentId};
 
 use super::statistics::{Counted, Weigher};
 use super::{Family, Meaning, Part};
@@ -29,7 +29,7 @@ struct Gathered {
 }
 
 impl Gathered {
-    fn add_stem(&mut self, lists: &Lists, segment: u32, stem: Stem) -> Checked<()> {
+    fn add_stem(&mut self, lists: &Lists, segment: SegmentId, stem: Stem) -> Checked<()> {
         let whole = |list| Part {
             segment,
             choice: Choice { list, forms: None },
@@ -89,7 +89,7 @@ impl Resolver<'_, '_> {
     /// Appends the lists of the one form `word`, and returns its number of documents.
     fn add_form(&self, word: &str, parts: &mut Vec<Part>) -> Checked<u64> {
         let mut documents = 0;
-        for (lists, segment) in self.lists.iter().zip(0..) {
+        for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
             let Some(term) = lists.word(self.field, word)? else {
                 continue;
             };
@@ -193,7 +193,7 @@ impl Resolver<'_, '_> {
         judge: &dyn Fn(Stem) -> Verdict,
         found: &mut Found,
     ) -> Checked<()> {
-        for (lists, segment) in self.lists.iter().zip(0..) {
+        for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
             let mut first = None;
             let (mut gave_any, mut gave_all) = (false, true);
             lists.family(self.field, own, |stem| {

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use turnaj_index::DocId;
 use turnaj_index::postings::score::idf;
 use turnaj_index::postings::{BLOCK, Matches};
 use turnaj_index::segment::keys::BODY;
@@ -135,7 +136,7 @@ impl<'a> Judge<'a> {
     fn reread(
         &self,
         rereader: &mut Option<Box<Rereader<'a>>>,
-        doc: u32,
+        doc: DocId,
         within: &[Range<u32>],
         most: usize,
         traces: &mut [Trace],

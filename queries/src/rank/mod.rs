@@ -183,7 +183,7 @@ impl Search<'_> {
         if best.len() == self.window && self.plans().any(|plan| Cues::of(plan).may_be_remembered())
         {
             let mut top = Top::new(self.window);
-            for segment in 0..self.snapshot.segments().len() as u32 {
+            for segment in self.snapshot.segment_ids() {
                 let plan = self.plan_for(segment);
                 let Some(phrase) = Cues::of(plan).phrase() else {
                     continue;

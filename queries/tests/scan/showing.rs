@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use turnaj_index::analysis::{Lang, Unit};
-use turnaj_index::{Options, Profile, Snapshot, Writer};
+use turnaj_index::{DocId, Options, Profile, SegmentId, Snapshot, Writer};
 use turnaj_queries::excerpt::concordance_line;
 use turnaj_queries::{Deadline, Search};
 
@@ -138,9 +138,9 @@ fn settings() -> Vec<Options> {
 }
 
 fn check(search: &Search<'_>, query: &str, texts: &[String], width: usize) -> usize {
-    let mut viewer = search.viewer(0).unwrap();
+    let mut viewer = search.viewer(SegmentId(0)).unwrap();
     let mut lines = 0;
-    for (text, doc) in texts.iter().zip(0..) {
+    for (text, doc) in texts.iter().zip((0..).map(DocId)) {
         let scanned = search.occurrences("text", text).unwrap();
         let expected = Vec::from_iter(
             scanned
@@ -203,7 +203,9 @@ fn lines_and_snippets_equal_a_scan_in_every_format_encoding_and_unit() {
         let segment = &snapshot.segments()[0].segment;
         let mut reader = segment.reader().unwrap();
         let texts = Vec::from_iter(
-            (0..segment.documents()).map(|doc| reader.document(doc).unwrap().body.into_owned()),
+            segment
+                .docs()
+                .map(|doc| reader.document(doc).unwrap().body.into_owned()),
         );
         assert_eq!(texts.len(), 20);
 
@@ -238,7 +240,12 @@ fn the_snippet_of_a_long_document_shows_its_words_together() {
             0,
         );
         let search = corpus.search("starý most stál");
-        let snippet = search.viewer(0).unwrap().show(0, 220).unwrap().snippet;
+        let snippet = search
+            .viewer(SegmentId(0))
+            .unwrap()
+            .show(DocId::FIRST, 220)
+            .unwrap()
+            .snippet;
         assert!(
             snippet.text.contains("Tam starý most stál."),
             "{}",

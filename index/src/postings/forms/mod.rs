@@ -18,6 +18,7 @@ use turnaj_codecs::packing::{Packed, running_sums};
 use super::list::NO_BLOCK;
 use super::write::pack_tightly;
 use super::{BLOCK, Postings};
+use crate::PostingRank;
 use crate::store::Checked;
 use counted::{CountReader, CountWriter};
 use range_coder::MAX_TOTAL;
@@ -208,8 +209,8 @@ impl<'a> FormFilter<'a> {
 
     /// How many occurrences of the posting at `rank` of `list` are of the forms.
     #[inline]
-    pub fn frequency(&mut self, list: &mut Postings<'_>, rank: u32) -> Checked<u32> {
-        let (block, index) = (rank as usize / BLOCK, rank as usize % BLOCK);
+    pub fn frequency(&mut self, list: &mut Postings<'_>, rank: PostingRank) -> Checked<u32> {
+        let (block, index) = (rank.block(), rank.in_block());
         if !self.may_be_in(list, block)? {
             return Ok(0);
         }
@@ -246,7 +247,8 @@ impl<'a> FormFilter<'a> {
         }
         let out = &mut out[..list.block_len(block)];
         let Reader::Tree(tree) = &mut self.reader else {
-            for (frequency, rank) in out.iter_mut().zip((block * BLOCK) as u32..) {
+            for (index, frequency) in out.iter_mut().enumerate() {
+                let rank = PostingRank::new(block, index);
                 *frequency = self.frequency(list, rank)?;
             }
             return Ok(true);
@@ -272,16 +274,16 @@ impl<'a> FormFilter<'a> {
     pub fn keep(
         &mut self,
         list: &mut Postings<'_>,
-        rank: u32,
+        rank: PostingRank,
         positions: &mut [u32],
     ) -> Checked<usize> {
-        if !self.may_be_in(list, rank as usize / BLOCK)? {
+        if !self.may_be_in(list, rank.block())? {
             return Ok(0);
         }
         let Reader::Tree(tree) = &mut self.reader else {
             return Err(list.malformed());
         };
-        tree.seek(occurrences(&self.ends, rank as usize % BLOCK).start);
+        tree.seek(occurrences(&self.ends, rank.in_block()).start);
         let mut kept = 0;
         for next in 0..positions.len() {
             positions[kept] = positions[next];

@@ -3,10 +3,10 @@
 use turnaj_codecs::packing::Packed;
 
 use super::{FormFilter, FormWriter};
-use crate::Profile;
 use crate::postings::score::Saturation;
 use crate::postings::{BLOCK, Layout, Lengths, ListSource, ListWriter, Postings, SegmentSize};
 use crate::store::section::Section;
+use crate::{DocId, PostingRank, Profile};
 
 /// The length of every document.
 const LENGTH: u32 = 511;
@@ -27,7 +27,7 @@ fn store(postings: &[Vec<u32>], counts: &[u64], is_ordered: bool) -> (ListSource
             list.position(position);
             forms.occurrence(form);
         }
-        list.posting(doc, posting.len() as u32, LENGTH);
+        list.posting(DocId(doc), posting.len() as u32, LENGTH);
         forms.posting();
     }
     let mut bytes = Vec::new();
@@ -59,7 +59,7 @@ fn a_filter_finds_the_forms_that_were_written() {
         let (source, form_bytes) = store(&postings, &counts, is_ordered);
         let lengths = Lengths {
             values: Packed::new(&[u8::MAX; 400], LENGTH.count_ones()),
-            first: 0,
+            first: DocId::FIRST,
         };
         let mut list = Postings::open(&source, 0..source.section.len(), lengths).unwrap();
 
@@ -68,8 +68,8 @@ fn a_filter_finds_the_forms_that_were_written() {
         let mut filter =
             FormFilter::new(&list, form_bytes, counts.into_iter(), |form| wanted[form]).unwrap();
         for _ in 0..30 {
-            let rank = random.u32(..postings.len() as u32);
-            let own = &postings[rank as usize];
+            let rank = PostingRank(random.u32(..postings.len() as u32));
+            let own = &postings[rank.0 as usize];
             let mut positions = Vec::from_iter(0..own.len() as u32);
             let mut expected = positions.clone();
             expected.retain(|&position| wanted[own[position as usize] as usize]);
@@ -77,9 +77,9 @@ fn a_filter_finds_the_forms_that_were_written() {
                 let kept = filter.keep(&mut list, rank, &mut positions).unwrap();
                 assert_eq!(positions[..kept], expected);
             } else if random.bool() {
-                let (block, mut all) = (rank as usize / BLOCK, [0; BLOCK]);
+                let (block, mut all) = (rank.block(), [0; BLOCK]);
                 filter.frequencies(&mut list, block, &mut all).unwrap();
-                assert_eq!(all[rank as usize % BLOCK] as usize, expected.len());
+                assert_eq!(all[rank.in_block()] as usize, expected.len());
             } else {
                 let frequency = filter.frequency(&mut list, rank).unwrap();
                 assert_eq!(frequency as usize, expected.len());

@@ -1,0 +1,131 @@
+//! A set of small numbers, such as a segment's documents, a bit each.
+
+use std::marker::PhantomData;
+
+use crate::{DocId, DocRange};
+
+/// A set of numbers below a bound. Numbers past the bound are never members.
+#[derive(Clone, Debug, Default)]
+pub struct BitSet<N> {
+    words: Vec<u64>,
+    members: PhantomData<N>,
+}
+
+/// A set of the documents of one segment.
+pub type DocSet = BitSet<DocId>;
+
+impl<N: From<u32> + Into<u32>> BitSet<N> {
+    /// An empty set with room for the numbers below `bound`.
+    pub fn new(bound: u32) -> Self {
+        BitSet {
+            words: vec![0; bound.div_ceil(64) as usize],
+            members: PhantomData,
+        }
+    }
+
+    /// Whether `number` is a member.
+    #[inline(always)]
+    pub fn contains(&self, number: N) -> bool {
+        let number = number.into();
+        self.words
+            .get(number as usize / 64)
+            .is_some_and(|word| word >> (number % 64) & 1 == 1)
+    }
+
+    /// Adds `number`.
+    #[inline(always)]
+    pub fn insert(&mut self, number: N) {
+        let number = number.into();
+        if let Some(word) = self.words.get_mut(number as usize / 64) {
+            *word |= 1 << (number % 64);
+        }
+    }
+
+    /// Adds every number from `start` up to `end`, which is left out.
+    pub fn insert_between(&mut self, start: N, end: N) {
+        let (start, end) = (start.into(), end.into());
+        for index in start as usize / 64..(end.div_ceil(64) as usize).min(self.words.len()) {
+            let below = |number: u32| {
+                1u64.unbounded_shl(number.saturating_sub(index as u32 * 64))
+                    .wrapping_sub(1)
+            };
+            self.words[index] |= below(end) & !below(start);
+        }
+    }
+
+    /// The members, 64 to a word, lowest bit first.
+    #[inline(always)]
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    /// The words, to combine with another set's.
+    #[inline(always)]
+    pub fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
+    }
+
+    /// The number of members.
+    pub fn count(&self) -> u32 {
+        turnaj_codecs::cpu::accelerated(
+            #[inline(always)]
+            || {
+                self.words
+                    .iter()
+                    .map(|word| word.count_ones() as u64)
+                    .sum::<u64>() as u32
+            },
+        )
+    }
+
+    /// The members in increasing order.
+    pub fn iter(&self) -> impl Iterator<Item = N> + '_ {
+        let (mut next, mut word) = (0, 0u64);
+        std::iter::from_fn(move || {
+            while word == 0 {
+                word = *self.words.get(next)?;
+                next += 1;
+            }
+            let number = (next as u32 - 1) * 64 + word.trailing_zeros();
+            word &= word - 1;
+            Some(N::from(number))
+        })
+    }
+}
+
+impl DocSet {
+    /// Adds every one of `docs`.
+    pub fn insert_range(&mut self, docs: DocRange) {
+        self.insert_between(docs.start, docs.end);
+    }
+
+    /// The members as ranges, each its first member and the one after its last.
+    pub(crate) fn ranges(&self) -> Vec<(u32, u32)> {
+        let mut ranges: Vec<(u32, u32)> = Vec::new();
+        for DocId(doc) in self.iter() {
+            match ranges.last_mut() {
+                Some(last) if last.1 == doc => last.1 += 1,
+                _ => ranges.push((doc, doc + 1)),
+            }
+        }
+        ranges
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_is_its_members() {
+        for (start, end) in [(0, 1), (0, 64), (3, 64), (63, 65), (64, 128), (5, 199)] {
+            let mut set = DocSet::new(200);
+            set.insert_range(DocRange::new(DocId(start), end - start));
+            assert!(set.iter().eq((start..end).map(DocId)));
+            assert_eq!(
+                (set.count(), set.ranges()),
+                (end - start, vec![(start, end)])
+            );
+        }
+    }
+}
