@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use turnaj_index::analysis::{Lang, sort_key};
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::keys::BODY;
 use turnaj_queries::excerpt::concordance_line;
 
 use crate::{Query, SearchError};

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
+use turnaj_index::lists::{TermId, TermReader, keys};
 use turnaj_index::postings::Lengths;
-use turnaj_index::segment::{self, TermId, TermReader, keys};
 use turnaj_index::{Checked, Damage, LiveSegment, Snapshot};
 
 use crate::{Error, Index};
@@ -137,7 +137,7 @@ impl Index {
 
 /// One segment's share.
 struct Part<'a> {
-    lists: &'a segment::Lists,
+    lists: &'a turnaj_index::lists::Lists,
     lengths: Lengths<'a>,
     /// Each document's new number, unless it is deleted.
     numbers: Vec<Option<u32>>,

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::keys::BODY;
 use turnaj_queries::pattern::Pattern;
 use turnaj_queries::syntax::{self, Query as Tree};
 use turnaj_queries::{Search, column_name};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use turnaj_index::Address;
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::keys::BODY;
 use turnaj_queries::Search;
 
 use crate::{Document, Explanation, FacetValue, Hit, SearchError};

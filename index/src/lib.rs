@@ -11,6 +11,7 @@ pub mod columns;
 mod error;
 mod files;
 pub mod layers;
+pub mod lists;
 mod manifest;
 mod numbering;
 pub mod postings;

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::analysis::Analyzer;
+use crate::lists::keys::FILE_NAME;
 use crate::manifest::{Manifest, SegmentEntry, committed};
-use crate::segment::keys::FILE_NAME;
 use crate::segment::{Segment, Source};
 use crate::store::Checked;
 use crate::store::file::{SegmentFile, SegmentFiles};

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use crate::lists::keys::BODY;
 use crate::manifest;
-use crate::segment::keys::BODY;
 use crate::store::FORMAT_VERSION;
 use crate::{Result, Settings, Snapshot};
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use turnaj_index::DocId;
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::keys::BODY;
 
 use crate::error::Result;
 use crate::matcher::{Compiler, WordMatcher};

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use turnaj_index::analysis::Analyzer;
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::keys::BODY;
 use turnaj_index::{Checked, Snapshot};
 
 use crate::locate::join_overlaps;

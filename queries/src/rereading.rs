@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
-use turnaj_index::segment::keys::{self, BODY};
-use turnaj_index::segment::{DocumentReader, PassageReader, Symbol, TermId};
+use turnaj_index::lists::TermId;
+use turnaj_index::lists::keys::{self, BODY};
+use turnaj_index::segment::{DocumentReader, PassageReader, Symbol};
 use turnaj_index::{Checked, DocId, SegmentId, Snapshot};
 
 use crate::error::Result;

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::keys::BODY;
 use turnaj_index::segment::{Details, Excerpt, PassageReader, Segment};
 use turnaj_index::{Checked, DocId};
 

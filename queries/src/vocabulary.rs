@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 use turnaj_index::Snapshot;
 use turnaj_index::analysis::{Lang, Unit, push_sort_key, sort_key};
-use turnaj_index::segment::TermId;
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::TermId;
+use turnaj_index::lists::keys::BODY;
 
 use crate::error::{Deadline, Result};
 use crate::pattern::Pattern;

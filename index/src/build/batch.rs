@@ -8,7 +8,7 @@ use super::origin::name_words;
 use super::{Origin, Recipe};
 use crate::analysis::{self, Lang};
 use crate::layers::LayersDraft;
-use crate::segment::keys::FILE_NAME;
+use crate::lists::keys::FILE_NAME;
 use crate::segment::read_as_plain_text;
 use crate::{Error, Place};
 use turnaj_sources::{Context, Document, extract};

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::run::{Occurrence, Run, RunWriter};
 use crate::analysis::Analyzer;
 use crate::archive::symbols::{self, Symbols};
-use crate::segment::StemKey;
-use crate::segment::keys::{self, BODY, MAX_VALUE_BYTES};
+use crate::lists::StemKey;
+use crate::lists::keys::{self, BODY, MAX_VALUE_BYTES};
 use crate::store::interner::{Interner, KeyList};
 
 /// What a symbol means to the index, if it is not the number of its only term.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use turnaj_codecs::packing::{pack, width_of};
 
-use crate::segment::Field;
+use crate::lists::Field;
 use crate::{DocId, DocRange};
 
 /// The lengths of one field, from its first document on.

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use crate::DocId;
-use crate::segment::{keys, stems};
+use crate::lists::{keys, stems};
 use crate::store::dictionary::head;
 use crate::store::interner::Interner;
 use crate::store::varint;

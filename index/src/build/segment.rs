@@ -14,10 +14,11 @@ use crate::analysis::ANALYZER_VERSION;
 use crate::archive::{self, ArchiveWriter, Terms};
 use crate::columns::ColumnsWriter;
 use crate::layers::{self, LayersWriter};
+use crate::lists;
+use crate::lists::Description;
 use crate::manifest::SegmentEntry;
 use crate::postings::{Layout, SegmentSize};
 use crate::segment::details::{Details, DetailsWriter};
-use crate::segment::lists::Description;
 use crate::segment::{Provenance, names};
 use crate::store::column::{Aim, ColumnWriter, Parts, write_blob};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
@@ -189,8 +190,8 @@ impl SegmentBuilder {
             lists.write(layout, recipe, workers, &mut postings_file)?;
         let finish_postings = move || {
             if let Some((keys, rows)) = stems {
-                postings_file.section(names::STEMS, &keys.in_pieces(shift))?;
-                postings_file.section(names::FORMS, &rows)?;
+                postings_file.section(lists::names::STEMS, &keys.in_pieces(shift))?;
+                postings_file.section(lists::names::FORMS, &rows)?;
             }
             if !layers.is_empty() {
                 postings_file.begin(layers::SECTION)?;
@@ -255,7 +256,7 @@ impl ListsBuilder {
         file: &mut SectionWriter,
     ) -> Result<Vocabulary> {
         let (fields, lengths) = self.lengths.finish();
-        file.section(names::LENGTHS, &lengths)?;
+        file.section(lists::names::LENGTHS, &lengths)?;
         let tokens = fields.iter().map(|field| field.positions).sum();
         let mut columns = ColumnsWriter::new(layout.documents, tokens, recipe.analyzer.lang());
         let description = Description { layout, fields };
@@ -266,7 +267,7 @@ impl ListsBuilder {
             lengths: &Section::from_vec(lengths),
             aim: aim(recipe.settings.profile),
         };
-        file.begin(names::POSTINGS)?;
+        file.begin(lists::names::POSTINGS)?;
         let (terms, starts) = merger.merge(workers, file, &mut columns)?;
         file.end()?;
         if let Some(columns) = columns.finish() {
@@ -278,7 +279,7 @@ impl ListsBuilder {
             &mut table,
         );
         starts.finish(&mut table);
-        file.section(names::LIST_TABLE, &table)?;
+        file.section(lists::names::LIST_TABLE, &table)?;
         Ok(workers.install(|| terms.finish()))
     }
 }

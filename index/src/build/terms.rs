@@ -5,8 +5,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::run::RunForm;
-use crate::segment::stems::{Form, Row, RowWriter};
-use crate::segment::{TermId, keys};
+use crate::lists::stems::{Form, Row, RowWriter};
+use crate::lists::{TermId, keys};
 use crate::store::dictionary::{DictionaryWriter, head};
 
 /// A list, with its key and its forms as ranges.

@@ -7,7 +7,7 @@
 use std::sync::OnceLock;
 
 use super::Quantity;
-use crate::segment::{Lists, keys};
+use crate::lists::{Lists, keys};
 use crate::store::Checked;
 use crate::{DocId, DocSet};
 

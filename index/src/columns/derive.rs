@@ -7,7 +7,7 @@ use super::column::Runs;
 use super::order::{Direction, is_quantity, value_key};
 use crate::DocId;
 use crate::analysis::Lang;
-use crate::segment::{Lists, keys};
+use crate::lists::{Lists, keys};
 use crate::store::Checked;
 
 pub fn documents(lists: &Lists) -> u32 {

@@ -23,7 +23,7 @@ pub use quantity::{Number, Quantity};
 pub(crate) use stored::ColumnsWriter;
 
 use crate::analysis::Lang;
-use crate::segment::Lists;
+use crate::lists::Lists;
 use crate::store::Checked;
 use crate::store::section::Section;
 use stored::Stored;

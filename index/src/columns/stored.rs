@@ -9,7 +9,7 @@ use super::derive::{self, Values};
 use super::order::ORDER_VERSION;
 use crate::DocId;
 use crate::analysis::Lang;
-use crate::segment::Lists;
+use crate::lists::Lists;
 use crate::store::Checked;
 use crate::store::column::{self, Column as Integers, Parts};
 use crate::store::section::Section;

@@ -13,19 +13,15 @@ mod sequence;
 mod structures;
 #[cfg(test)]
 mod tests;
-mod texts;
-mod tokenised;
-mod words;
 mod write;
 
 use std::ops::Range;
 
 pub(crate) use draft::LayersDraft;
+pub(crate) use layer::cached;
 pub use layer::{Layer, Strings};
-use read::Layers;
+pub(crate) use read::{Layers, starts_of};
 pub use structures::Structure;
-pub(crate) use texts::Texts;
-use tokenised::Tokenised;
 pub use turnaj_sources::WORD;
 pub(crate) use write::LayersWriter;
 

@@ -1,7 +1,8 @@
 //! Decodes every list of a segment, and tests what must hold of it.
 
-use super::{Choice, Field, ListId, Lists, Segment, TermId};
+use super::Segment;
 use crate::PostingRank;
+use crate::lists::{Choice, Field, ListId, Lists, TermId};
 use crate::postings::{BLOCK, Postings};
 use crate::store::Checked;
 

@@ -7,8 +7,8 @@ use std::borrow::Cow;
 
 use turnaj_sources::Document;
 
-use super::keys;
 use crate::DocId;
+use crate::lists::keys;
 use crate::store::column::{Column, ColumnWriter, Parts};
 use crate::store::dictionary::Dictionary;
 use crate::store::section::Section;

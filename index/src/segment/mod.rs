@@ -4,35 +4,27 @@
 //! opens on its own, so damage to one leaves the others usable.
 
 mod check;
-mod counts;
 pub(crate) mod details;
 pub(crate) mod ids;
-pub mod keys;
-pub(crate) mod lists;
 mod passages;
 mod reader;
 pub(crate) mod sources;
-pub(crate) mod stems;
-mod vocabulary;
+mod texts;
 
 use std::sync::Arc;
 
 pub use details::{Details, PageStart};
-pub use lists::{Field, Lists};
 pub use passages::{Excerpt, PassageReader, Symbol};
 pub use reader::DocumentReader;
 pub(crate) use reader::read_as_plain_text;
 use serde::{Deserialize, Serialize};
 pub use sources::{Source, Sources};
-pub use stems::{Form, StemKey};
 use turnaj_sources::READER_VERSION;
-pub use vocabulary::{Choice, Stem, Step, TermId, TermReader, identity_of};
 
 use crate::analysis::{ANALYZER_VERSION, Analyzer, Lang};
 use crate::archive::{self, Archive};
 use crate::columns::{self, Columns};
-use crate::layers::Texts;
-pub use crate::postings::ListId;
+use crate::lists::Lists;
 use crate::store::Checked;
 use crate::store::column::{Column, Parts};
 use crate::store::dictionary::Dictionary;
@@ -42,21 +34,16 @@ use crate::store::table::Table;
 use crate::{Damage, DocId, DocRange};
 use details::DetailsTable;
 use ids::Ids;
+use texts::Texts;
 
-/// The names of the sections, but for those of [`archive`]s.
+/// The names of the sections, but for those of [`archive`]s, lists and layers.
 pub(crate) mod names {
     pub const CATALOGUE: &str = "catalogue";
     pub const PROVENANCE: &str = "provenance";
     pub const TERMS: &str = "terms";
     pub const DETAILS: &str = "details";
     pub const PACKED_ENTRIES: &str = "packed entries";
-
-    pub const POSTINGS: &str = "postings";
-    pub const LENGTHS: &str = "lengths";
-    pub const LIST_TABLE: &str = "list table";
     pub const COLUMNS: &str = "columns";
-    pub const STEMS: &str = "stems";
-    pub const FORMS: &str = "stem rows";
 }
 
 /// What built a segment, and what may therefore be assumed of it.
@@ -167,7 +154,7 @@ pub struct Segment {
     packed: Checked<Option<PackedSources>>,
     details: Checked<Option<DetailsTable>>,
     lists: Checked<Lists>,
-    pub(crate) texts: Texts,
+    texts: Texts,
     columns: Columns,
 }
 

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::{DocumentReader, Segment, TermId, part};
+use super::{DocumentReader, Segment, part};
 use crate::DocId;
 use crate::archive::{Coded, Side};
+use crate::lists::TermId;
 use crate::store::Checked;
 
 /// One spelling of a word in one segment. A word has several: with a space before it or without,

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use turnaj_index::layers::{TypeSet, WORD};
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::keys::BODY;
 use turnaj_index::{BitSet, DocSet};
 
 use super::budget::check_held;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use turnaj_index::Snapshot;
 use turnaj_index::layers::{DOC, WORD};
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::keys::BODY;
 
 use crate::error::{Result, SearchError};
 

@@ -12,8 +12,8 @@ pub use group::Group;
 pub use ranges::FacetRange;
 use turnaj_index::analysis::Lang;
 use turnaj_index::columns::Column;
-use turnaj_index::segment::Lists;
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::Lists;
+use turnaj_index::lists::keys::BODY;
 use turnaj_index::{DocSet, SegmentId, Snapshot};
 
 use crate::Search;

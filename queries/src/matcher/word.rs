@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use turnaj_codecs::cpu::accelerated;
+use turnaj_index::lists::{Choice, Lists, TermId};
 use turnaj_index::postings::{BLOCK, FormTest, Matches, Selection, ranked};
-use turnaj_index::segment::{Choice, Lists, TermId};
 use turnaj_index::{DocId, DocSet};
 
 use super::scorer::Scorer;

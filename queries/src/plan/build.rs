@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 use turnaj_index::analysis::Analyzer;
+use turnaj_index::lists::keys::{BODY, FILE_NAME};
+use turnaj_index::lists::{Choice, Lists};
 use turnaj_index::postings::score::{Bm25, Saturation, idf};
-use turnaj_index::segment::keys::{BODY, FILE_NAME};
-use turnaj_index::segment::{Choice, Lists};
 use turnaj_index::{SegmentId, Snapshot};
 
 use super::statistics::{FieldTotals, Weigher};

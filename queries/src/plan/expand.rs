@@ -1,7 +1,7 @@
 //! Walks the dictionary of a segment for the terms of a pattern or a field.
 
-use turnaj_index::segment::keys::BODY;
-use turnaj_index::segment::{Lists, Step, TermId};
+use turnaj_index::lists::keys::BODY;
+use turnaj_index::lists::{Lists, Step, TermId};
 
 use crate::Deadline;
 use crate::error::Result;

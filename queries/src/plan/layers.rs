@@ -3,8 +3,8 @@
 //! The layers say which documents match. The word forms that have the value then rank those
 //! documents, and are what a snippet marks.
 
+use turnaj_index::lists::keys::BODY;
 use turnaj_index::postings::score::idf;
-use turnaj_index::segment::keys::BODY;
 use turnaj_index::{DocSet, SegmentId};
 
 use super::{Meaning, Part, Plan, Planner, Word};

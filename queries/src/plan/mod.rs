@@ -16,8 +16,8 @@ use std::sync::{Arc, OnceLock};
 pub use build::{Choices, Planner};
 pub use paths::PATH;
 pub use statistics::Statistics;
+use turnaj_index::lists::{Choice, Lists, Stem, TermId};
 use turnaj_index::postings::score::Saturation;
-use turnaj_index::segment::{Choice, Lists, Stem, TermId};
 use turnaj_index::{Checked, DocSet, SegmentId, Snapshot};
 
 use crate::corpus::LayerClause;

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use turnaj_index::SegmentId;
+use turnaj_index::lists::keys::BODY;
+use turnaj_index::lists::{Choice, TermId, identity_of};
 use turnaj_index::postings::score::idf;
-use turnaj_index::segment::keys::BODY;
-use turnaj_index::segment::{Choice, TermId, identity_of};
 
 use super::build::{Alternatives, LESSER};
 use super::statistics::Counted;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use turnaj_index::segment::Lists;
+use turnaj_index::lists::Lists;
 
 /// What one query needs to know of a whole collection.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

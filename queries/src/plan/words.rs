@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 use turnaj_index::analysis::{Analyzer, fold};
-use turnaj_index::segment::{Choice, Lists, Stem, StemKey};
+use turnaj_index::lists::{Choice, Lists, Stem, StemKey};
 use turnaj_index::{Checked, SegmentId};
 
 use super::statistics::{Counted, Weigher};

@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use turnaj_index::DocId;
+use turnaj_index::lists::keys::BODY;
 use turnaj_index::postings::score::idf;
 use turnaj_index::postings::{BLOCK, Matches};
-use turnaj_index::segment::keys::BODY;
 
 use super::cues::{Cue, Cues};
 use super::places::{self, Trace};

@@ -1,6 +1,6 @@
 //! What a bonus looks for: the query's single words in their order, and its clauses on the title.
 
-use turnaj_index::segment::keys::BODY;
+use turnaj_index::lists::keys::BODY;
 
 use super::TITLE;
 use crate::plan::{Field, Meaning, Phrase, Plan, Typed, Word};

@@ -16,7 +16,7 @@ use std::str::FromStr;
 
 use turnaj_index::Address;
 use turnaj_index::analysis::{Analyzer, Lang};
-use turnaj_index::segment::keys::FILE_NAME;
+use turnaj_index::lists::keys::FILE_NAME;
 
 use crate::error::Result;
 use crate::matcher::{Batch, Boxed, Score, Sink, Top, best_first};

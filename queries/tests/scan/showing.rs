@@ -153,27 +153,27 @@ fn check(search: &Search<'_>, query: &str, texts: &[String], width: usize) -> us
             Ok(true)
         };
         viewer.for_each_match(doc, width, line).unwrap();
-        assert_eq!(found, expected, "{query} in document {doc}");
+        assert_eq!(found, expected, "{query} in {doc:?}");
         lines += found.len();
 
         let snippet = viewer.show(doc, 220).unwrap().snippet;
         let whole = Vec::from_iter(text.split_whitespace()).join(" ");
         assert!(
             whole.contains(snippet.text.trim_matches('…')),
-            "{query} in document {doc}"
+            "{query} in {doc:?}"
         );
         assert!(snippet.text.starts_with('…') || whole.starts_with(snippet.text.trim_matches('…')));
         assert!(snippet.text.ends_with('…') || whole.ends_with(snippet.text.trim_matches('…')));
         assert_eq!(
             snippet.highlights.is_empty(),
             expected.is_empty(),
-            "{query} in document {doc}"
+            "{query} in {doc:?}"
         );
         let marked = String::from_iter(expected.iter().map(|line| &line.1[..]));
         for highlight in snippet.highlights {
             assert!(
                 marked.contains(&snippet.text[highlight]),
-                "{query} in document {doc}"
+                "{query} in {doc:?}"
             );
         }
     }

@@ -1,19 +1,22 @@
 //! The texts of a segment, opened when a query first asks for them.
 
+mod tokenised;
+mod words;
+
 use std::sync::{LazyLock, OnceLock};
 
-use super::layer::cached;
-use super::read::starts_of;
-use super::words::Words;
-use super::{Layers, SECTION, Text, Tokenised};
+use tokenised::Tokenised;
+use words::Words;
+
 use crate::DocId;
+use crate::layers::{Layers, SECTION, Text, cached, starts_of};
+use crate::lists::keys::BODY;
 use crate::segment::Segment;
-use crate::segment::keys::BODY;
 use crate::store::Checked;
 
 /// What a segment keeps for corpus queries.
 #[derive(Default)]
-pub(crate) struct Texts {
+pub(super) struct Texts {
     annotated: OnceLock<Checked<Option<Layers>>>,
     plain: OnceLock<Checked<Plain>>,
 }
@@ -26,7 +29,7 @@ enum Plain {
 
 impl Texts {
     /// No words until [`Segment::plain_text`] has found some in passages.
-    pub(super) fn words(&self) -> &Words {
+    fn words(&self) -> &Words {
         static NONE: LazyLock<Words> = LazyLock::new(Words::default);
         match self.plain.get() {
             Some(Ok(Plain::Passages(words))) => words,

@@ -6,11 +6,11 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::layer::cached;
-use super::{Layer, Strings, Text, TokenReader, TypeSet, WORD, find_among};
 use crate::analysis::MAX_TOKEN_BYTES;
-use crate::segment::keys::BODY;
-use crate::segment::{Excerpt, PassageReader, Segment, Symbol, TermId};
+use crate::layers::{Layer, Strings, Text, TokenReader, TypeSet, WORD, cached, find_among};
+use crate::lists::TermId;
+use crate::lists::keys::BODY;
+use crate::segment::{Excerpt, PassageReader, Segment, Symbol};
 use crate::store::Checked;
 use crate::{Damage, DocId};
 

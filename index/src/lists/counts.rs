@@ -1,6 +1,6 @@
 //! How often words occur: from the rows of their stems, or else from their lists.
 
-use super::lists::Grouping;
+use super::Grouping;
 use super::stems::{Form, Row};
 use super::{Choice, ListId, Lists, TermId, keys};
 use crate::DocSet;

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::{Layer, Strings, Text, TokenReader, TypeSet, WORD, find_among};
 use crate::DocId;
 use crate::analysis::{Analyzer, Unit};
+use crate::layers::{Layer, Strings, Text, TokenReader, TypeSet, WORD, find_among};
 use crate::segment::Segment;
 use crate::store::Checked;
 use crate::store::interner::Interner;

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::lists::Grouping;
+use super::Grouping;
 use super::stems::{self, KeyBytes, Row, StemKey, Stems};
 use super::{Lists, keys};
 use crate::postings::{FormFilter, FormTest, Lengths, ListId, Selection};

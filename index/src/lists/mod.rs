@@ -1,14 +1,21 @@
 //! A segment's posting lists, with the fields' lengths and statistics.
 
+mod counts;
+pub mod keys;
+pub(crate) mod stems;
+mod vocabulary;
+
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
+pub use stems::{Form, StemKey};
+use stems::{Row, Stems};
 use turnaj_codecs::packing::Packed;
+pub use vocabulary::{Choice, Stem, Step, TermId, TermReader, identity_of};
 
-use super::stems::{Row, Stems};
-use super::{ListId, keys, names};
 use crate::analysis::Analyzer;
+pub use crate::postings::ListId;
 use crate::postings::score::Saturation;
 use crate::postings::{Layout, Lengths, ListSource, Postings, document_count};
 use crate::store::Checked;
@@ -17,6 +24,15 @@ use crate::store::dictionary::Dictionary;
 use crate::store::file::SegmentFile;
 use crate::store::section::Section;
 use crate::{Damage, DocId, DocRange};
+
+/// The names of the sections.
+pub(crate) mod names {
+    pub const POSTINGS: &str = "postings";
+    pub const LENGTHS: &str = "lengths";
+    pub const LIST_TABLE: &str = "list table";
+    pub const STEMS: &str = "stems";
+    pub const FORMS: &str = "stem rows";
+}
 
 /// One field in one segment.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -75,7 +91,7 @@ impl Description {
 }
 
 /// What a list of words holds.
-pub(super) enum Grouping {
+enum Grouping {
     /// One term, and has its number. The stems are worked out when a query first needs them.
     ByForm(OnceLock<Checked<Stems>>),
     /// All forms of a stem. The lists of whole values follow those of the stems, from the term
@@ -86,8 +102,8 @@ pub(super) enum Grouping {
 /// The searchable side of a segment.
 pub struct Lists {
     terms: Arc<Dictionary>,
-    pub(super) grouping: Grouping,
-    pub(super) analyzer: Analyzer,
+    grouping: Grouping,
+    analyzer: Analyzer,
     source: ListSource,
     description: Description,
     starts: Column,
@@ -135,7 +151,7 @@ impl Lists {
     }
 
     #[cold]
-    pub(super) fn damage(&self, what: &str) -> Damage {
+    pub(crate) fn damage(&self, what: &str) -> Damage {
         self.source.section.damage(0, what)
     }
 
