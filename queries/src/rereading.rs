@@ -83,10 +83,10 @@ pub struct Rereader<'a> {
     segment: SegmentId,
     field: &'a str,
     words: Vec<&'a Meaning>,
-    source: Source<'a>,
+    source: Method<'a>,
 }
 
-enum Source<'a> {
+enum Method<'a> {
     Symbols(Box<SymbolMatcher<'a>>),
     Text(Box<DocumentReader<'a>>),
 }
@@ -118,14 +118,14 @@ impl<'a> Rereader<'a> {
                     }
                 }
                 terms.sort_unstable();
-                Source::Symbols(Box::new(SymbolMatcher {
+                Method::Symbols(Box::new(SymbolMatcher {
                     passages,
                     terms,
                     sieve,
                     symbols: Vec::new(),
                 }))
             }
-            None => Source::Text(Box::new(own.reader()?)),
+            None => Method::Text(Box::new(own.reader()?)),
         };
         Ok(Rereader {
             snapshot,
@@ -147,13 +147,13 @@ impl<'a> Rereader<'a> {
     ) -> Checked<()> {
         lists.iter_mut().for_each(Vec::clear);
         let reader = match &mut self.source {
-            Source::Symbols(matcher) => {
+            Method::Symbols(matcher) => {
                 return within
                     .iter()
                     .try_for_each(|stretch| matcher.positions(doc, stretch.clone(), most, lists));
             }
-            Source::Text(_) if within.is_empty() => return Ok(()),
-            Source::Text(reader) => reader,
+            Method::Text(_) if within.is_empty() => return Ok(()),
+            Method::Text(reader) => reader,
         };
         let spellings = self
             .words

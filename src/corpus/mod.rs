@@ -50,7 +50,7 @@ mod wordlists;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use turnaj_queries::corpus::{self as engine, Corpus, Names, Place};
+use turnaj_queries::corpus::{self as engine, Corpus, Focus, Names};
 
 pub use collocations::{Collocate, CollocationOptions, Measure};
 pub use concordance::{Concordance, ConcordanceOptions, Occurrence, Sort, Word};
@@ -140,14 +140,14 @@ impl Matches<'_> {
     /// Keeps the matches that have `value` in `layer` within `window` tokens on either side.
     pub fn near(mut self, layer: &str, window: u32, value: &str) -> Result<Self, SearchError> {
         let distances = 1..=checked_window(window)? as i32;
-        let places = distances.flat_map(|distance| [Place::At(-distance), Place::At(distance)]);
+        let places = distances.flat_map(|distance| [Focus::At(-distance), Focus::At(distance)]);
         self.0.restrict(layer, places.collect(), value)?;
         Ok(self)
     }
 }
 
-fn place(at: Option<i32>) -> Place {
-    at.map_or(Place::Whole, Place::At)
+fn place(at: Option<i32>) -> Focus {
+    at.map_or(Focus::Whole, Focus::At)
 }
 
 fn checked_window(window: u32) -> Result<u32, SearchError> {

@@ -34,16 +34,16 @@ pub enum HyphenationError {
     NoPatterns,
 }
 
-pub(super) enum Dictionary {
+pub(super) enum Patterns {
     Compiled(Standard),
     Tex(TexPatterns),
 }
 
-impl Dictionary {
+impl Patterns {
     pub(super) fn english() -> &'static Self {
-        static ENGLISH: LazyLock<Dictionary> = LazyLock::new(|| {
+        static ENGLISH: LazyLock<Patterns> = LazyLock::new(|| {
             let embedded = Standard::from_embedded(Language::EnglishUS);
-            Dictionary::compiled(embedded.expect("the `embed_en-us` feature is on"))
+            Patterns::compiled(embedded.expect("the `embed_en-us` feature is on"))
         });
         &ENGLISH
     }

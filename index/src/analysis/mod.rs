@@ -38,7 +38,7 @@ pub use letters::fold;
 pub use names::{Division, Lang, Unit, UnknownName};
 pub use tantivy::AnalyzerStream;
 
-use hyphenate::Dictionary;
+use hyphenate::Patterns;
 use letters::Rules;
 
 /// The longest token, in bytes. A longer one is skipped, but takes a position.
@@ -71,7 +71,7 @@ pub struct Analyzer {
     unit: Unit,
     version: u32,
     division: Division,
-    dictionary: Option<Arc<Dictionary>>,
+    dictionary: Option<Arc<Patterns>>,
     foreign: Option<Arc<dyn tantivy::Foreign>>,
 }
 
@@ -109,7 +109,7 @@ impl Analyzer {
     /// Finds syllables with a hyphenation dictionary: the content of a `.standard.bincode` file
     /// of the `hyphenation` crate, or TeX patterns in UTF-8.
     pub fn with_hyphenation(mut self, bytes: &[u8]) -> Result<Self, HyphenationError> {
-        self.dictionary = Some(Arc::new(Dictionary::parse(bytes)?));
+        self.dictionary = Some(Arc::new(Patterns::parse(bytes)?));
         Ok(self)
     }
 

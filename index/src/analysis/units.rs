@@ -5,7 +5,7 @@ use std::ops::Range;
 use turnaj_codecs::syllables;
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::hyphenate::Dictionary;
+use super::hyphenate::Patterns;
 use super::words::Words;
 use super::{Analyzer, Lang, MAX_TOKEN_BYTES, Token, Unit};
 
@@ -65,7 +65,7 @@ fn inner_cuts(analyzer: &Analyzer, form: &str, is_latin: bool, cuts: &mut Vec<us
         (Unit::Char, ..) if is_latin => cuts.extend(form.char_indices().skip(1).map(|c| c.0)),
         (Unit::Char, ..) => cuts.extend(form.grapheme_indices(true).skip(1).map(|g| g.0)),
         (_, Some(dictionary), _) => dictionary.cuts(form, cuts),
-        (_, None, Lang::En) => Dictionary::english().cuts(form, cuts),
+        (_, None, Lang::En) => Patterns::english().cuts(form, cuts),
         (_, None, Lang::Sk) => syllables::slovak_boundaries(form, division, |at| cuts.push(at)),
         (_, None, _) => syllables::boundaries(form, division, |at| cuts.push(at)),
     }

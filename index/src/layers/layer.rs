@@ -120,10 +120,10 @@ impl LayerWriter {
 /// The different values of some items, numbered, and which of them each item has.
 pub struct Layer {
     name: String,
-    source: Source,
+    source: Backing,
 }
 
-enum Source {
+enum Backing {
     Memory { values: Strings, numbers: Vec<u32> },
     Stored(Box<Stored>),
 }
@@ -156,7 +156,7 @@ impl Layer {
     pub fn new(name: &str, values: Strings, numbers: Vec<u32>) -> Layer {
         Layer {
             name: name.to_owned(),
-            source: Source::Memory { values, numbers },
+            source: Backing::Memory { values, numbers },
         }
     }
 
@@ -172,7 +172,7 @@ impl Layer {
         };
         Ok(Layer {
             name,
-            source: Source::Stored(Box::new(stored)),
+            source: Backing::Stored(Box::new(stored)),
         })
     }
 
@@ -184,16 +184,16 @@ impl Layer {
     /// The number of different values.
     pub fn count(&self) -> u32 {
         match &self.source {
-            Source::Memory { values, .. } => values.count(),
-            Source::Stored(stored) => stored.dictionary.count(),
+            Backing::Memory { values, .. } => values.count(),
+            Backing::Stored(stored) => stored.dictionary.count(),
         }
     }
 
     /// The number of each item's value.
     pub fn numbers(&self) -> Checked<&[u32]> {
         let stored = match &self.source {
-            Source::Memory { numbers, .. } => return Ok(numbers),
-            Source::Stored(stored) => stored,
+            Backing::Memory { numbers, .. } => return Ok(numbers),
+            Backing::Stored(stored) => stored,
         };
         let numbers = cached(&stored.decoded_numbers, || {
             let numbers = stored.numbers.read()?;
@@ -209,8 +209,8 @@ impl Layer {
     /// All the values.
     pub fn values(&self) -> Checked<&Strings> {
         match &self.source {
-            Source::Memory { values, .. } => Ok(values),
-            Source::Stored(stored) => cached(&stored.decoded_values, || {
+            Backing::Memory { values, .. } => Ok(values),
+            Backing::Stored(stored) => cached(&stored.decoded_values, || {
                 let (mut bytes, mut ends) = (Vec::new(), Vec::new());
                 let mut cursor = stored.dictionary.cursor();
                 for number in 0..self.count() {
@@ -228,7 +228,7 @@ impl Layer {
 
     /// Appends the value numbered `number` to `out`.
     pub fn push_value(&self, number: u32, out: &mut String) -> Checked<()> {
-        if let Source::Stored(stored) = &self.source
+        if let Backing::Stored(stored) = &self.source
             && stored.decoded_values.get().is_none()
             && stored.lookups.fetch_add(1, Relaxed) < self.count() / VALUES_A_LOOKUP
         {
@@ -246,7 +246,7 @@ impl Layer {
         prefixes: &[Vec<u8>],
         visit: &mut dyn FnMut(u32, &str),
     ) -> Checked<()> {
-        if let Source::Stored(stored) = &self.source
+        if let Backing::Stored(stored) = &self.source
             && !prefixes.iter().any(Vec::is_empty)
         {
             let mut cursor = stored.dictionary.cursor();

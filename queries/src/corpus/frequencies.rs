@@ -7,7 +7,7 @@ use turnaj_index::DocId;
 use turnaj_index::layers::{Interner, TokenReader};
 
 use super::budget::{Budget, check_held};
-use super::matches::{Hit, Matches, Place};
+use super::matches::{Focus, Hit, Matches};
 use super::metadata::Metadata;
 use super::names::Property;
 use super::texts::Corpus;
@@ -101,7 +101,7 @@ impl<'c, 'a> Describer<'c, 'a> {
     pub fn has(
         &mut self,
         hit: &Hit,
-        places: &[Place],
+        places: &[Focus],
         value: &str,
         reader: &mut dyn TokenReader,
     ) -> Result<bool> {
@@ -152,7 +152,7 @@ struct Tally {
 /// Numbers the rows of a table.
 struct Rows<'c, 'a> {
     corpus: &'c Corpus<'a>,
-    place: Place,
+    place: Focus,
     describers: Vec<Describer<'c, 'a>>,
     keys: Interner,
     numbers: Vec<u32>,
@@ -214,7 +214,7 @@ impl Rows<'_, '_> {
 
 impl Matches<'_> {
     /// Counts the matches by `properties`, layers being read at `place`.
-    pub fn frequencies(&self, properties: &[&str], place: Place) -> Result<Table> {
+    pub fn frequencies(&self, properties: &[&str], place: Focus) -> Result<Table> {
         let corpus = &self.corpus;
         let describers = properties.iter().map(|name| Describer::new(corpus, name));
         let mut rows = Rows {

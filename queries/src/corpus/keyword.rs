@@ -15,7 +15,7 @@ use super::clause::LayerClause;
 use super::compile::Program;
 use super::matches::Matches;
 use super::selection::items_with;
-use super::texts::{Corpus, Source};
+use super::texts::{Corpus, SegmentText};
 use super::vocabulary::Vocabulary;
 use crate::error::Result;
 use crate::locate::join_overlaps;
@@ -77,7 +77,7 @@ struct Marker<'m, 'a> {
     search: &'m Search<'a>,
     corpus: &'m Corpus<'a>,
     index: usize,
-    source: &'m Source<'a>,
+    source: &'m SegmentText<'a>,
     clauses: Clauses<'m, 'a>,
     /// The documents that the query matches.
     documents: &'m DocSet,

@@ -9,7 +9,7 @@ use turnaj_index::layers::TokenReader;
 use super::budget::Budget;
 use super::compile::{Anchor, Program, SpanFilter, Step};
 use super::cql::{MAX_LABELS, Relation};
-use super::texts::Source;
+use super::texts::SegmentText;
 use crate::error::Result;
 
 /// So many choices from one start are tried without noting them, which is all that most need.
@@ -108,7 +108,7 @@ pub struct Matcher<'p> {
 }
 
 impl<'p> Matcher<'p> {
-    pub fn new(program: &'p Program<'p>, source: &Source<'p>) -> Result<Self> {
+    pub fn new(program: &'p Program<'p>, source: &SegmentText<'p>) -> Result<Self> {
         let mut reader = source.text.token_reader()?;
         if let Some(anchor) = &program.anchor {
             reader.look_for(&anchor.types)?;

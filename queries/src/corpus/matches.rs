@@ -24,20 +24,20 @@ pub struct Hit {
 
 /// The tokens at or around a match that are looked at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum Focus {
     /// All of the match.
     Whole,
     /// One token: 0 is the match's first, -1 the one before it, and 1 the one after its last.
     At(i32),
 }
 
-impl Place {
+impl Focus {
     /// The positions for `hit`, unless they lie outside its `document`.
     pub(super) fn positions(self, hit: &Hit, document: Range<u32>) -> Option<Range<u32>> {
         let position = match self {
-            Place::Whole => return Some(hit.span.clone()),
-            Place::At(offset @ ..=0) => hit.span.start.checked_add_signed(offset)?,
-            Place::At(offset) => (hit.span.end - 1).checked_add_signed(offset)?,
+            Focus::Whole => return Some(hit.span.clone()),
+            Focus::At(offset @ ..=0) => hit.span.start.checked_add_signed(offset)?,
+            Focus::At(offset) => (hit.span.end - 1).checked_add_signed(offset)?,
         };
         document.contains(&position).then(|| position..position + 1)
     }
@@ -46,7 +46,7 @@ impl Place {
 /// A match is kept only if `property` has `value` at one of `places`.
 struct Restriction {
     property: String,
-    places: Vec<Place>,
+    places: Vec<Focus>,
     value: String,
 }
 
@@ -93,7 +93,7 @@ impl<'a> Matches<'a> {
     }
 
     /// Keeps those in which `property` has `value` at one of `places`.
-    pub fn restrict(&mut self, property: &str, places: Vec<Place>, value: &str) -> Result<()> {
+    pub fn restrict(&mut self, property: &str, places: Vec<Focus>, value: &str) -> Result<()> {
         self.corpus.names.property(property)?;
         self.restrictions.push(Restriction {
             property: property.to_owned(),

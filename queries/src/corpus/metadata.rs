@@ -6,7 +6,7 @@ use turnaj_index::DocId;
 use turnaj_index::layers::{DOC, Layer, Strings};
 
 use super::names::ID;
-use super::texts::{Corpus, Source};
+use super::texts::{Corpus, SegmentText};
 use super::vocabulary::{EMPTY, Values};
 use crate::Deadline;
 use crate::error::Result;
@@ -24,7 +24,7 @@ pub struct Field {
 impl Field {
     /// The field that stands in for the attribute `name` of `structure`, where that has none.
     pub fn behind(
-        source: &Source<'_>,
+        source: &SegmentText<'_>,
         structure: &str,
         name: &str,
         deadline: Deadline,
@@ -65,7 +65,7 @@ impl Field {
 
     /// The numbers of the values at `span`, if that is a whole document. One with several `doc`s
     /// has the first one's attributes for fields, and they say nothing about the others.
-    pub fn at(&self, source: &Source<'_>, span: &Range<u32>) -> impl Iterator<Item = u32> {
+    pub fn at(&self, source: &SegmentText<'_>, span: &Range<u32>) -> impl Iterator<Item = u32> {
         let doc = source.document_at(span.start);
         let is_whole = source.document(doc) == *span;
         self.of(doc).filter(move |_| is_whole)
@@ -82,7 +82,11 @@ impl Field {
 }
 
 /// The attribute `name` of `structure`, if the files of `source` have it.
-pub fn stored_attribute<'a>(source: &Source<'a>, structure: &str, name: &str) -> Option<&'a Layer> {
+pub fn stored_attribute<'a>(
+    source: &SegmentText<'a>,
+    structure: &str,
+    name: &str,
+) -> Option<&'a Layer> {
     let attributes = source.structure(structure)?.attributes();
     attributes.iter().find(|attribute| attribute.name() == name)
 }

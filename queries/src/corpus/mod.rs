@@ -26,6 +26,6 @@ pub use clause::has_layer;
 pub use collocations::{Contrast, Counted};
 pub use concordance::{Excerpt, ExcerptToken, Layout, Sort};
 pub use frequencies::{Table, TableRow};
-pub use matches::{Hit, Matches, Place};
+pub use matches::{Focus, Hit, Matches};
 pub use names::Names;
 pub use texts::Corpus;

@@ -8,7 +8,7 @@ use turnaj_index::layers::{Layer, TypeSet};
 
 use super::cql::{Selector, Test};
 use super::metadata::{Field, stored_attribute};
-use super::texts::{Corpus, Source};
+use super::texts::{Corpus, SegmentText};
 use super::value::ValueTest;
 use super::vocabulary::Derivation;
 use crate::error::Result;
@@ -82,7 +82,7 @@ fn items_passing(
 }
 
 /// The types of `source` that pass `test`. A layer that it lacks is empty.
-pub fn types(corpus: &Corpus<'_>, source: &Source<'_>, test: &Test) -> Result<TypeSet> {
+pub fn types(corpus: &Corpus<'_>, source: &SegmentText<'_>, test: &Test) -> Result<TypeSet> {
     let (analyzer, count) = (corpus.snapshot.analyzer(), source.text.types());
     evaluate(test, count, &|name, test| {
         corpus.deadline.check()?;
@@ -107,7 +107,7 @@ pub fn types(corpus: &Corpus<'_>, source: &Source<'_>, test: &Test) -> Result<Ty
 /// The structures of `source` that `selector` names.
 pub fn spans<'a>(
     corpus: &Corpus<'_>,
-    source: &Source<'a>,
+    source: &SegmentText<'a>,
     selector: &Selector,
 ) -> Result<Spans<'a>> {
     let Selector { structure, test } = selector;

@@ -16,7 +16,7 @@ use crate::error::Result;
 const STRETCH: usize = 1 << 16;
 
 /// One of the texts of a segment: that of its annotated documents, or that of the others.
-pub struct Source<'a> {
+pub struct SegmentText<'a> {
     pub segment_number: SegmentId,
     pub segment: &'a Segment,
     pub text: &'a dyn Text,
@@ -25,7 +25,7 @@ pub struct Source<'a> {
     pub is_whole: bool,
 }
 
-impl<'a> Source<'a> {
+impl<'a> SegmentText<'a> {
     pub fn tokens(&self) -> u32 {
         self.text.starts().last().copied().unwrap_or(0)
     }
@@ -73,7 +73,7 @@ pub struct Corpus<'a> {
     pub(super) snapshot: &'a Snapshot,
     pub(super) deadline: Deadline,
     pub(super) names: Names,
-    pub(super) sources: Vec<Source<'a>>,
+    pub(super) sources: Vec<SegmentText<'a>>,
     pub(super) runs: Vec<Run>,
     tokens: u64,
 }
@@ -107,7 +107,7 @@ impl<'a> Corpus<'a> {
                 texts.push((segment.plain_text()?, false));
             }
             for (text, is_annotated) in texts {
-                corpus.sources.extend(text.map(|text| Source {
+                corpus.sources.extend(text.map(|text| SegmentText {
                     segment_number,
                     segment,
                     text,

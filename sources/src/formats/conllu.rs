@@ -47,7 +47,7 @@ pub enum Word {
     Implied,
 }
 
-pub struct Token<'a> {
+pub struct TokenLine<'a> {
     pub word: Word,
     pub form: &'a str,
     /// Whether no space follows.
@@ -77,7 +77,7 @@ impl<'a> Columns<'a> {
     }
 
     /// `None` if the line lacks its id or its form.
-    pub fn token<'l>(&self, line: &'l str) -> Option<Token<'l>> {
+    pub fn token<'l>(&self, line: &'l str) -> Option<TokenLine<'l>> {
         let cell = |index| line.split('\t').nth(index);
         let id = self.id.map_or(Some("0"), cell)?;
         let last = id.rsplit(['-', '.']).next()?.parse().ok()?;
@@ -88,7 +88,7 @@ impl<'a> Columns<'a> {
         } else {
             Word::One(last)
         };
-        Some(Token {
+        Some(TokenLine {
             word,
             form: cell(self.form)?,
             glued: line.contains("SpaceAfter=No"),

@@ -45,7 +45,7 @@ struct Header {
 }
 
 /// How the element at the beginning of the window ends.
-enum Extent {
+enum Ending {
     Length(usize),
     Unclosed,
     TooDeep(usize),
@@ -134,7 +134,7 @@ impl Records {
         first: Tag,
         source: &mut SourceWindow,
         holds_none: bool,
-    ) -> io::Result<Extent> {
+    ) -> io::Result<Ending> {
         self.inner.clear();
         let mut found = Some(first);
         let mut at;
@@ -144,14 +144,14 @@ impl Records {
                 Some(tag) if tag.kind != Kind::Cut => {
                     at = tag.end;
                     if at > source.limit {
-                        return Ok(Extent::TooLarge);
+                        return Ok(Ending::TooLarge);
                     }
                     if let Some(extent) = self.step(tag, source, holds_none) {
                         return Ok(extent);
                     }
                 }
-                _ if rest.len() > source.limit => return Ok(Extent::TooLarge),
-                _ if source.ended() => return Ok(Extent::Unclosed),
+                _ if rest.len() > source.limit => return Ok(Ending::TooLarge),
+                _ if source.ended() => return Ok(Ending::Unclosed),
                 _ => {
                     at = found.map_or(rest.len(), |tag| tag.start);
                     source.more()?;
@@ -161,14 +161,14 @@ impl Records {
         }
     }
 
-    fn step(&mut self, tag: Tag, source: &SourceWindow, holds_none: bool) -> Option<Extent> {
+    fn step(&mut self, tag: Tag, source: &SourceWindow, holds_none: bool) -> Option<Ending> {
         let rest = source.rest();
         match tag.kind {
             Kind::Start | Kind::Empty if holds_none && self.is_record(tag.name(rest), source) => {
-                return Some(Extent::HoldsRecord);
+                return Some(Ending::HoldsRecord);
             }
             Kind::Start if self.inner.len() >= MAX_DEPTH => {
-                return Some(Extent::TooDeep(tag.start));
+                return Some(Ending::TooDeep(tag.start));
             }
             Kind::Start => self
                 .inner
@@ -182,14 +182,14 @@ impl Records {
                 {
                     Some(depth) => self.inner.truncate(depth),
                     None if self.open.iter().any(|open| open.name == name) => {
-                        return Some(Extent::Unclosed);
+                        return Some(Ending::Unclosed);
                     }
                     None => {}
                 }
             }
             _ => {}
         }
-        self.inner.is_empty().then_some(Extent::Length(tag.end))
+        self.inner.is_empty().then_some(Ending::Length(tag.end))
     }
 
     fn record(
@@ -200,21 +200,21 @@ impl Records {
     ) -> io::Result<Cut> {
         self.records += 1;
         let error = match self.extent(tag, source, false)? {
-            Extent::Length(length) => {
+            Ending::Length(length) => {
                 if std::mem::take(&mut self.outline_changed) {
                     self.inherit(source, context);
                 }
                 return Ok(Cut::Record(length));
             }
             // What follows a missing end tag is read as the record's siblings.
-            Extent::Unclosed => {
+            Ending::Unclosed => {
                 unclosed(&source.decode(tag.name(source.rest()))).at(source.place(0))
             }
-            Extent::TooDeep(at) => {
+            Ending::TooDeep(at) => {
                 self.enter(tag, source, true);
                 TOO_DEEP.at(source.place(at))
             }
-            Extent::TooLarge | Extent::HoldsRecord => {
+            Ending::TooLarge | Ending::HoldsRecord => {
                 self.enter(tag, source, true);
                 source.too_large(TOO_LARGE)
             }
@@ -231,7 +231,7 @@ impl Records {
     ) -> io::Result<Cut> {
         let name = tag.name(source.rest()).to_vec();
         let closed = matches!(scan::local(&name), b"teiHeader" | b"standOff");
-        let Extent::Length(length) = self.extent(tag, source, !closed)? else {
+        let Ending::Length(length) = self.extent(tag, source, !closed)? else {
             self.enter(tag, source, closed);
             return Ok(Cut::Gap(tag.end));
         };

@@ -9,17 +9,17 @@ use std::ops::Range;
 
 use super::czech_words::{GROUPS, REGULAR};
 use super::lexicon::Lexicon;
-use super::word::{Accents, Stem, as_text, ends_with_vowel, has_syllable, is_vowel};
+use super::word::{Accents, StemParts, as_text, ends_with_vowel, has_syllable, is_vowel};
 use super::word::{strip_any, strip_ending};
 
 static LEXICON: Lexicon = Lexicon::new(GROUPS, REGULAR);
 
-pub(super) fn stem(word: &[u8], accents: &mut Accents) -> Stem {
+pub(super) fn stem(word: &[u8], accents: &mut Accents) -> StemParts {
     if let Some(listed) = LEXICON.form(word, accents) {
         return listed;
     }
     if !has_syllable(word) {
-        return Stem::new(0..word.len(), "");
+        return StemParts::new(0..word.len(), "");
     }
     let uninflected = without_ending(word);
     let start = superlative_prefix(uninflected);
@@ -91,7 +91,7 @@ fn without_suffix(base: &[u8]) -> &[u8] {
 }
 
 /// The infinitive of a past tense (`dělal`), or of a present in `-uje`.
-fn infinitive(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Option<Stem> {
+fn infinitive(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Option<StemParts> {
     let letters = &word[base.clone()];
     // How many letters the suffix has, how many of them stay, and what follows those.
     let (length, kept, tail) = match letters {
@@ -108,11 +108,11 @@ fn infinitive(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Option<
         _ => return None,
     };
     has_syllable(&letters[..letters.len() - length])
-        .then(|| Stem::new(base.start..base.end - length + kept, tail))
+        .then(|| StemParts::new(base.start..base.end - length + kept, tail))
 }
 
 /// Turns `št` and `čt` back into `sk` and `ck` before `-í` and `-ější`: `čeští`, `angličtější`.
-fn adjective_in_k(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Option<Stem> {
+fn adjective_in_k(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Option<StemParts> {
     let (root, tail) = match &word[base.clone()] {
         [root @ .., b'c', b't'] => (root, "ck"),
         // These are nouns: hřiští, plášti, radostí, pouští.
@@ -125,14 +125,14 @@ fn adjective_in_k(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Opt
         && (ending == b"i" || ending.starts_with(b"ejs"))
         && accents.is_on(base.end - 2)
         && accents.is_on(base.end);
-    is_softened.then(|| Stem::new(base.start..base.end - 2, tail))
+    is_softened.then(|| StemParts::new(base.start..base.end - 2, tail))
 }
 
 /// Undoes the fleeting `e` and the softening of the last consonant.
-fn harden(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Stem {
+fn harden(word: &[u8], base: Range<usize>, accents: &mut Accents) -> StemParts {
     let last = base.end - 1;
     if is_vowel(word[last]) {
-        return Stem::new(base, "");
+        return StemParts::new(base, "");
     }
     let mut root = &word[base.start..last];
     if let [before @ .., b'e'] = root
@@ -158,7 +158,7 @@ fn harden(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Stem {
         b'c' => "k",
         other => as_text(other),
     };
-    Stem {
+    StemParts {
         spelled: base.start..spelled_end,
         bare: spelled_end..end,
         tail,

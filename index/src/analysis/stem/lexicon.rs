@@ -16,7 +16,7 @@
 
 use std::ops::Range;
 
-use super::word::{Accents, Stem};
+use super::word::{Accents, StemParts};
 use crate::analysis::letters::{Mark, bare_latin};
 
 /// At least twice the items of any language, so that a search soon meets a free slot.
@@ -121,13 +121,18 @@ impl Lexicon {
 
     /// The stem of the whole form `word`, if it is listed.
     #[inline]
-    pub fn form(&self, word: &[u8], accents: &mut Accents) -> Option<Stem> {
+    pub fn form(&self, word: &[u8], accents: &mut Accents) -> Option<StemParts> {
         self.find(word, 0..word.len(), false, accents)
     }
 
     /// The stem of a `word` that is the letters `base` and an ending, if they are listed.
     #[inline]
-    pub fn base(&self, word: &[u8], base: Range<usize>, accents: &mut Accents) -> Option<Stem> {
+    pub fn base(
+        &self,
+        word: &[u8],
+        base: Range<usize>,
+        accents: &mut Accents,
+    ) -> Option<StemParts> {
         self.find(word, base, true, accents)
     }
 
@@ -138,7 +143,7 @@ impl Lexicon {
         part: Range<usize>,
         has_ending: bool,
         accents: &mut Accents,
-    ) -> Option<Stem> {
+    ) -> Option<StemParts> {
         if part.len() > MAX_LETTERS {
             return None;
         }
@@ -157,7 +162,7 @@ impl Lexicon {
         part: Range<usize>,
         has_ending: bool,
         accents: &mut Accents,
-    ) -> Option<Stem> {
+    ) -> Option<StemParts> {
         // These come in the order of the lists, so the first is never a regular word.
         let mut spellings = (first_slot(letters)..)
             .map(|slot| &self.slots[slot % SLOTS])
@@ -168,6 +173,6 @@ impl Lexicon {
         let exact = spellings.find(|item| u64::from(item.marks) == marks);
         let item = exact.unwrap_or(first);
         let stem = &self.groups[item.stem_start.into()..][..item.stem_length.into()];
-        (!stem.is_empty()).then(|| Stem::new(0..0, stem))
+        (!stem.is_empty()).then(|| StemParts::new(0..0, stem))
     }
 }

@@ -13,10 +13,10 @@ use std::borrow::Cow;
 
 use super::Lang;
 use snowball::Snowball;
-use word::{Accents, Stem, Word};
+use word::{Accents, StemParts, Word};
 
 /// A stemmer that sees accents only through [`Accents`].
-type Rules = fn(&[u8], &mut Accents) -> Stem;
+type Rules = fn(&[u8], &mut Accents) -> StemParts;
 
 fn own_rules(lang: Lang) -> Option<Rules> {
     match lang {

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::lexicon::Lexicon;
-use super::word::{Accents, Stem, as_text, ends_with_vowel, has_syllable, is_vowel};
+use super::word::{Accents, StemParts, as_text, ends_with_vowel, has_syllable, is_vowel};
 use super::word::{strip_any, strip_ending};
 
 /// The closed classes, in the notation of [`super::lexicon`].
@@ -47,12 +47,12 @@ pub(super) const REGULAR: &str = "byt bôľ bolí mál- náš váš pôd medzí 
 
 static LEXICON: Lexicon = Lexicon::new(GROUPS, REGULAR);
 
-pub(super) fn stem(word: &[u8], accents: &mut Accents) -> Stem {
+pub(super) fn stem(word: &[u8], accents: &mut Accents) -> StemParts {
     if let Some(listed) = LEXICON.form(word, accents) {
         return listed;
     }
     if !has_syllable(word) {
-        return Stem::new(0..word.len(), "");
+        return StemParts::new(0..word.len(), "");
     }
     let uninflected = without_ending(word);
     let start = match uninflected.strip_prefix(b"naj") {
@@ -122,7 +122,7 @@ fn without_suffix(base: &[u8]) -> &[u8] {
 }
 
 /// The infinitive of a past tense (`robil`), or of a present in `-uje`.
-fn infinitive(word: &[u8], base: Range<usize>) -> Option<Stem> {
+fn infinitive(word: &[u8], base: Range<usize>) -> Option<StemParts> {
     let letters = &word[base.clone()];
     let (length, tail) = match letters {
         [.., b'a', b'l'] => (2, "at"),
@@ -133,14 +133,14 @@ fn infinitive(word: &[u8], base: Range<usize>) -> Option<Stem> {
         _ => return None,
     };
     has_syllable(&letters[..letters.len() - length])
-        .then(|| Stem::new(base.start..base.end - length, tail))
+        .then(|| StemParts::new(base.start..base.end - length, tail))
 }
 
 /// Drops a fleeting vowel, shortens the last one left, and hardens the last consonant.
-fn shorten(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Stem {
+fn shorten(word: &[u8], base: Range<usize>, accents: &mut Accents) -> StemParts {
     let last = base.end - 1;
     if is_vowel(word[last]) {
-        return Stem::new(base, "");
+        return StemParts::new(base, "");
     }
     let whole = &word[base.start..last];
     let before_fleeting = match (whole, word[last]) {
@@ -160,7 +160,7 @@ fn shorten(word: &[u8], base: Range<usize>, accents: &mut Accents) -> Stem {
         b'c' if !accents.is_on(last) => "k",
         other => as_text(other),
     };
-    Stem {
+    StemParts {
         spelled: base.start..base.start + onset.len(),
         bare: base.start + nucleus..base.start + root.len(),
         tail,

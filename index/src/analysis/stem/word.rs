@@ -83,7 +83,7 @@ impl<'a> Word<'a> {
 
     /// The text of `stem`.
     #[inline]
-    pub fn spell(&self, stem: &Stem) -> Cow<'a, str> {
+    pub fn spell(&self, stem: &StemParts) -> Cow<'a, str> {
         if stem.spelled.is_empty() && stem.bare.is_empty() {
             return Cow::Borrowed(stem.tail);
         }
@@ -105,7 +105,7 @@ impl<'a> Word<'a> {
     }
 
     /// Appends the text of `stem` without its accents.
-    pub fn push_family(&self, stem: &Stem, out: &mut String) {
+    pub fn push_family(&self, stem: &StemParts, out: &mut String) {
         for part in [&stem.spelled, &stem.bare] {
             out.extend(self.letters[part.clone()].iter().copied().map(char::from));
         }
@@ -115,7 +115,7 @@ impl<'a> Word<'a> {
 }
 
 /// A stem, in three parts that follow each other.
-pub(super) struct Stem {
+pub(super) struct StemParts {
     /// Letters of the word, with their accents.
     pub spelled: Range<usize>,
     /// Letters of the word, without them.
@@ -123,7 +123,7 @@ pub(super) struct Stem {
     pub tail: &'static str,
 }
 
-impl Stem {
+impl StemParts {
     /// The word's own `letters`, followed by `tail`.
     pub fn new(letters: Range<usize>, tail: &'static str) -> Self {
         Self {

@@ -6,7 +6,7 @@ mod words;
 use std::sync::{LazyLock, OnceLock};
 
 use tokenised::Tokenised;
-use words::Words;
+use words::PlainText;
 
 use crate::DocId;
 use crate::layers::{Layers, SECTION, Text, cached, starts_of};
@@ -23,14 +23,14 @@ pub(super) struct Texts {
 
 enum Plain {
     NoWords,
-    Passages(Words),
+    Passages(PlainText),
     Tokenised(Box<Tokenised>),
 }
 
 impl Texts {
     /// No words until [`Segment::plain_text`] has found some in passages.
-    fn words(&self) -> &Words {
-        static NONE: LazyLock<Words> = LazyLock::new(Words::default);
+    fn words(&self) -> &PlainText {
+        static NONE: LazyLock<PlainText> = LazyLock::new(PlainText::default);
         match self.plain.get() {
             Some(Ok(Plain::Passages(words))) => words,
             _ => &NONE,
@@ -74,7 +74,7 @@ impl Segment {
             return Ok(Plain::Tokenised(Box::new(text)));
         }
         match starts_of(lengths) {
-            Some(starts) => Words::new(starts, self).map(Plain::Passages),
+            Some(starts) => PlainText::new(starts, self).map(Plain::Passages),
             None => Err(self.catalogue()?.damage("the documents are too long")),
         }
     }

@@ -31,15 +31,15 @@ const MOST_LISTED_TYPES: u32 = 20_000;
 
 /// What a segment keeps of its plain text.
 #[derive(Default)]
-pub(super) struct Words {
+pub(super) struct PlainText {
     starts: Vec<u32>,
     symbols: u32,
     spellings: OnceLock<Checked<[Layer; 1]>>,
 }
 
-impl Words {
-    pub fn new(starts: Vec<u32>, segment: &Segment) -> Checked<Words> {
-        Ok(Words {
+impl PlainText {
+    pub fn new(starts: Vec<u32>, segment: &Segment) -> Checked<PlainText> {
+        Ok(PlainText {
             starts,
             symbols: passages(segment)?.symbol_count()? as u32,
             spellings: OnceLock::new(),

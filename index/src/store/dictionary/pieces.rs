@@ -38,15 +38,15 @@ const SAMPLED_KEYS: usize = 1 << 15;
 
 /// The bytes (48 bits), their number (7), whether the key ends (1), and the bytes dropped (8).
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Piece(u64);
+pub struct KeyStep(u64);
 
-impl Piece {
+impl KeyStep {
     const ENDS: u64 = 1 << 55;
 
     #[inline(always)]
-    fn new(dropped: usize, bytes: u64, len: usize, ends: bool) -> Piece {
+    fn new(dropped: usize, bytes: u64, len: usize, ends: bool) -> KeyStep {
         let bytes = bytes & mask(8 * len as u32);
-        Piece(bytes | (len as u64) << 48 | (ends as u64 * Self::ENDS) | (dropped as u64) << 56)
+        KeyStep(bytes | (len as u64) << 48 | (ends as u64 * Self::ENDS) | (dropped as u64) << 56)
     }
 
     #[inline(always)]
@@ -71,11 +71,11 @@ impl Piece {
     }
 
     /// One piece that does the work of this one and then `next`, if there is room.
-    fn joined(self, next: Piece) -> Option<Piece> {
+    fn joined(self, next: KeyStep) -> Option<KeyStep> {
         let len = self.len() + next.len();
         let bytes = self.0 & mask(48) | (next.0 & mask(48)) << (8 * self.len());
         let fits = len <= MOST_BYTES && next.dropped() == 0;
-        fits.then(|| Piece::new(self.dropped(), bytes, len, next.ends()))
+        fits.then(|| KeyStep::new(self.dropped(), bytes, len, next.ends()))
     }
 }
 
@@ -119,17 +119,17 @@ impl Edits {
 
 /// Cuts `edit` into the longest pieces that `is_known`. A drop alone and a byte alone always are.
 #[inline(always)]
-fn parse(edit: Edit<'_>, is_known: impl Fn(Piece) -> bool, mut emit: impl FnMut(Piece)) {
+fn parse(edit: Edit<'_>, is_known: impl Fn(KeyStep) -> bool, mut emit: impl FnMut(KeyStep)) {
     let mut dropped = edit.dropped;
     while dropped > MOST_DROPPED {
-        emit(Piece::new(MOST_DROPPED, 0, 0, false));
+        emit(KeyStep::new(MOST_DROPPED, 0, 0, false));
         dropped -= MOST_DROPPED;
     }
     let mut rest = edit.appended;
     loop {
         let most = rest.len().min(MOST_BYTES);
         let bytes = (rest[..most].iter().rev()).fold(0, |all, &byte| all << 8 | byte as u64);
-        let piece_of = |len| Piece::new(dropped, bytes, len, len == rest.len());
+        let piece_of = |len| KeyStep::new(dropped, bytes, len, len == rest.len());
         let least = if dropped > 0 { 0 } else { most.min(1) };
         let known = (least + 1..=most)
             .rev()
@@ -145,15 +145,15 @@ fn parse(edit: Edit<'_>, is_known: impl Fn(Piece) -> bool, mut emit: impl FnMut(
 }
 
 /// The pieces that cover `edits` best: those in use and their pairs, ranked again in each round.
-fn learn(edits: &Edits) -> HashSet<Piece> {
+fn learn(edits: &Edits) -> HashSet<KeyStep> {
     let step = edits.len().div_ceil(SAMPLED_KEYS).max(1);
     let mut known = HashSet::default();
     for _ in 0..ROUNDS {
-        let mut uses = HashMap::<Piece, usize>::default();
+        let mut uses = HashMap::<KeyStep, usize>::default();
         for index in (0..edits.len()).step_by(step) {
             let edit = edits.get(index);
-            let mut previous: Option<Piece> = None;
-            let count = |piece: Piece| {
+            let mut previous: Option<KeyStep> = None;
+            let count = |piece: KeyStep| {
                 *uses.entry(piece).or_default() += 1;
                 if let Some(pair) = previous.and_then(|previous| previous.joined(piece)) {
                     *uses.entry(pair).or_default() += 1;
@@ -173,7 +173,7 @@ fn learn(edits: &Edits) -> HashSet<Piece> {
 
 /// The pieces of a run of edits, and their two codes: for a key's first piece, and for the others.
 pub struct PieceWriter {
-    pieces: Vec<Piece>,
+    pieces: Vec<KeyStep>,
     lengths: [Vec<u8>; 2],
     codes: [Vec<u16>; 2],
     /// The edits as numbers of pieces, and how many of those have been written.
@@ -184,14 +184,14 @@ pub struct PieceWriter {
 impl PieceWriter {
     pub fn new(edits: &Edits) -> PieceWriter {
         let known = learn(edits);
-        let mut numbers = HashMap::<Piece, u16>::default();
+        let mut numbers = HashMap::<KeyStep, u16>::default();
         let mut pieces = Vec::new();
         let mut parsed = Vec::with_capacity(2 * edits.len());
         let mut uses = [Vec::new(), Vec::new()];
         for index in 0..edits.len() {
             let edit = edits.get(index);
             let mut context = 0;
-            let note = |piece: Piece| {
+            let note = |piece: KeyStep| {
                 let number = *numbers.entry(piece).or_insert_with(|| {
                     pieces.push(piece);
                     uses.iter_mut().for_each(|uses| uses.push(0u32));
@@ -335,14 +335,14 @@ impl<'a> PieceReader<'a> {
 
     /// `None` for bits that are no code, and past the end.
     #[inline(always)]
-    pub fn next(&mut self) -> Option<Piece> {
+    pub fn next(&mut self) -> Option<KeyStep> {
         let bits = bits_at(self.bytes, self.bit) & mask(CODE_BITS as u32);
         let entry = self.tables[self.starts_key as usize][bits as usize];
         if entry == 0 || self.bit >= 8 * self.bytes.len() {
             return None;
         }
         self.bit += entry as usize & 15;
-        let piece = Piece(u64::from_le_bytes(*self.pieces.get(entry as usize >> 4)?));
+        let piece = KeyStep(u64::from_le_bytes(*self.pieces.get(entry as usize >> 4)?));
         self.starts_key = piece.ends();
         Some(piece)
     }
