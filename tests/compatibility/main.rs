@@ -1,10 +1,11 @@
 //! Files written by released versions still open, search and restore.
 //!
-//! `v1` holds what version 1 wrote from the model-written `sources` and from [`rows`]. None of
-//! the three may ever change. A new codec or stage fails these tests until it has its file in `v2`:
-//! `TURNAJ_ADD_FIXTURES=1 cargo test --test compatibility` writes those that are missing.
+//! `v1` and `v2` hold what those versions wrote from the model-written `sources` and from [`rows`].
+//! None of them may ever change. A new codec or stage fails these tests until it has its file in
+//! `v2`: `TURNAJ_ADD_FIXTURES=1 cargo test --test compatibility` writes those that are missing.
 
 mod release_api;
+mod sections;
 
 use std::fs;
 use std::io::Cursor;
@@ -63,8 +64,8 @@ fn rows(numbers: impl Iterator<Item = usize>) -> String {
     numbers.map(row).collect()
 }
 
-/// Each index's name, its options and its number of rows.
-fn variants() -> Vec<(String, Options, usize)> {
+/// Each index's name, its options and its number of rows, for a version that had so many `codecs`.
+fn variants(codecs: usize) -> Vec<(String, Options, usize)> {
     let variant = |name: String, rows: usize, set: &dyn Fn(&mut Options)| {
         let mut options = Options::default();
         (options.lang, options.record) = (Some(Lang::Cs), Some("p".to_owned()));
@@ -79,7 +80,7 @@ fn variants() -> Vec<(String, Options, usize)> {
     }));
     variants.extend(
         Codec::all()
-            .take(VERSION_1_CODECS)
+            .take(codecs)
             .map(|codec| variant(format!("codec-{codec}"), 300, &|o| o.codec = Some(codec))),
     );
     variants.extend(
@@ -184,28 +185,44 @@ fn assert_whole(folder: &Path, count: usize) {
     }
 }
 
+fn copy_of(folder: &Path) -> tempfile::TempDir {
+    let copy = tempfile::tempdir().unwrap();
+    for file in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        fs::copy(file.path(), copy.path().join(file.file_name())).unwrap();
+    }
+    copy
+}
+
+fn assert_whole_before_and_after_an_update(folder: &Path, options: &Options, count: usize) {
+    assert_whole(folder, count);
+    let copy = copy_of(folder);
+    let mut writer = Writer::open(copy.path(), options).unwrap();
+    writer.add("new.txt", &b"dodatek"[..]).unwrap();
+    writer.compact().unwrap();
+    writer.commit().unwrap();
+    assert_whole(copy.path(), count);
+    assert_eq!(
+        Index::open(copy.path()).unwrap().get("new.txt").unwrap(),
+        b"dodatek"
+    );
+}
+
 #[test]
 fn version_1_indexes_search_restore_and_take_updates() {
-    for (name, options, count) in variants() {
+    for (name, options, count) in variants(VERSION_1_CODECS) {
         let folder = here(&format!("v1/indexes/{name}"));
+        assert_whole_before_and_after_an_update(&folder, &options, count);
+    }
+}
+
+#[test]
+fn version_2_indexes_search_restore_and_take_updates() {
+    for (name, options, count) in variants(Codec::all().count()) {
+        let folder = here(&format!("v2/indexes/{name}"));
         if is_to_add(&folder) {
             write_index(&folder, &options, count);
         }
-        assert_whole(&folder, count);
-
-        let copy = tempfile::tempdir().unwrap();
-        for file in fs::read_dir(&folder).unwrap().map(Result::unwrap) {
-            fs::copy(file.path(), copy.path().join(file.file_name())).unwrap();
-        }
-        let mut writer = Writer::open(copy.path(), &options).unwrap();
-        writer.add("new.txt", &b"dodatek"[..]).unwrap();
-        writer.compact().unwrap();
-        writer.commit().unwrap();
-        assert_whole(copy.path(), count);
-        assert_eq!(
-            Index::open(copy.path()).unwrap().get("new.txt").unwrap(),
-            b"dodatek"
-        );
+        assert_whole_before_and_after_an_update(&folder, &options, count);
     }
 }
 
