@@ -2,35 +2,18 @@
 
 #![no_main]
 
-use std::io::Cursor;
 use std::sync::LazyLock;
 use std::time::Duration;
 
 use libfuzzer_sys::{fuzz_mutator, fuzz_target};
 use turnaj::corpus::{CollocationOptions, ConcordanceOptions, Sort};
-use turnaj::{Index, Options, SearchError, Writer};
-use turnaj_fuzz::collection::build;
+use turnaj::{Index, SearchError};
+use turnaj_fuzz::collection::{CORPUS_QUERIES, add_poems, build};
 use turnaj_fuzz::mutate_or_seed;
-
-const POEM: &str = "<doc author=\"Eva\">\n<s n=\"1\">\nZlatá\tzlatý\tAA\n<name>\nPraha\tPraha\tNN\n\
-    </name>\n<g/>\n,\t,\tZ\n</s>\n<s>\na\ta\tJ\nženy\tžena\tNN\n</s>\n</doc>\n";
-
-/// One of each part of the language.
-const QUERIES: &[&str] = &[
-    r#"[tag="A.*"]+ [lemma="(?i)praha" & word!="x"] ("a" | ",")?"#,
-    r#""a"%c []{0,3} [stem="žena" | !lc=="most"] within <s n<"2"/>"#,
-    r#"<s> [] </s> !within <doc author="E.*"/>"#,
-    r#"(<s/> containing <name/>) []*"#,
-    r#"1:[] ([]?)+ 2:[] & 1.tag!=2.tag"#,
-];
 
 static INDEX: LazyLock<Index> = LazyLock::new(|| {
     let folder = build("cql", 40, |_| {});
-    let mut writer = Writer::open(&folder, &Options::default()).unwrap();
-    writer
-        .add("poems.vert", Cursor::new(POEM.repeat(3)))
-        .unwrap();
-    writer.commit().unwrap();
+    add_poems(&folder);
     let index = Index::open(folder).unwrap();
     index.with_time_limit(Duration::from_secs(1))
 });
@@ -65,6 +48,6 @@ fuzz_target!(|input: &[u8]| {
 
 fuzz_mutator!(|data: &mut [u8], size: usize, max: usize, seed: u32| {
     mutate_or_seed(data, size, max, seed, |random| {
-        QUERIES[random.usize(..QUERIES.len())].into()
+        CORPUS_QUERIES[random.usize(..CORPUS_QUERIES.len())].into()
     })
 });

@@ -7,13 +7,14 @@
 
 use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use libfuzzer_sys::{fuzz_mutator, fuzz_target};
 use turnaj::codes::Codec;
-use turnaj::{Index, Order, Profile, SearchError};
-use turnaj_fuzz::collection::{QUERIES, build};
+use turnaj::corpus::{CollocationOptions, ConcordanceOptions};
+use turnaj::{Checkup, Index, Order, Profile, Request, SearchError, Sort};
+use turnaj_fuzz::collection::{CORPUS_QUERIES, QUERIES, add_book, add_poems, build};
 use turnaj_fuzz::mutate_or_seed;
 
 struct Victim {
@@ -59,7 +60,19 @@ impl Victim {
 static VICTIMS: LazyLock<Vec<Victim>> = LazyLock::new(|| {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1);
     pool.use_current_thread().build_global().unwrap();
+    // Without parity and with few rows, most edits land in the sections that are added.
+    let sparse = |name: &str, profile: Profile, add: fn(&Path)| {
+        let folder = build(name, 4, |options| {
+            options.profile = Some(profile);
+            options.parity = Some(0.0);
+        });
+        add(&folder);
+        folder
+    };
     let folders = [
+        sparse("segment-layers", Profile::Balanced, add_poems),
+        sparse("segment-book", Profile::Balanced, add_book),
+        sparse("segment-passages", Profile::Small, add_book),
         build("segment-balanced", 400, |_| {}),
         build("segment-fast", 400, |options| {
             options.profile = Some(Profile::Fast)
@@ -86,14 +99,39 @@ fn search(index: &Index, text: &str) -> Result<(), SearchError> {
     Ok(())
 }
 
-fn exercise(index: &Index, choice: u8) {
+fn arrange(index: &Index) {
+    let all = || Request::new("*").limit(3);
+    let _ = index.search(&all().sort(Sort::descending("date")));
+    let _ = index.search(&all().group("author").facet("title"));
+}
+
+fn search_corpus(index: &Index, text: &str) -> Result<(), SearchError> {
+    let matches = index.cql(text)?;
+    let _ = matches.frequencies(&["word", "author"], None);
+    let mut options = ConcordanceOptions::default();
+    options.limit = 5;
+    let _ = matches.concordance(&options);
+    let _ = matches.collocations(&CollocationOptions::default());
+    Ok(())
+}
+
+fn exercise(index: &Index, folder: &Path, choice: u8) {
     match choice % 16 {
         0 => drop(index.check()),
         1 => drop(index.stats()),
         2 => drop((index.terms(""), index.suggest("prha"))),
         3 => drop(index.write_file("first.jsonl", std::io::sink())),
-        4..8 => {
-            for id in ["page.html", "r0", "r177", "r299", "r405", "none"] {
+        4 => drop(Checkup::of(folder)),
+        5 => arrange(index),
+        6..8 => {
+            for text in CORPUS_QUERIES.iter().chain(&[r#""most" [lc="a"]"#]) {
+                let _ = search_corpus(index, text);
+            }
+        }
+        8..10 => {
+            let rows = ["r0", "r177", "r299", "r405", "none"];
+            let others = ["page.html", "book.txt", "letter.rtf", "note"];
+            for id in rows.into_iter().chain(others) {
                 let _ = (index.get(id), index.document(id));
             }
         }
@@ -112,7 +150,7 @@ fuzz_target!(|input: &[u8]| {
     let victim = &VICTIMS[usize::from(*victim) % VICTIMS.len()];
     victim.flip(edits.as_chunks().0);
     if let Ok(index) = Index::open(&victim.folder) {
-        exercise(&index, *choice);
+        exercise(&index, &victim.folder, *choice);
     }
     victim.flip(edits.as_chunks().0);
 });

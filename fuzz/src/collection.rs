@@ -28,6 +28,18 @@ pub const QUERIES: &[&str] = &[
     "„zlatá Praha“ https://example.cz/a?b=1 C++",
 ];
 
+/// One of each part of CQL.
+pub const CORPUS_QUERIES: &[&str] = &[
+    r#"[tag="A.*"]+ [lemma="(?i)praha" & word!="x"] ("a" | ",")?"#,
+    r#""a"%c []{0,3} [stem="žena" | !lc=="most"] within <s n<"2"/>"#,
+    r#"<s> [] </s> !within <doc author="E.*"/>"#,
+    r#"(<s/> containing <name/>) []*"#,
+    r#"1:[] ([]?)+ 2:[] & 1.tag!=2.tag"#,
+];
+
+const POEM: &str = "<doc author=\"Eva\">\n<s n=\"1\">\nZlatá\tzlatý\tAA\n<name>\nPraha\tPraha\tNN\n\
+    </name>\n<g/>\n,\t,\tZ\n</s>\n<s>\na\ta\tJ\nženy\tžena\tNN\n</s>\n</doc>\n";
+
 fn rows(numbers: std::ops::Range<usize>) -> Vec<u8> {
     let (words, mut out) = (Vec::from_iter(WORDS.split(' ')), String::new());
     for number in numbers {
@@ -73,4 +85,26 @@ pub fn build(name: &str, documents: usize, choose: impl FnOnce(&mut Options)) ->
     writer.delete("r5").unwrap();
     writer.commit().unwrap();
     folder
+}
+
+/// Adds a segment with layers and structures to the index in `folder`.
+pub fn add_poems(folder: &Path) {
+    let mut writer = Writer::open(folder, &Options::default()).unwrap();
+    let poems = Cursor::new(POEM.repeat(3));
+    writer.add("poems.vert", poems).unwrap();
+    writer.commit().unwrap();
+}
+
+/// Adds a segment with a document of many passages, a packed source and an added document.
+pub fn add_book(folder: &Path) {
+    let mut writer = Writer::open(folder, &Options::default()).unwrap();
+    let words = Vec::from_iter(WORDS.split(' '));
+    let mut random = Rng::with_seed(1);
+    let book = Vec::from_iter((0..6000).map(|_| words[random.usize(..words.len())]));
+    writer.add("book.txt", Cursor::new(book.join(" "))).unwrap();
+    let letter = r"{\rtf1\ansi{\info{\title Most}} Praha a most\par}";
+    writer.add("letter.rtf", letter.as_bytes()).unwrap();
+    let fields = [("author", "Adam"), ("date", "1860")];
+    writer.add_document("note", "ženy a most", &fields).unwrap();
+    writer.commit().unwrap();
 }
