@@ -9,9 +9,9 @@ use super::{BLOCK, tiny};
 use crate::settings::{Profile, by_name};
 
 /// In the small profile, a word has no positions if its documents hold about this much text or
-/// less, which is then the most that a phrase must read in their place. A fifth of this makes
-/// phrases in statutes twice as fast, and their index a tenth larger.
-const CHECKED_BYTES: u64 = 32 << 20;
+/// less, which is then the most that a phrase must read in their place. An eighth of this makes
+/// phrases in statutes more than twice as fast, and their index a tenth larger.
+const CHECKED_BYTES: u64 = 48 << 20;
 
 /// In the small profile, sources of this average size are too long for positions to pay: nearly
 /// every word is in enough text to get them, and passages narrow the reading instead.
