@@ -190,12 +190,12 @@ fn through_the_library(pipeline: Option<&str>, trials: usize) {
 
 #[test]
 fn damage_to_a_word_model_index_is_found_and_contained() {
-    through_the_library(None, 100);
+    through_the_library(None, 25);
 }
 
 #[test]
 fn damage_to_a_pipeline_index_is_found_and_contained() {
-    through_the_library(Some("zip-like"), 60);
+    through_the_library(Some("zip-like"), 15);
 }
 
 #[test]

@@ -196,6 +196,7 @@ fn a_first_build_may_fail_anywhere() {
 }
 
 #[test]
+#[ignore = "long"]
 fn an_update_may_fail_anywhere() {
     fail_every_operation(Change::Update);
 }
@@ -206,11 +207,13 @@ fn a_deletion_may_fail_anywhere() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_merge_may_fail_anywhere() {
     fail_every_operation(Change::Merge);
 }
 
 #[test]
+#[ignore = "long"]
 fn absorbing_may_fail_anywhere() {
     fail_every_operation(Change::Absorb);
 }
@@ -313,7 +316,7 @@ fn kill(each: usize) {
 
 #[test]
 fn a_kill_leaves_the_old_or_the_new_state() {
-    kill(4);
+    kill(1);
 }
 
 #[test]

@@ -275,13 +275,13 @@ fn run(seeds: Range<u64>, steps: usize, large: u32) {
 
 #[test]
 fn random_changes_agree_with_the_model() {
-    run(0..10, 50, 0);
+    run(0..3, 50, 0);
 }
 
 #[test]
 #[ignore = "long"]
 fn many_random_changes_agree_with_the_model() {
-    run(10..50, 100, 0);
+    run(3..50, 100, 0);
 }
 
 #[test]

@@ -37,6 +37,16 @@ fn layouts(lang: Lang) -> Vec<Options> {
 
 #[test]
 fn matches_and_scores_equal_a_plain_scan() {
+    compare_with_the_model(100);
+}
+
+#[test]
+#[ignore = "long"]
+fn many_matches_and_scores_equal_a_plain_scan() {
+    compare_with_the_model(1000);
+}
+
+fn compare_with_the_model(queries: usize) {
     let mut random = fastrand::Rng::with_seed(1);
     let rows = random_rows(&mut random, 2500);
     let corpus = Corpus::build(
@@ -46,7 +56,7 @@ fn matches_and_scores_equal_a_plain_scan() {
         17,
     );
     let model = model::Model::new(&rows);
-    for _ in 0..400 {
+    for _ in 0..queries {
         let node = Node::random(&mut random, 2, &rows);
         let query = node.to_string();
         let mut expected = model.scores(&node);
@@ -79,9 +89,19 @@ fn matches_and_scores_equal_a_plain_scan() {
 
 #[test]
 fn pruning_layouts_and_segments_change_no_id_and_no_score() {
+    compare_layouts(&[Lang::Cs], 40);
+}
+
+#[test]
+#[ignore = "long"]
+fn pruning_layouts_and_segments_change_no_answer_to_many_queries() {
+    compare_layouts(&[Lang::Plain, Lang::Cs], 400);
+}
+
+fn compare_layouts(langs: &[Lang], queries: usize) {
     let mut random = fastrand::Rng::with_seed(2);
     let rows = random_rows(&mut random, 6000);
-    for lang in [Lang::Plain, Lang::Cs] {
+    for &lang in langs {
         let cuts = [&[][..], &[300, 4000], &[], &[5000], &[], &[]];
         let corpora = Vec::from_iter(
             layouts(lang)
@@ -90,7 +110,7 @@ fn pruning_layouts_and_segments_change_no_id_and_no_score() {
                 .map(|(options, cuts)| Corpus::build(&rows, options, cuts, 0)),
         );
         let with_deletions = Corpus::build(&rows, &layouts(lang)[0], &[2000], 3);
-        for _ in 0..200 {
+        for _ in 0..queries {
             let (query, limit) = (
                 Node::random(&mut random, 2, &rows).to_string(),
                 [1, 10, 10, 150][random.usize(..4)],

@@ -181,9 +181,19 @@ fn check(search: &Search<'_>, query: &str, texts: &[String], width: usize) -> us
 }
 
 #[test]
-fn lines_and_snippets_equal_a_scan_in_every_format_encoding_and_unit() {
+fn lines_and_snippets_equal_a_scan_in_every_format_and_encoding() {
+    compare_with_a_scan([crate::options(Lang::Cs, Profile::Balanced, None)]);
+}
+
+#[test]
+#[ignore = "long"]
+fn lines_and_snippets_equal_a_scan_in_every_profile_and_unit() {
+    compare_with_a_scan(settings());
+}
+
+fn compare_with_a_scan(settings: impl IntoIterator<Item = Options>) {
     let mut random = fastrand::Rng::with_seed(4);
-    for options in settings() {
+    for options in settings {
         let folder = tempfile::tempdir().unwrap();
         let mut writer = Writer::open(folder.path(), &options).unwrap();
         let longest = if options.profile == Some(Profile::Small) {
