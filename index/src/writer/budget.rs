@@ -6,6 +6,9 @@ const MIB: u64 = 1 << 20;
 const DEFAULT: u64 = 1024 * MIB;
 const LEAST: u64 = 16 * MIB;
 
+/// What no share counts: stacks, buffers, and the tables that finishing a segment adds.
+const RESERVE: u64 = 16 * MIB;
+
 /// A batch in flight takes up to this many times its size, most of it 20 bytes for each word.
 const BATCH_FACTOR: u64 = 15;
 
@@ -52,7 +55,8 @@ impl Budget {
         if !(1..=1024).contains(&threads) {
             return refuse("--threads", "give a number from 1 to 1024");
         }
-        let in_flight = memory / 2 / BATCH_FACTOR;
+        let half = (memory - RESERVE.min(memory / 4)) / 2;
+        let in_flight = half / BATCH_FACTOR;
         let threads = threads.min(in_flight / LEAST_FOR_A_THREAD);
         let size = |bytes: u64| usize::try_from(bytes).unwrap_or(usize::MAX);
         Ok(Budget {
@@ -60,7 +64,7 @@ impl Budget {
             batch: size((in_flight / (threads + SPARE_BATCHES)).min(LARGEST_BATCH)),
             in_flight: size(in_flight),
             document: size((memory / 8).min(1024 * MIB)),
-            tables: size((memory / 2).min(2048 * MIB)),
+            tables: size(half.min(2048 * MIB)),
             segment: memory.saturating_mul(4).min(4096 * MIB),
         })
     }
