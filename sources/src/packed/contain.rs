@@ -59,17 +59,13 @@ pub fn in_thread(parse: Parse, raw: &[u8], limits: Limits, allowance: Allowance)
     let (sender, receiver) = mpsc::channel();
     let copy = raw.to_vec();
     let work = move || drop(sender.send(catching(parse, &copy, limits)));
-    if thread::Builder::new()
-        .stack_size(STACK)
-        .spawn(work)
-        .is_err()
-    {
+    let Ok(parser) = thread::Builder::new().stack_size(STACK).spawn(work) else {
         return catching(parse, raw, limits);
-    }
+    };
     // The wait comes in parts, so that a process that was suspended for long loses only one.
     for _ in 0..WALL_TIME_FACTOR {
         match receiver.recv_timeout(allowance.processor_time) {
-            Ok(outcome) => return outcome,
+            Ok(outcome) => return parser.join().map_or(Err(Unreadable::Crashed), |()| outcome),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return Err(Unreadable::Crashed),
         }
@@ -97,6 +93,8 @@ pub fn in_process(parse: Parse, raw: &[u8], limits: Limits, allowance: Allowance
 #[cfg(test)]
 mod tests {
     use std::hint::black_box;
+    use std::sync::atomic::AtomicBool;
+    use std::sync::atomic::Ordering::SeqCst;
 
     use super::*;
 
@@ -140,6 +138,22 @@ mod tests {
             assert_eq!(run(panics, b"", LIMITS, AMPLE), Err(Unreadable::Crashed));
             assert_eq!(run(sleeps, b"", LIMITS, BRIEF), Err(Unreadable::TooSlow));
         }
+    }
+
+    #[test]
+    fn a_thread_that_has_answered_has_ended() {
+        static HAS_ENDED: AtomicBool = AtomicBool::new(false);
+        struct Slow;
+        impl Drop for Slow {
+            fn drop(&mut self) {
+                thread::sleep(Duration::from_millis(50));
+                HAS_ENDED.store(true, SeqCst);
+            }
+        }
+        thread_local!(static STATE: Slow = const { Slow });
+        let keeps_state: Parse = |raw, limits| STATE.with(|_| sound(raw, limits));
+        in_thread(keeps_state, b"", LIMITS, AMPLE).unwrap();
+        assert!(HAS_ENDED.load(SeqCst));
     }
 
     #[test]
