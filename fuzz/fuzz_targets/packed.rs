@@ -8,6 +8,7 @@
 mod samples;
 
 use std::io::Cursor;
+use std::panic;
 
 use libfuzzer_sys::{fuzz_mutator, fuzz_target};
 use turnaj_fuzz::mutate_or_seed;
@@ -92,17 +93,26 @@ fn read(name: &str, content: Vec<u8>) {
     assert_eq!(pieces, content);
 }
 
-fuzz_target!(|input: &[u8]| {
+/// Lets a panic in another project's parser unwind, since turnaj contains those and they cost only
+/// one file's text. A panic in turnaj's own code still ends the run.
+fn tolerate_foreign_panics() {
+    let abort = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        let file = panic.location().map_or("", |place| place.file());
+        if !file.contains("/registry/") {
+            abort(panic);
+        }
+    }));
+}
+
+fuzz_target!(init: tolerate_foreign_panics(), |input: &[u8]| {
     if let [choice, content @ ..] = input {
         let name = pick(*choice);
-        read(
-            name,
-            if parts(name).is_some() {
-                zipped(content)
-            } else {
-                content.to_vec()
-            },
-        );
+        let content = match parts(name) {
+            Some(_) => zipped(content),
+            None => content.to_vec(),
+        };
+        let _ = panic::catch_unwind(|| read(name, content));
     }
 });
 

@@ -94,3 +94,11 @@ fn a_mailbox_is_cut_only_at_separators() {
     assert_eq!(file.bodies(), ["a", "c"]);
     assert_warns(&file, "a message is larger than the limit");
 }
+
+#[test]
+fn an_attached_message_without_headers_hides_no_later_one() {
+    let head = "Subject: a\nContent-Type: multipart/mixed; boundary=a\n\n";
+    let part = "--a\nContent-Type: message/rfc822\n\n";
+    let message = format!("{head}{part}{part}Subject: b\n\nmost\n--a--\n");
+    assert!(read("a.eml", message, "").bodies()[0].contains("most"));
+}
