@@ -43,7 +43,7 @@ pub(super) fn bits_at(bytes: [u8; 32], starts: __m256i) -> __m256i {
 /// Each lane plus all those before it.
 #[inline]
 #[target_feature(enable = "avx2")]
-pub(super) fn running_sums(mut lanes: __m256i) -> __m256i {
+pub(crate) fn running_sums(mut lanes: __m256i) -> __m256i {
     lanes = _mm256_add_epi32(lanes, _mm256_slli_si256::<4>(lanes));
     lanes = _mm256_add_epi32(lanes, _mm256_slli_si256::<8>(lanes));
     let halves = _mm256_shuffle_epi32::<0xFF>(lanes);

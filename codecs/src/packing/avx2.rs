@@ -3,6 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::{BLOCK, Matches, SortedBlock};
+use crate::codes::vector;
 
 /// A field and its offset within a byte must fit a 32-bit lane.
 const MAX_WIDTH: u32 = 25;
@@ -57,7 +58,7 @@ pub fn unpack<const GAPS: bool, const ONTO: bool>(
             values = _mm256_add_epi32(values, load(eight));
         }
         if GAPS {
-            values = _mm256_add_epi32(sums_of_lanes(values), lanes);
+            values = _mm256_add_epi32(vector::running_sums(values), lanes);
         }
         let result = _mm256_add_epi32(values, base);
         if GAPS {
@@ -83,16 +84,6 @@ fn store(values: __m256i, eight: &mut [u32; 8]) {
     unsafe { _mm256_storeu_si256(eight.as_mut_ptr().cast(), values) }
 }
 
-/// Each lane plus those before it.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn sums_of_lanes(mut values: __m256i) -> __m256i {
-    values = _mm256_add_epi32(values, _mm256_slli_si256::<4>(values));
-    values = _mm256_add_epi32(values, _mm256_slli_si256::<8>(values));
-    let totals = _mm256_shuffle_epi32::<0xff>(values);
-    _mm256_add_epi32(values, _mm256_permute2x128_si256::<0x08>(totals, totals))
-}
-
 #[inline]
 #[target_feature(enable = "avx2")]
 fn last_lane(values: __m256i) -> __m256i {
@@ -103,7 +94,7 @@ fn last_lane(values: __m256i) -> __m256i {
 pub fn running_sums(base: u32, values: &mut [u32; BLOCK]) {
     let mut base = _mm256_set1_epi32(base as i32);
     for eight in values.as_chunks_mut().0 {
-        let sums = sums_of_lanes(load(eight));
+        let sums = vector::running_sums(load(eight));
         store(_mm256_add_epi32(sums, base), eight);
         base = _mm256_add_epi32(base, last_lane(sums));
     }
