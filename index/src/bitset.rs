@@ -53,6 +53,13 @@ impl<N: From<u32> + Into<u32>> BitSet<N> {
         }
     }
 
+    /// Adds the members of `other`.
+    pub fn insert_all(&mut self, other: &Self) {
+        for (word, other) in self.words.iter_mut().zip(&other.words) {
+            *word |= other;
+        }
+    }
+
     /// The members, 64 to a word, lowest bit first.
     #[inline(always)]
     pub fn words(&self) -> &[u64] {
@@ -76,6 +83,20 @@ impl<N: From<u32> + Into<u32>> BitSet<N> {
                     .sum::<u64>() as u32
             },
         )
+    }
+
+    /// The first member from `start` up to `end`, which is left out.
+    #[inline]
+    pub fn first_between(&self, start: N, end: N) -> Option<N> {
+        let (start, end) = (start.into(), end.into());
+        let mut index = start / 64;
+        let mut word = self.words.get(index as usize)? >> (start % 64) << (start % 64);
+        while word == 0 && index + 1 < end.div_ceil(64) {
+            index += 1;
+            word = *self.words.get(index as usize)?;
+        }
+        let first = index * 64 + word.trailing_zeros();
+        (word != 0 && first < end).then(|| N::from(first))
     }
 
     /// The members in increasing order.
@@ -126,6 +147,10 @@ mod tests {
                 (set.count(), set.ranges()),
                 (end - start, vec![(start, end)])
             );
+            for (from, to) in [(0, 200), (0, 3), (63, 64), (64, 64), (65, 130), (199, 300)] {
+                let first = (from..to).map(DocId).find(|&doc| set.contains(doc));
+                assert_eq!(set.first_between(DocId(from), DocId(to)), first);
+            }
         }
     }
 }

@@ -6,7 +6,9 @@
 
 use std::sync::OnceLock;
 
-use super::Quantity;
+use turnaj_codecs::cpu::accelerated;
+
+use super::{Direction, Quantity};
 use crate::lists::{Lists, keys};
 use crate::store::Checked;
 use crate::{DocId, DocSet};
@@ -47,9 +49,34 @@ pub struct Column {
     starts: DocSet,
     /// For each word of `starts`, the runs that start before it.
     runs_before: Vec<u32>,
+    /// The same in a list, and then the number of documents.
+    edges: Vec<DocId>,
     codes: Vec<u32>,
+    /// The runs in each direction's order, once it has been asked for.
+    ordered: [OnceLock<Vec<u32>>; 2],
     /// The values of the first ranks, once they have been read.
     parsed: OnceLock<Checked<Vec<Option<Quantity>>>>,
+}
+
+/// For each word of `docs` and for its end, the number of members before it.
+#[inline(always)]
+fn members_before(docs: &DocSet) -> Vec<u32> {
+    let mut before = vec![0; docs.words().len() + 1];
+    let mut seen = 0;
+    for (word, after) in docs.words().iter().zip(&mut before[1..]) {
+        seen += word.count_ones();
+        *after = seen;
+    }
+    before
+}
+
+/// The number of members of `docs` below `doc`, given its [`members_before`].
+#[inline(always)]
+fn members_below(docs: &DocSet, before: &[u32], DocId(doc): DocId) -> u32 {
+    let index = (doc / u64::BITS) as usize;
+    let word = docs.words().get(index).copied().unwrap_or(0);
+    let lower_bits = (1 << (doc % u64::BITS)) - 1;
+    before[index.min(before.len() - 1)] + (word & lower_bits).count_ones()
 }
 
 impl Column {
@@ -62,15 +89,12 @@ impl Column {
             members.extend(set);
             bounds.push(members.len());
         }
+        let mut edges = Vec::from_iter(runs.starts.into_iter().map(DocId));
         let mut starts = DocSet::new(documents);
-        for doc in runs.starts {
-            starts.insert(DocId(doc));
+        for &doc in &edges {
+            starts.insert(doc);
         }
-        let (mut runs_before, mut seen) = (Vec::new(), 0);
-        for word in starts.words() {
-            runs_before.push(seen);
-            seen += word.count_ones();
-        }
+        edges.push(DocId(documents));
         Column {
             prefix: keys::values(field).len(),
             first_term,
@@ -78,9 +102,11 @@ impl Column {
             quantities: runs.quantities,
             members,
             bounds,
+            runs_before: members_before(&starts),
             starts,
-            runs_before,
+            edges,
             codes: runs.codes,
+            ordered: Default::default(),
             parsed: OnceLock::new(),
         }
     }
@@ -117,44 +143,107 @@ impl Column {
 
     /// The ranks of the values of `doc`, increasing; none for a document past the last.
     pub fn ranks_of(&self, doc: DocId) -> &[u32] {
-        let (word, bit) = (doc.0 / u64::BITS, doc.0 % u64::BITS);
-        if word as usize >= self.runs_before.len() {
+        if self.edges.last().is_none_or(|&end| doc >= end) {
             return &[];
         }
-        self.ranks(self.code_at(word as usize, bit))
+        self.ranks(self.code_of(doc))
     }
 
     #[inline(always)]
-    fn code_at(&self, word: usize, bit: u32) -> Code {
-        let started = (self.starts.words()[word] << (u64::BITS - 1 - bit)).count_ones();
-        Code(self.codes[(self.runs_before[word] + started - 1) as usize])
+    fn code_of(&self, doc: DocId) -> Code {
+        let started = members_below(&self.starts, &self.runs_before, doc + 1);
+        Code(self.codes[started as usize - 1])
     }
 
-    /// Calls `visit` with the members of `docs` in increasing order, up to 64 of one run at a
-    /// time: their code, a document, and a bit for each member, counted from that document.
-    #[inline]
-    pub fn for_each_run(&self, docs: &DocSet, mut visit: impl FnMut(Code, DocId, u64)) {
-        turnaj_codecs::cpu::accelerated(
+    /// How many of the `count` members of `docs` have each code.
+    pub fn tally(&self, docs: &DocSet, count: u32) -> Vec<u32> {
+        /// Finding a member's run takes about as long as counting the members of so many runs.
+        const RUNS_A_MEMBER: usize = 3;
+        let mut by_code = vec![0; self.codes()];
+        accelerated(
             #[inline(always)]
             || {
-                let words = docs.words().iter().zip(self.starts.words());
-                for (index, (&members, &starts)) in words.enumerate() {
-                    let mut rest = members;
-                    while rest != 0 {
-                        let bit = rest.trailing_zeros();
-                        let later_starts = starts & (!1 << bit);
-                        // The bits below the next start; all of them if there is none.
-                        let in_run = !later_starts & later_starts.wrapping_sub(1);
-                        visit(
-                            self.code_at(index, bit),
-                            DocId(index as u32 * u64::BITS),
-                            rest & in_run,
-                        );
-                        rest &= !in_run;
+                if count as usize * RUNS_A_MEMBER < self.codes.len() {
+                    for doc in docs.iter() {
+                        by_code[self.code_of(doc).0 as usize] += 1;
                     }
+                    return;
+                }
+                let before = members_before(docs);
+                let mut earlier = 0;
+                for (&code, &end) in self.codes.iter().zip(&self.edges[1..]) {
+                    let so_far = members_below(docs, &before, end);
+                    by_code[code as usize] += so_far - earlier;
+                    earlier = so_far;
                 }
             },
-        )
+        );
+        by_code
+    }
+
+    /// Where `rank` comes in `direction`.
+    fn place(&self, rank: u32, direction: Direction) -> u32 {
+        match direction {
+            Direction::Ascending => rank,
+            Direction::Descending if rank < self.quantities => self.quantities - 1 - rank,
+            Direction::Descending => self.quantities + (self.values() - 1 - rank),
+        }
+    }
+
+    /// The first place among the values of `code`. No value comes after them all.
+    fn first_place(&self, code: Code, direction: Direction) -> u32 {
+        let places = self.ranks(code).iter();
+        let first = places.map(|&rank| self.place(rank, direction)).min();
+        first.unwrap_or(self.values())
+    }
+
+    /// The rank of the value of `doc` that comes first in `direction`.
+    pub fn first_rank(&self, doc: DocId, direction: Direction) -> Option<u32> {
+        let ranks = self.ranks_of(doc).iter().copied();
+        ranks.min_by_key(|&rank| self.place(rank, direction))
+    }
+
+    /// The `limit` first of the `count` members of `docs` by their values, and then by number.
+    pub fn first(
+        &self,
+        docs: &DocSet,
+        count: u32,
+        direction: Direction,
+        limit: usize,
+    ) -> Vec<DocId> {
+        let limit = limit.min(count as usize);
+        // Many members are met soon among the ordered runs, unless they all come late. After a run
+        // for each member, the other way is the shorter.
+        let mut first = Vec::new();
+        for &run in self.ordered(direction).iter().take(count as usize) {
+            let (mut start, end) = (self.edges[run as usize], self.edges[run as usize + 1]);
+            while first.len() < limit
+                && let Some(doc) = docs.first_between(start, end)
+            {
+                first.push(doc);
+                start = doc + 1;
+            }
+            if first.len() == limit {
+                return first;
+            }
+        }
+        let placed = |doc| (self.first_place(self.code_of(doc), direction), doc);
+        let mut placed = Vec::from_iter(docs.iter().map(placed));
+        if limit < placed.len() {
+            placed.select_nth_unstable(limit);
+            placed.truncate(limit);
+        }
+        placed.sort_unstable();
+        placed.into_iter().map(|(_, doc)| doc).collect()
+    }
+
+    fn ordered(&self, direction: Direction) -> &[u32] {
+        self.ordered[direction as usize].get_or_init(|| {
+            let mut runs = Vec::from_iter(0..self.codes.len() as u32);
+            let code = |run: u32| Code(self.codes[run as usize]);
+            runs.sort_by_cached_key(|&run| self.first_place(code(run), direction));
+            runs
+        })
     }
 
     /// The values that have `ranks`, in that order.

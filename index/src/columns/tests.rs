@@ -112,22 +112,42 @@ fn stored_and_derived_columns_hold_the_values_of_each_document() {
                 [0u32; 0]
             );
             let column = columns.get(lists, "tag").unwrap();
-            let mut docs = DocSet::new(model.len() as u32);
             for (set, doc) in model.iter().zip((0..).map(DocId)) {
                 let expected = Vec::from_iter(set.iter().map(|&index| ORDERED[index]));
                 assert_eq!(column.texts(lists, column.ranks_of(doc)).unwrap(), expected);
-                if doc.0 % 3 != 1 {
-                    docs.insert(doc);
+            }
+        }
+    }
+}
+
+#[test]
+fn tallies_and_orders_equal_those_of_the_documents_one_by_one() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    for seed in 0..6 {
+        let folder = tempfile::tempdir().unwrap();
+        let (snapshot, model) = tagged(folder.path(), seed);
+        let column = snapshot.segments()[0].segment.column("tag").unwrap();
+        for one_in in [1, 2, 30, 200, 10_000] {
+            let mut docs = DocSet::new(model.len() as u32);
+            for doc in (0..model.len() as u32).filter(|_| rng.u32(..one_in) == 0) {
+                docs.insert(DocId(doc));
+            }
+            for (count, code) in column.tally(&docs, docs.count()).into_iter().zip(0..) {
+                let has_code = |&doc: &DocId| column.ranks_of(doc) == column.ranks(Code(code));
+                assert_eq!(count as usize, docs.iter().filter(has_code).count());
+            }
+            for direction in [Direction::Ascending, Direction::Descending] {
+                let key = |value| value_key(value, Lang::Cs, direction);
+                let mut expected = Vec::from_iter(docs.iter());
+                expected.sort_by_cached_key(|doc| {
+                    let values = model[doc.index()].iter().map(|&index| Some(ORDERED[index]));
+                    values.chain([None]).map(key).min()
+                });
+                for limit in [0, 1, 7, usize::MAX] {
+                    let first = column.first(&docs, docs.count(), direction, limit);
+                    assert_eq!(first, expected[..limit.min(expected.len())]);
                 }
             }
-            let mut visited = Vec::new();
-            column.for_each_run(&docs, |code, base, members| {
-                for bit in (0..64).filter(|bit| members >> bit & 1 == 1) {
-                    assert_eq!(column.ranks(code), column.ranks_of(base + bit));
-                    visited.push(base + bit);
-                }
-            });
-            assert!(docs.iter().eq(visited));
         }
     }
 }

@@ -44,10 +44,7 @@ pub(super) struct Tally<'a> {
 impl<'a> Tally<'a> {
     pub fn new(part: Part<'a>) -> Tally<'a> {
         let column = &part.column;
-        let mut by_code = vec![0u32; column.codes()];
-        column.for_each_run(part.docs, |Code(code), _, members| {
-            by_code[code as usize] += members.count_ones();
-        });
+        let by_code = column.tally(part.docs, part.count);
         let mut by_rank = by_code[..column.values() as usize].to_vec();
         for code in column.values()..column.codes() as u32 {
             for &rank in column.ranks(Code(code)) {
@@ -67,12 +64,17 @@ impl<'a> Tally<'a> {
         u64::from(self.by_code[self.by_rank.len()])
     }
 
+    /// The counts a few at a time, with the rank of the first. Most of a field's many values are
+    /// of no interest, and one vector test passes a step of them.
+    fn steps(&self) -> impl Iterator<Item = (&[u32], u32)> {
+        const STEP: usize = 16;
+        self.by_rank.chunks(STEP).zip((0..).step_by(STEP))
+    }
+
     /// The ranks that some match has, increasing.
     pub fn ranks(&self) -> Vec<u32> {
-        /// Most of a field's many values are in no match, and so many are passed at once.
-        const STEP: usize = 16;
         let mut ranks = Vec::new();
-        for (counts, first) in self.by_rank.chunks(STEP).zip((0..).step_by(STEP)) {
+        for (counts, first) in self.steps() {
             if counts.iter().fold(0, |any, count| any | count) > 0 {
                 let own = counts.iter().zip(first..).filter(|(count, _)| **count > 0);
                 ranks.extend(own.map(|(_, rank)| rank));
@@ -83,7 +85,8 @@ impl<'a> Tally<'a> {
 
     /// The number of values that some match has.
     pub fn distinct(&self) -> usize {
-        self.by_rank.iter().filter(|&&count| count > 0).count()
+        let found = self.by_rank.iter().map(|&count| u32::from(count > 0));
+        found.sum::<u32>() as usize
     }
 
     pub fn values(&self, ranks: &[u32]) -> Result<Vec<FacetValue>> {
@@ -179,15 +182,25 @@ impl Matched<'_> {
 
 /// Within one segment ranks are in order already, so only the values that stay are spelled.
 fn commonest_by_rank(tally: &Tally<'_>, limit: usize) -> Result<(Vec<FacetValue>, usize)> {
-    let mut ranks = tally.ranks();
-    let distinct = ranks.len();
     let key = |&rank: &u32| (Reverse(tally.by_rank[rank as usize]), rank);
-    if limit < distinct {
-        ranks.select_nth_unstable_by_key(limit, key);
-        ranks.truncate(limit);
+    let mut ranks = Vec::new();
+    // A later rank must be commoner than the last of the best so far.
+    let mut to_beat = 0;
+    for (counts, first) in tally.steps() {
+        if counts.iter().fold(0, |most, &count| most.max(count)) <= to_beat {
+            continue;
+        }
+        let commoner = counts.iter().zip(first..).filter(|own| *own.0 > to_beat);
+        ranks.extend(commoner.map(|(_, rank)| rank));
+        if ranks.len() / 2 > limit {
+            let first_dropped = *ranks.select_nth_unstable_by_key(limit, key).1;
+            to_beat = tally.by_rank[first_dropped as usize];
+            ranks.truncate(limit);
+        }
     }
     ranks.sort_unstable_by_key(key);
-    Ok((tally.values(&ranks)?, distinct))
+    ranks.truncate(limit);
+    Ok((tally.values(&ranks)?, tally.distinct()))
 }
 
 fn ranges(tallies: &[Tally<'_>]) -> Result<Vec<FacetRange>> {

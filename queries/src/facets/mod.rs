@@ -26,12 +26,15 @@ pub struct Matched<'a> {
     snapshot: &'a Snapshot,
     deadline: Deadline,
     sets: Vec<(SegmentId, DocSet)>,
+    /// The size of each set.
+    counts: Vec<u32>,
 }
 
 /// The matches in one segment, beside one of its columns.
 struct Part<'a> {
     segment: SegmentId,
     docs: &'a DocSet,
+    count: u32,
     lists: &'a Lists,
     column: Arc<Column>,
 }
@@ -39,19 +42,18 @@ struct Part<'a> {
 impl<'a> Matched<'a> {
     /// Evaluates `search`.
     pub fn new(search: &Search<'a>) -> Result<Matched<'a>> {
+        let sets = search.matches()?;
         Ok(Matched {
             snapshot: search.snapshot(),
             deadline: search.deadline(),
-            sets: search.matches()?,
+            counts: sets.iter().map(|(_, set)| set.count()).collect(),
+            sets,
         })
     }
 
     /// The number of matches.
     pub fn count(&self) -> u64 {
-        self.sets
-            .iter()
-            .map(|(_, set)| u64::from(set.count()))
-            .sum()
+        self.counts.iter().copied().map(u64::from).sum()
     }
 
     fn lang(&self) -> Lang {
@@ -60,12 +62,13 @@ impl<'a> Matched<'a> {
 
     fn parts(&self, field: &str) -> Result<Vec<Part<'_>>> {
         let mut parts = Vec::new();
-        for (number, docs) in &self.sets {
+        for ((number, docs), &count) in self.sets.iter().zip(&self.counts) {
             self.deadline.check()?;
             let segment = &self.snapshot.live(*number).segment;
             parts.push(Part {
                 segment: *number,
                 docs,
+                count,
                 lists: segment.lists()?,
                 column: segment.column(field)?,
             });

@@ -164,24 +164,33 @@ impl<'a> Boolean<'a> {
         }
     }
 
-    fn count_conjunction(&mut self) -> Result<u64> {
-        let required = &mut self.required;
-        if !self.excluded.is_empty() || !required.iter().all(|clause| clause.is_dense()) {
-            return count_by_scan(self);
-        }
-        if required.iter().all(|clause| clause.bitmap().is_some()) {
-            return Ok(count_ones(required, |a, b| a & b));
-        }
+    /// Whether the matches are what some bitmaps, or nearly such, have in common.
+    fn is_dense_conjunction(&self) -> bool {
+        self.excluded.is_empty() && self.required.iter().all(|clause| clause.is_dense())
+    }
+
+    /// What all required clauses match.
+    fn intersection(&mut self) -> Result<DocSet> {
         let mut common = DocSet::new(self.documents);
-        required[0].mark(&mut common)?;
-        for clause in &mut required[1..] {
+        self.required[0].mark(&mut common)?;
+        for clause in &mut self.required[1..] {
             let mut own = DocSet::new(self.documents);
             clause.mark(&mut own)?;
             for (word, own) in common.words_mut().iter_mut().zip(own.words()) {
                 *word &= own;
             }
         }
-        Ok(common.count() as u64)
+        Ok(common)
+    }
+
+    fn count_conjunction(&mut self) -> Result<u64> {
+        if !self.is_dense_conjunction() {
+            return count_by_scan(self);
+        }
+        if self.required.iter().all(|clause| clause.bitmap().is_some()) {
+            return Ok(count_ones(&self.required, |a, b| a & b));
+        }
+        Ok(self.intersection()?.count() as u64)
     }
 
     /// Whether marking all alternatives beats looking up the `shorter` first in the others.
@@ -320,6 +329,9 @@ impl Matcher for Boolean<'_> {
             self.optional
                 .iter_mut()
                 .try_for_each(|clause| clause.mark(set))
+        } else if self.is_dense_conjunction() {
+            set.insert_all(&self.intersection()?);
+            Ok(())
         } else {
             mark_by_scan(self, set)
         }

@@ -57,10 +57,7 @@ impl Matcher for SetMatcher<'_> {
     }
 
     fn mark(&mut self, set: &mut DocSet) -> Result<()> {
-        set.words_mut()
-            .iter_mut()
-            .zip(self.set.words())
-            .for_each(|(word, own)| *word |= own);
+        set.insert_all(&self.set);
         Ok(())
     }
 }
