@@ -1,5 +1,7 @@
 //! A document as people read it.
 
+use std::ops::Range;
+
 use serde::{Serialize, Serializer};
 use turnaj_index::{Address, Damage, Snapshot};
 
@@ -36,6 +38,21 @@ impl Document {
             source: snapshot.source(address)?.name,
             fields: Fields(fields.collect()),
             text: stored.body.into_owned(),
+        })
+    }
+
+    /// The document with only the `words` of its text.
+    pub(crate) fn read_passage(
+        snapshot: &Snapshot,
+        address: Address,
+        words: Range<u32>,
+    ) -> Result<Document, Damage> {
+        let segment = snapshot.segment(address);
+        Ok(Document {
+            id: segment.catalogue()?.id(address.doc)?,
+            source: snapshot.source(address)?.name,
+            fields: Fields(segment.reader()?.details(address.doc)?.fields),
+            text: segment.text_at(address.doc, words)?,
         })
     }
 }

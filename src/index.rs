@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::Write;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -271,6 +272,20 @@ impl Index {
     /// The text and the fields of the document with `id`.
     pub fn document(&self, id: &str) -> Result<Document, Error> {
         Ok(Document::read(&self.snapshot, self.snapshot.find(id)?)?)
+    }
+
+    /// Like [`document`](Self::document), with only the `words` of the text, counted from 0. The
+    /// texts of neighbouring ranges join without a gap, and past the end they are empty.
+    ///
+    /// Its cost does not grow with the document, unless the index is of syllables or characters,
+    /// or has a pipeline or a tokenizer of its own.
+    ///
+    #[doc = crate::reexports::example!(
+        r#"assert_eq!(index.passage("a", 0..1)?.text, "Karlův");"#,
+    )]
+    pub fn passage(&self, id: &str, words: Range<u32>) -> Result<Document, Error> {
+        let address = self.snapshot.find(id)?;
+        Ok(Document::read_passage(&self.snapshot, address, words)?)
     }
 
     /// Writes the source file called `name` to `out`, less any deleted records.

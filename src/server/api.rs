@@ -1,6 +1,7 @@
 //! The answers of the API. Each runs on a thread that may block.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use axum::Json;
 use axum::http::header;
@@ -27,6 +28,10 @@ const MAX_CSV_LINES: usize = 50_000;
 const MAX_WIDTH: usize = 200;
 const MAX_TERMS: usize = 100;
 const MAX_DOCUMENT_CHARS: usize = 1_000_000;
+const MAX_PASSAGE_WORDS: usize = 150_000;
+
+/// So many words on each side of a passage are searched with it, for a match across its edge.
+const PASSAGE_MARGIN: u32 = 256;
 
 fn reply(body: impl Serialize) -> Answer {
     Ok(Json(body).into_response())
@@ -167,6 +172,48 @@ pub fn concordance_csv(commit: &Commit, params: &Params) -> Answer {
     Ok((headers, table).into_response())
 }
 
+/// The matches of `q` in the `part` of `text`, in characters from the start of the part.
+fn highlights(
+    index: &Index,
+    params: &Params,
+    text: &str,
+    part: Range<usize>,
+) -> Result<Vec<[usize; 2]>, Failure> {
+    let Some(query) = params.optional("q")? else {
+        return Ok(Vec::new());
+    };
+    let matches = index.query(query)?.highlights(text)?;
+    let within = |at: usize| at.clamp(part.start, part.end) - part.start;
+    let matches = matches.iter().map(|m| within(m.start)..within(m.end));
+    let matches = Vec::from_iter(matches.filter(|range| !range.is_empty()));
+    Ok(in_characters(&text[part], &matches))
+}
+
+pub fn passage(commit: &Commit, params: &Params) -> Answer {
+    #[derive(Serialize)]
+    struct Passage {
+        #[serde(flatten)]
+        document: Document,
+        highlights: Vec<[usize; 2]>,
+        /// Whether the text goes on.
+        more: bool,
+    }
+    let (index, id) = (&commit.index, params.required("id")?);
+    let limit = params.number("limit", MAX_PASSAGE_WORDS, 1..=MAX_PASSAGE_WORDS)? as u32;
+    let start = params.number("offset", 0, 0..=i32::MAX as usize)? as u32;
+    let end = start + limit;
+    let before = index.passage(id, start.saturating_sub(PASSAGE_MARGIN)..start)?;
+    let document = index.passage(id, start..end)?;
+    let after = index.passage(id, end..end + PASSAGE_MARGIN)?;
+    let part = before.text.len()..before.text.len() + document.text.len();
+    let text = before.text + &document.text + &after.text;
+    reply(Passage {
+        highlights: highlights(index, params, &text, part)?,
+        more: !after.text.is_empty(),
+        document,
+    })
+}
+
 pub fn document(commit: &Commit, params: &Params) -> Answer {
     #[derive(Serialize)]
     struct Part {
@@ -183,16 +230,8 @@ pub fn document(commit: &Commit, params: &Params) -> Answer {
     let start = bytes(&text, offset);
     let end = start + bytes(&text[start..], limit);
     document.text = text[start..end].to_owned();
-    // The whole text is searched, so that a match across the edge of the part is still marked.
-    let matches = match params.optional("q")? {
-        Some(query) => commit.index.query(query)?.highlights(&text)?,
-        None => Vec::new(),
-    };
-    let within = |at: usize| at.clamp(start, end) - start;
-    let matches = matches.iter().map(|m| within(m.start)..within(m.end));
-    let matches = Vec::from_iter(matches.filter(|range| !range.is_empty()));
     reply(Part {
-        highlights: in_characters(&document.text, &matches),
+        highlights: highlights(&commit.index, params, &text, start..end)?,
         characters: text.chars().count(),
         document,
     })

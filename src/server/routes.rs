@@ -21,7 +21,7 @@ pub struct Route {
     pub lane: Lane,
 }
 
-static API: [Route; 8] = [
+static API: [Route; 9] = [
     Route {
         path: "/api/search",
         parameters: &[
@@ -55,6 +55,12 @@ static API: [Route; 8] = [
         path: "/api/document",
         parameters: &["id", "q", "limit", "offset"],
         answer: api::document,
+        lane: Lane::Common,
+    },
+    Route {
+        path: "/api/passage",
+        parameters: &["id", "q", "limit", "offset"],
+        answer: api::passage,
         lane: Lane::Common,
     },
     Route {

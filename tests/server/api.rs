@@ -36,6 +36,20 @@ fn highlights_count_characters() {
     assert_eq!(part["highlights"], json!([[0, 3], [14, 16]]));
     assert_eq!(part["characters"], 39);
     assert_eq!(server.json("/api/document?id=dopis&offset=99")["text"], "");
+
+    let passage = |range: &str| {
+        let phrase = encoded("\"v praze\"");
+        server.json(&format!("/api/passage?id=dopis&q={phrase}&{range}"))
+    };
+    let (first, rest) = (passage("limit=3"), passage("offset=3"));
+    assert_eq!(first["text"], "😀 Zítra budeme v");
+    assert_eq!(
+        (&first["more"], &rest["more"]),
+        (&json!(true), &json!(false))
+    );
+    assert_eq!(first["highlights"], json!([[15, 16]]));
+    assert_eq!(rest["text"], " Praze, ve zlaté Praze.");
+    assert_eq!(rest["highlights"], json!([[0, 6]]));
 }
 
 #[test]

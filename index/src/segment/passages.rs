@@ -31,6 +31,7 @@ pub struct Excerpt {
 pub struct PassageReader<'a> {
     documents: DocumentReader<'a>,
     tokens: Vec<Coded>,
+    spelled: Vec<u8>,
     known_terms: &'a [AtomicU32],
     terms: Vec<u32>,
 }
@@ -50,9 +51,35 @@ impl Segment {
         Ok(Some(PassageReader {
             documents: self.reader()?,
             tokens: Vec::new(),
+            spelled: Vec::new(),
             known_terms: &[],
             terms: Vec::new(),
         }))
+    }
+
+    /// The text of `doc` at `positions`, which may reach past its end. Neighbouring ranges join
+    /// without a gap. A segment that has no passages reads the whole document for it.
+    pub fn text_at(&self, doc: DocId, positions: Range<u32>) -> Checked<String> {
+        if positions.is_empty() {
+            return Ok(String::new());
+        }
+        if let Some(mut passages) = self.passages()? {
+            let mut excerpt = Excerpt::default();
+            passages.excerpt(doc, positions, &mut excerpt)?;
+            return Ok(excerpt.text);
+        }
+        let text = self.reader()?.text(doc)?;
+        let mut start = if positions.start == 0 { 0 } else { text.len() };
+        let mut end = text.len();
+        self.analyzer().for_each(&text, |token| {
+            if token.position >= positions.start {
+                start = start.min(token.start);
+            }
+            if token.position >= positions.end {
+                end = end.min(token.start);
+            }
+        });
+        Ok(text.get(start..end).unwrap_or_default().to_owned())
     }
 }
 
@@ -76,15 +103,21 @@ impl<'a> PassageReader<'a> {
         out.first = positions.start;
         out.is_last = self.load(doc, positions)?;
         out.words.clear();
-        let mut bytes = std::mem::take(&mut out.text).into_bytes();
-        bytes.clear();
+        self.spelled.clear();
         let speller = self.documents.archive.speller()?;
-        speller.spell_each(&self.tokens, Side::Text, &mut bytes, |token, bytes| {
-            if token.is_word {
-                out.words.push(bytes);
-            }
-        })?;
-        out.text = self.documents.utf8(bytes)?;
+        speller.spell_each(
+            &self.tokens,
+            Side::Text,
+            &mut self.spelled,
+            |token, bytes| {
+                if token.is_word {
+                    out.words.push(bytes);
+                }
+            },
+        )?;
+        self.documents
+            .utf8(&self.spelled)?
+            .clone_into(&mut out.text);
         for word in &mut out.words {
             let own = out.text.get(word.clone());
             let own = own.ok_or_else(|| self.documents.catalogue.damage("a word is not UTF-8"))?;

@@ -101,11 +101,12 @@ impl<'a> DocumentReader<'a> {
         }
         let mut text = Vec::new();
         self.archive.text(self.catalogue.entry(doc)?, &mut text)?;
-        self.utf8(text)
+        Ok(self.utf8(&text)?.to_owned())
     }
 
-    pub(super) fn utf8(&self, text: Vec<u8>) -> Checked<String> {
-        String::from_utf8(text).map_err(|_| self.catalogue.damage("a document's text is not UTF-8"))
+    pub(super) fn utf8<'t>(&self, text: &'t [u8]) -> Checked<&'t str> {
+        let checked = simdutf8::basic::from_utf8(text);
+        checked.map_err(|_| self.catalogue.damage("a document's text is not UTF-8"))
     }
 
     /// The fields and the pages of `doc`, at a cost that does not grow with its length.

@@ -218,6 +218,12 @@ fn compare_with_a_scan(settings: impl IntoIterator<Item = Options>) {
                 .map(|doc| reader.document(doc).unwrap().body.into_owned()),
         );
         assert_eq!(texts.len(), 20);
+        for (doc, text) in segment.docs().zip(&texts) {
+            let mut edges = [0, 1, random.u32(..60), random.u32(..2000), u32::MAX];
+            edges.sort();
+            let part = |edges: &[u32]| segment.text_at(doc, edges[0]..edges[1]).unwrap();
+            assert_eq!(String::from_iter(edges.windows(2).map(part)), *text);
+        }
 
         let letters = |text: &String| text.replace(|c: char| !c.is_alphabetic(), " ");
         let rows: Vec<Row> = texts

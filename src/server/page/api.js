@@ -18,7 +18,7 @@
  *   ranges?: Record<string, FacetRange[]>, groups?: Group[], total_groups?: number,
  *   suggestion: string | null}} search
  * @property {{lines: Line[], more: boolean}} concordance
- * @property {Marked & {text: string, characters: number}} document
+ * @property {Marked & {text: string, more: boolean}} passage
  * @property {{terms: {term: string, documents: number}[]}} terms
  * @property {Index} index
  * @property {{documents: number, files: number, segments: number, terms: number, tokens: number,

@@ -4,8 +4,8 @@ import { ask, url } from "./api.js";
 import { h, joined, marked, number, problem, prose } from "./dom.js";
 import { address } from "./state.js";
 
-/** The characters fetched at a time: a long novel. */
-const PART = 1_000_000;
+/** The words fetched at a time: a long novel. */
+const PART = 150_000;
 
 /**
  * @param {import("./state.js").Context} context
@@ -17,11 +17,11 @@ export async function documentView({ state, index, signal }) {
   const matches = stepper(text);
   let offset = 0;
   const extend = async () => {
-    const part = await ask("document", { id: state.id, q: state.q, limit: PART, offset }, signal);
+    const part = await ask("passage", { id: state.id, q: state.q, limit: PART, offset }, signal);
     offset += PART;
     text.append(marked(part.text, part.highlights));
-    rest.hidden = offset >= part.characters;
-    matches.recount(!rest.hidden);
+    rest.hidden = !part.more;
+    matches.recount(part.more);
     return part;
   };
   rest.addEventListener("click", async () => {
