@@ -41,6 +41,18 @@ pub fn is_surely_utf8(bytes: &[u8]) -> bool {
     simdutf8::compat::from_utf8(bytes).is_ok() && !bytes.is_ascii() && !mimics_utf8(bytes)
 }
 
+/// Whether `bytes` have too many outside ASCII to be valid UTF-8 by accident.
+fn has_plenty(mut bytes: &[u8]) -> bool {
+    const PLENTY: usize = 32;
+    for _ in 0..PLENTY {
+        match bytes.get(Encoding::ascii_valid_up_to(bytes) + 1..) {
+            Some(rest) => bytes = rest,
+            None => return false,
+        }
+    }
+    true
+}
+
 /// Czech capitals such as the `ÝŠ` of `VÝŠE` are valid UTF-8 by accident.
 fn mimics_utf8(mut bytes: &[u8]) -> bool {
     loop {
@@ -98,8 +110,9 @@ impl Detector {
         }
         let near = &bytes[first..bytes.len().min(first + 1024)];
         let valid = &near[..Encoding::utf8_valid_up_to(near)];
-        let plenty = valid.iter().filter(|byte| !byte.is_ascii()).count() >= 32;
-        if self.sample.is_empty() && plenty && valid.len() + 3 >= near.len() {
+        let begins_as_utf8 = valid.len() + 3 >= near.len() && has_plenty(valid);
+        let is_all_utf8 = || is_surely_utf8(bytes) && has_plenty(&bytes[first..]);
+        if self.sample.is_empty() && (begins_as_utf8 || is_all_utf8()) {
             self.settled = true;
             return;
         }

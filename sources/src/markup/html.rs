@@ -14,7 +14,9 @@ pub trait Sink {
 
 #[derive(Default)]
 pub struct Tag {
-    name: Vec<u8>,
+    name: String,
+    /// The name as it comes in, perhaps a byte at a time.
+    name_bytes: Vec<u8>,
     /// Each attribute as a zero byte, its name, a zero byte and its value. The tokenizer lets no
     /// zero byte through in either.
     attributes: Vec<u8>,
@@ -26,7 +28,7 @@ pub struct Tag {
 impl Tag {
     /// In lower case.
     pub fn name(&self) -> &str {
-        str::from_utf8(&self.name).unwrap_or("?")
+        &self.name
     }
 
     pub fn attribute(&self, name: &str) -> Option<Cow<'_, str>> {
@@ -49,9 +51,14 @@ impl Tag {
     }
 
     fn begin(&mut self, is_end: bool) {
-        self.name.clear();
+        self.name_bytes.clear();
         self.attributes.clear();
         (self.is_end, self.self_closing, self.has_value) = (is_end, false, true);
+    }
+
+    fn end(&mut self) {
+        self.name.clear();
+        self.name += str::from_utf8(&self.name_bytes).unwrap_or("?");
     }
 
     fn begin_value(&mut self) {
@@ -96,6 +103,7 @@ impl<S: Sink> Emitter for Adapter<'_, S> {
 
     fn emit_current_tag(&mut self) -> Option<State> {
         self.emit_eof();
+        self.tag.end();
         if !self.tag.is_end {
             self.sink.start(&self.tag);
         }
@@ -103,13 +111,13 @@ impl<S: Sink> Emitter for Adapter<'_, S> {
             self.sink.end(self.tag.name());
             return None;
         }
-        let state = match &self.tag.name[..] {
+        let state = match &self.tag.name_bytes[..] {
             b"script" => State::ScriptData,
             b"style" | b"xmp" => State::RawText,
             b"title" | b"textarea" => State::RcData,
             _ => return None,
         };
-        self.last_start.clone_from(&self.tag.name);
+        self.last_start.clone_from(&self.tag.name_bytes);
         Some(state)
     }
 
@@ -122,7 +130,7 @@ impl<S: Sink> Emitter for Adapter<'_, S> {
     }
 
     fn push_tag_name(&mut self, name: &[u8]) {
-        self.tag.name.extend_from_slice(name);
+        self.tag.name_bytes.extend_from_slice(name);
     }
 
     fn set_self_closing(&mut self) {
@@ -145,7 +153,7 @@ impl<S: Sink> Emitter for Adapter<'_, S> {
     }
 
     fn current_is_appropriate_end_tag_token(&mut self) -> bool {
-        self.tag.is_end && self.tag.name == self.last_start
+        self.tag.is_end && self.tag.name_bytes == self.last_start
     }
 
     fn adjusted_current_node_present_but_not_in_html_namespace(&mut self) -> bool {
