@@ -119,6 +119,38 @@ fn tag_length(bytes: &[u8]) -> Option<usize> {
         .map(|end| end + 1)
 }
 
+/// How far a search moves on from the start of `bytes`: past a tag, an escaped space or a byte.
+#[inline(always)]
+fn step_length(bytes: &[u8]) -> usize {
+    let markup = match bytes {
+        [b'<', ..] => tag_length(bytes),
+        [b'\\', ..] => escape_length(bytes, '\n'),
+        _ => None,
+    };
+    markup.unwrap_or(1)
+}
+
+/// The length of a start of the UTF-8 `bytes` in which neither markup nor `word` can begin.
+fn dull_length(bytes: &[u8], word: &[u8]) -> usize {
+    const STEP: usize = 32;
+    let (first, second) = (word[0], word.get(1).copied().unwrap_or(0));
+    let is_escape = |byte: u8| (byte == b'\\') | (byte == b'&');
+    // It has no branches, so that a test of many bytes becomes vector code.
+    let is_of_interest = |byte: u8, next: u8| {
+        let may_go_on = (next == second) | is_escape(next) | (word.len() == 1);
+        (byte == b'<') | is_escape(byte) | ((byte == first) & may_go_on)
+    };
+    let mut at = 0;
+    while let Some(block) = bytes[at..].first_chunk::<{ STEP + 1 }>() {
+        let is_found = |&index: &usize| is_of_interest(block[index], block[index + 1]);
+        if (0..STEP).fold(false, |any, index| any | is_found(&index)) {
+            return at + (0..STEP).find(is_found).unwrap_or(0);
+        }
+        at += STEP;
+    }
+    at
+}
+
 /// A match, and how many words of the source were passed over to reach it.
 struct Found {
     bytes: Range<usize>,
@@ -222,7 +254,9 @@ impl<'a> Aligner<'a> {
                 .encode_char(c, &mut self.encoded)
                 .then_some(&self.encoded[..])?
         };
-        rest.starts_with(bytes).then_some(at + bytes.len())
+        // A call to compare so few bytes would take longer than the comparison.
+        let is_there = rest.len() >= bytes.len() && rest.iter().zip(bytes).all(|(a, b)| a == b);
+        is_there.then_some(at + bytes.len())
     }
 
     #[inline]
@@ -258,17 +292,35 @@ impl<'a> Aligner<'a> {
             {
                 return Some(Found { bytes, passed });
             }
-            let markup = match byte {
-                b'<' => tag_length(&self.source[at..]),
-                b'\\' => escape_length(&self.source[at..], '\n'),
-                _ => None,
-            };
-            at += markup.unwrap_or(1);
+            at += step_length(&self.source[at..]);
             after_ascii_letter = byte.is_ascii_alphanumeric();
             // Every other byte of UTF-16 is zero.
             let is_letter = after_ascii_letter || !byte.is_ascii() || (byte == 0 && in_word);
             passed += usize::from(in_word && !is_letter);
             in_word = is_letter;
+        }
+        None
+    }
+
+    /// What [`next_match`](Self::next_match) finds past any number of words. With none to count,
+    /// it leaps over most bytes.
+    #[inline(never)]
+    fn far_match(&mut self, word: &Range<usize>, within: Range<usize>) -> Option<Range<usize>> {
+        if !self.is_utf8 {
+            return Some(self.next_match(word, within, usize::MAX)?.bytes);
+        }
+        let (mut at, mut after_ascii_letter) = (within.start, false);
+        while at < within.end {
+            let rest = &self.source[at..within.end];
+            if let dull @ 1.. = dull_length(rest, self.text[word.clone()].as_bytes()) {
+                at += dull;
+                after_ascii_letter = rest[dull - 1].is_ascii_alphanumeric();
+            }
+            if !after_ascii_letter && let Some(bytes) = self.word_at(at, word) {
+                return Some(bytes);
+            }
+            after_ascii_letter = self.source[at].is_ascii_alphanumeric();
+            at += step_length(&self.source[at..]);
         }
         None
     }
@@ -315,13 +367,42 @@ impl<'a> Aligner<'a> {
         let reach = (self.credit / 2).max(BYTES_A_MISS * tries);
         let end = self.source.len().min(start + reach);
         let mut from = start;
-        while let Some(found) = self.next_match(&word, from..end, usize::MAX) {
-            if self.is_confirmed(index, found.bytes.end, CONFIRMING_BYTES) {
-                return Some(found.bytes);
+        while let Some(found) = self.far_match(&word, from..end) {
+            if self.is_confirmed(index, found.end, CONFIRMING_BYTES) {
+                return Some(found);
             }
-            from = found.bytes.end;
+            from = found.end;
         }
         self.credit = self.credit.saturating_sub(end - start);
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::archive::tests::split;
+
+    #[test]
+    fn the_far_search_finds_what_the_plain_one_does() {
+        let parts =
+            r#"a|ab|až|a\u017e|&#382;|ž| |\n|<p id="ab">|<|&|\|b|cdefg, hijk lmnop – qrstuv "#;
+        let parts = Vec::from_iter(parts.split('|'));
+        let text = "a ab až ž";
+        let words = [0..1, 2..4, 5..8, 9..11];
+        let (_, context) = split("a.txt", text.as_bytes());
+        let mut random = fastrand::Rng::with_seed(5);
+        for _ in 0..3000 {
+            let filler = parts.len() - 1;
+            let part = |_| parts[random.usize(..2 * filler).min(filler)];
+            let source = String::from_iter((0..20).map(part));
+            let within = random.usize(..9)..source.len() - random.usize(..9);
+            let mut aligner = Aligner::new(source.as_bytes(), text, &[], &context);
+            for word in &words {
+                let plain = aligner.next_match(word, within.clone(), usize::MAX);
+                let far = aligner.far_match(word, within.clone());
+                assert_eq!(far, plain.map(|found| found.bytes), "{source}");
+            }
+        }
     }
 }

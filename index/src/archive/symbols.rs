@@ -202,7 +202,7 @@ impl<'k> Cutter<'_, 'k> {
             } else if is_first {
                 token.iter().zip(text).take_while(|(a, b)| a == b).count()
             } else {
-                0
+                return self.push(tag(Role::Source, false), token);
             };
             self.push_pair(token, &text[..own], false);
             text = &text[own..];

@@ -36,7 +36,7 @@ fn words(text: &str) -> Vec<Span> {
 }
 
 /// The first document of a file called `name`, as its source and its context.
-fn split(name: &str, bytes: &[u8]) -> (Vec<u8>, Arc<Context>) {
+pub(super) fn split(name: &str, bytes: &[u8]) -> (Vec<u8>, Arc<Context>) {
     let input = Box::new(std::io::Cursor::new(bytes.to_vec()));
     let mut splitter = Splitter::open(name, input, &ReadOptions::default(), 1 << 24)
         .unwrap()

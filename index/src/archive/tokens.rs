@@ -80,17 +80,21 @@ pub fn split<'a>(mut bytes: &'a [u8], mut emit: impl FnMut(&'a [u8])) {
 /// The length of the `<name>`, `</name>` or `"name":` that `bytes` start with.
 #[inline(always)]
 fn markup(bytes: &[u8]) -> Option<usize> {
-    let (name, end): (_, &[u8]) = match bytes {
-        [b'<', b'/', name @ ..] | [b'<', name @ ..] => (name, b">"),
-        [b'"', name @ ..] => (name, b"\":"),
+    let (name, is_key) = match bytes {
+        [b'<', b'/', name @ ..] | [b'<', name @ ..] => (name, false),
+        [b'"', name @ ..] => (name, true),
         _ => return None,
     };
     let letters = name
         .iter()
         .take(MAX_NAME)
         .take_while(|byte| byte.is_ascii_alphanumeric());
-    let after = name[letters.count()..].strip_prefix(end)?;
-    Some(bytes.len() - after.len())
+    match (&name[letters.count()..], is_key) {
+        ([b'>', after @ ..], false) | ([b'"', b':', after @ ..], true) => {
+            Some(bytes.len() - after.len())
+        }
+        _ => None,
+    }
 }
 
 /// Sorts symbols into classes whose members occur in like places. Words have classes of their own.
