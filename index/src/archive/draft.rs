@@ -34,24 +34,46 @@ pub struct Block {
 }
 
 /// A size that blocks of the word model may have.
+#[derive(Clone, Copy)]
 pub struct BlockSize {
+    /// It takes no further entry after so many items.
+    pub gathered: usize,
+    /// It cuts an entry after so many, unless the rest is no longer than what it has.
     pub items: usize,
     /// What it must save on a sample to be preferred to the best smaller size.
     pub percent_saved: u64,
 }
 
 /// A fetch decodes half a block on average, at about 10 ns an item. Prose gains 5% from the largest
-/// blocks, and statutes or pages with boilerplate a third and more.
+/// blocks, and statutes or pages with boilerplate a third and more. Blocks that are large only
+/// inside long entries slow down snippets, but no fetch.
 fn block_sizes(profile: Profile, has_long_entries: bool) -> &'static [BlockSize] {
     const fn size(items: usize, percent_saved: u64) -> BlockSize {
         BlockSize {
+            gathered: items,
             items,
             percent_saved,
         }
     }
+    const LARGE_INSIDE_ENTRIES: BlockSize = BlockSize {
+        gathered: 256,
+        ..size(1024, 3)
+    };
     match profile {
         Profile::Fast => const { &[size(256, 0), size(4096, 40)] },
-        Profile::Balanced => const { &[size(256, 0), size(1024, 6), size(8192, 30)] },
+        Profile::Balanced if has_long_entries => {
+            const { &[size(256, 0), size(1024, 6), size(8192, 30)] }
+        }
+        Profile::Balanced => {
+            const {
+                &[
+                    size(256, 0),
+                    LARGE_INSIDE_ENTRIES,
+                    size(1024, 6),
+                    size(8192, 40),
+                ]
+            }
+        }
         Profile::Small if has_long_entries => {
             const { &[size(512, 0), size(2048, 3), size(8192, 5)] }
         }
@@ -132,13 +154,13 @@ impl Draft {
         let mut parser = Parser::new(&text, vocabulary.len());
         let entries = text.iter().filter(|&&symbol| symbol == END).count();
         let has_long_entries = text.len() >= LONG_ENTRY * entries;
-        let items = parser.block_size(block_sizes(profile, has_long_entries));
+        let size = parser.block_size(block_sizes(profile, has_long_entries));
         let Parsed {
             mut blocks,
             counts,
             bytes,
             ..
-        } = parser.parse(text.len(), items);
+        } = parser.parse(text.len(), size);
 
         let are_words =
             Vec::from_iter((0..vocabulary.len() as u32).map(|id| is_word(vocabulary.tag(id))));

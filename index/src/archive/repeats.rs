@@ -93,15 +93,16 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The number of items that a block is to have, of increasing `sizes`. Only boilerplate
-    /// repays large blocks.
-    pub fn block_size(&mut self, sizes: &[BlockSize]) -> usize {
-        let sample = self.text.len().min(MAX_BLOCK_TOKENS / 2);
-        let (mut best, mut least_cost) = (0, u64::MAX / 100);
-        for size in sizes {
-            let cost = self.parse(sample, size.items).cost;
+    /// The best of the increasing `sizes`. Only boilerplate repays large blocks.
+    pub fn block_size(&mut self, sizes: &[BlockSize]) -> BlockSize {
+        /// The trials together parse so many tokens, two fifths of a full batch.
+        const TRIED_TOKENS: usize = 3 << 16;
+        let sample = self.text.len().min(TRIED_TOKENS / sizes.len());
+        let (mut best, mut least_cost) = (sizes[0], u64::MAX / 100);
+        for &size in sizes {
+            let cost = self.parse(sample, size).cost;
             if cost * 100 < least_cost * (100 - size.percent_saved) {
-                best = size.items;
+                best = size;
                 least_cost = cost;
             }
         }
@@ -177,9 +178,8 @@ impl<'a> Parser<'a> {
         1
     }
 
-    /// Parses the first `len` tokens into blocks. A block has `symbols` items and then the rest
-    /// of its last entry, unless that is longer still.
-    pub fn parse(&mut self, len: usize, symbols: usize) -> Parsed {
+    /// Parses the first `len` tokens into blocks.
+    pub fn parse(&mut self, len: usize, size: BlockSize) -> Parsed {
         self.heads.fill(0);
         self.latest.fill(0);
         let mut out = Parsed {
@@ -188,13 +188,19 @@ impl<'a> Parser<'a> {
             bytes: Vec::with_capacity(4 * len),
             cost: 0,
         };
-        let mut at = 0;
+        let (mut at, mut entry_end) = (0, 0);
         while at < len {
             let (start, mut end) = (at, len.min(at + MAX_BLOCK_TOKENS));
             for items in 0.. {
-                if items == symbols {
-                    let ahead = &self.text[at - 1..end.min(2 * at - start)];
-                    end = at + ahead.iter().position(|&token| token == END).unwrap_or(0);
+                if items == size.gathered {
+                    if entry_end < at {
+                        let rest = self.text[at - 1..].iter();
+                        entry_end = at + rest.take_while(|&&token| token != END).count();
+                    }
+                    end = end.min(entry_end);
+                }
+                if items == size.items && entry_end - at > at - start {
+                    end = at;
                 }
                 if at == end {
                     break;
