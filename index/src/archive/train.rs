@@ -40,11 +40,11 @@ const OWN_CONTEXT: Privilege = Privilege {
 
 /// Being stored spelled out takes 16 bytes, and spares a reader the dictionary.
 const OWN_SLOT: Privilege = Privilege {
-    most: 1 << 15,
-    least_count: 96,
+    most: 1 << 16,
+    least_count: 32,
 };
 
-/// The same where size matters most. It takes a sixth of the bytes.
+/// The same where size matters most. It takes about a tenth of the bytes.
 const OWN_SLOT_SPARINGLY: Privilege = Privilege {
     most: 1 << 12,
     least_count: 768,
@@ -85,52 +85,53 @@ struct Member {
 }
 
 /// The tokens of one bucket, and the context that follows them.
-struct Group {
-    members: Vec<Member>,
+struct Group<'m> {
+    members: &'m mut [Member],
     context: usize,
 }
 
-/// How many of the `ranked` tokens have `privilege`.
-fn entitled(ranked: &[Member], privilege: Privilege) -> usize {
-    let common = ranked.partition_point(|member| member.count.0 >= privilege.least_count);
-    common.min(privilege.most)
+/// How many of the `members` have `privilege`.
+fn entitled(members: &[Member], privilege: Privilege) -> usize {
+    let is_common = |member: &&Member| member.count.0 >= privilege.least_count;
+    members.iter().filter(is_common).count().min(privilege.most)
 }
 
-/// Divides the `ranked` tokens among buckets, in the order in which symbols are numbered.
-fn divide(ranked: Vec<Member>) -> Vec<Group> {
-    let singles = entitled(&ranked, OWN_BUCKET);
-    let own_contexts = entitled(&ranked, OWN_CONTEXT);
+/// Divides the `members` among buckets, in the order in which symbols are numbered.
+fn divide(members: &mut [Member]) -> Vec<Group<'_>> {
+    let single_count = entitled(members, OWN_BUCKET);
+    let own_contexts = entitled(members, OWN_CONTEXT);
+    if single_count < members.len() {
+        members.select_nth_unstable(single_count);
+    }
+    let (singles, others) = members.split_at_mut(single_count);
+    singles.sort_unstable();
+    others.par_sort_unstable_by_key(|member| (member.kind, *member));
     let mut groups = Vec::new();
-    let mut by_kind: [Vec<Member>; KINDS] = Default::default();
-    for (rank, member) in ranked.into_iter().enumerate() {
-        let context = match rank {
-            _ if rank < own_contexts => KIND_CONTEXTS + KINDS + rank,
-            _ if rank < singles => KIND_CONTEXTS + member.kind as usize,
-            _ => {
-                by_kind[member.kind as usize].push(member);
-                continue;
-            }
+    for (rank, members) in singles.chunks_mut(1).enumerate() {
+        let context = if rank < own_contexts {
+            KIND_CONTEXTS + KINDS + rank
+        } else {
+            KIND_CONTEXTS + members[0].kind as usize
         };
-        let members = vec![member];
         groups.push(Group { members, context });
     }
-    for (kind, members) in by_kind.into_iter().enumerate() {
-        let mut at = 0;
-        while at < members.len() {
+    for mut rest in others.chunk_by_mut(|a, b| a.kind == b.kind) {
+        let context = KIND_CONTEXTS + rest[0].kind as usize;
+        let mut placed = 0usize;
+        while !rest.is_empty() {
             // Under Zipf's law, counts within a bucket then differ by half at most.
-            let size = 1 << ((at + 16) / 2).min((members.len() - at) * 4 / 3).ilog2();
-            let end = members.len().min(at + size);
-            groups.push(Group {
-                members: members[at..end].to_vec(),
-                context: KIND_CONTEXTS + kind,
-            });
-            at = end;
+            let size = 1 << ((placed + 16) / 2).min(rest.len() * 4 / 3).ilog2();
+            let members;
+            (members, rest) = rest.split_at_mut(rest.len().min(size));
+            placed += members.len();
+            groups.push(Group { members, context });
         }
     }
     groups.sort_by_key(|group| group.members[group.members.len() / 2].count);
-    groups
-        .par_iter_mut()
-        .for_each(|group| group.members.sort_by_key(|member| member.spelling));
+    groups.par_iter_mut().for_each(|group| {
+        let key = |member: &Member| (member.spelling, *member);
+        group.members.sort_unstable_by_key(key);
+    });
     groups
 }
 
@@ -197,15 +198,14 @@ impl Alphabet {
             }
         };
         let ids = 0..vocabulary.len() as u32;
-        let mut ranked: Vec<Member> = spellings.into_par_iter().zip(ids).map(member).collect();
-        ranked.par_sort_unstable();
-        let contexts = KIND_CONTEXTS + KINDS + entitled(&ranked, OWN_CONTEXT);
+        let mut members: Vec<Member> = spellings.into_par_iter().zip(ids).map(member).collect();
+        let contexts = KIND_CONTEXTS + KINDS + entitled(&members, OWN_CONTEXT);
         let slots = match terms.aim {
-            Aim::Speed => entitled(&ranked, OWN_SLOT),
-            Aim::Size => entitled(&ranked, OWN_SLOT_SPARINGLY),
+            Aim::Speed => entitled(&members, OWN_SLOT),
+            Aim::Size => entitled(&members, OWN_SLOT_SPARINGLY),
         };
         let (groups, literals) = rayon::join(
-            || divide(ranked),
+            || divide(&mut members),
             || literals.in_pieces(LITERAL_BLOCK_SHIFT),
         );
 
@@ -246,7 +246,7 @@ impl Alphabet {
             varint::put(&mut header, number);
         }
 
-        let symbols = groups.iter().flat_map(|group| &group.members);
+        let symbols = groups.iter().flat_map(|group| &*group.members);
         let slot = |own: &Member| slot(vocabulary.key(own.id), role(vocabulary.tag(own.id)));
         let mut stored = Vec::new();
         write_blob(

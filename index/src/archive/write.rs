@@ -12,7 +12,7 @@ use crate::Result;
 use crate::store::column::{ColumnWriter, write_blob};
 use crate::store::disk::Spill;
 use crate::store::file::SectionWriter;
-use crate::store::interner::Interner;
+use crate::store::interner::{Interner, reserve_a_mapping};
 use crate::workers::Workers;
 
 /// The codes are fitted to about this many drafts, evenly spread.
@@ -69,6 +69,10 @@ impl ArchiveWriter {
     }
 
     pub fn push(&mut self, draft: Draft) -> Result<()> {
+        if self.drafts.len() == 1 {
+            self.vocabulary.settle();
+            reserve_a_mapping(&mut self.counts);
+        }
         let mut ids = Vec::with_capacity(draft.counts.len());
         let mut numbering = self.vocabulary.numbering(&mut ids);
         for local in 0..draft.counts.len() as u32 {
@@ -82,7 +86,8 @@ impl ArchiveWriter {
         let ids = Vec::from_iter(ids.into_iter().map(u32::to_le_bytes)).into_flattened();
         let (bytes, ids) = (self.spill.push(&draft.bytes)?, self.spill.push(&ids)?);
         self.drafts.push(Spilled {
-            blocks: draft.blocks,
+            // Where they lie, they would break up the worker's free memory.
+            blocks: draft.blocks.clone(),
             bytes,
             ids,
         });

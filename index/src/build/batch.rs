@@ -3,6 +3,8 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::content::{Content, ContentWriter};
 use super::origin::name_words;
 use super::{Origin, Recipe};
@@ -145,6 +147,14 @@ impl Analysed {
 }
 
 impl Batch {
+    /// Empties it for use as another, and keeps its memory unless that is far above the `usual`.
+    pub fn emptied(mut self, usual: usize) -> Batch {
+        self.pieces.clear();
+        self.bytes.clear();
+        self.bytes.shrink_to(2 * usual);
+        self
+    }
+
     /// Makes the bytes appended since the last piece a piece.
     pub fn push(&mut self, origin: &Arc<Origin>, role: Role, opens: bool) {
         self.pieces.push(Piece {
@@ -187,16 +197,13 @@ impl Batch {
             !context.is_packed() || packed <= PACKED_DOCUMENTS
         });
         let share = SAMPLE / documents.len().clamp(1, DOCUMENTS);
-        let mut sample = String::new();
-        for (raw, context) in documents
-            .iter()
-            .step_by(documents.len().div_ceil(DOCUMENTS).max(1))
-        {
-            if let Ok(document) = extract(raw, context) {
-                sample.push_str(&document.body[..document.body.floor_char_boundary(share)]);
-                sample.push('\n');
-            }
-        }
+        let excerpt = |(raw, context): &(&[u8], &Arc<Context>)| {
+            let body = extract(raw, context).ok()?.body;
+            Some(format!("{}\n", &body[..body.floor_char_boundary(share)]))
+        };
+        let step = documents.len().div_ceil(DOCUMENTS).max(1);
+        let chosen = documents.par_iter().step_by(step);
+        let sample: String = chosen.filter_map(excerpt).collect();
         sample
             .contains(char::is_alphabetic)
             .then(|| analysis::detect(&sample))

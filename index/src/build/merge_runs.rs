@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::families::Families;
 use super::run::{Entry, PostingSink, RunForm, Sample};
 use super::terms::{ListKeys, TermsWriter};
 use crate::columns::ColumnsWriter;
 use crate::lists::Description;
-use crate::lists::{keys, stems};
+use crate::lists::keys;
 use crate::postings::score::Saturation;
 use crate::postings::{FormWriter, Lengths, ListWriter};
 use crate::store::column::{Aim, ColumnWriter};
@@ -152,27 +153,14 @@ impl RunMerger<'_> {
                 .read(run.offset(first)..run.offset(last), &mut bytes)?;
             parts.push((run.first_doc, start..bytes.len()));
         }
-        let mut entries = Vec::new();
-        for (first_doc, part) in parts {
-            let mut part = &bytes[part];
-            while !part.is_empty() {
-                let entry =
-                    Entry::take(&mut part, first_doc).ok_or_else(|| self.spill.garbled())?;
-                if entry.key >= low && is_below_high(entry.key) {
-                    entries.push(entry);
-                }
-            }
-        }
-        entries.sort_by(Entry::order);
-
+        let parts = parts.into_iter();
+        let parts = parts.map(|(first_doc, part)| (first_doc, &bytes[part]));
+        let garbled = || self.spill.garbled();
+        let mut families = Families::new(parts, low, high).ok_or_else(garbled)?;
         let mut merger = ListMerger::new(ListWriter::new(&self.description.layout));
-        let are_akin = |a: &Entry<'_>, b: &Entry<'_>| {
-            a.order(b).is_eq()
-                || a.form_count > 0 && stems::is_in_family(b.key, stems::family_of(a.key))
-        };
-        for family in entries.chunk_by(are_akin) {
-            let field =
-                keys::field_of(family[0].key).and_then(|(name, _)| self.description.field(name));
+        while let family @ [_, ..] = families.next().ok_or_else(garbled)? {
+            let field = keys::field_of(family[0].key.bytes)
+                .and_then(|(name, _)| self.description.field(name));
             merger.lengths =
                 field.map_or(Ok(Lengths::default()), |field| field.lengths(self.lengths))?;
             merger.saturation = field.map_or(Saturation::new(1, 1), |field| field.saturation());
@@ -182,9 +170,7 @@ impl RunMerger<'_> {
                 Some(field) if field.name == keys::FILE_NAME => 0,
                 Some(_) => self.description.layout.positions_from,
             };
-            merger
-                .merge_family(family)
-                .ok_or_else(|| self.spill.garbled())?;
+            merger.merge_family(family).ok_or_else(garbled)?;
         }
         Ok(merger.merged)
     }
@@ -225,11 +211,11 @@ impl<'a> ListMerger<'a> {
     }
 
     fn merge_family(&mut self, family: &[Entry<'a>]) -> Option<()> {
-        let has_several = family[0].key != family[family.len() - 1].key;
+        let has_several = !family[0].has_key_of(&family[family.len() - 1]);
         self.family_docs = has_several.then(Vec::new);
         let first = self.merged.ends.len();
         if has_several {
-            for list in family.chunk_by(|a, b| a.order(b).is_eq()) {
+            for list in family.chunk_by(Entry::has_key_of) {
                 self.merge_list(list)?;
             }
         } else {
@@ -262,7 +248,7 @@ impl<'a> ListMerger<'a> {
                 for own in &self.entry_forms[first_form..first_form + entry.form_count] {
                     let place = self
                         .forms
-                        .partition_point(|form| form.spelling < own.spelling);
+                        .partition_point(|form| form.spelling.order(&own.spelling).is_lt());
                     self.places.push(place as u32);
                 }
                 first_form += entry.form_count;
@@ -275,16 +261,17 @@ impl<'a> ListMerger<'a> {
         if has_several_forms {
             self.form_writer.finish(out);
         }
+        let key = entries[0].key.bytes;
         self.merged
             .keys
-            .push(entries[0].key, &self.forms, out.len() - forms_start);
+            .push(key, &self.forms, out.len() - forms_start);
         self.merged.ends.push(out.len());
-        if keys::value_of(entries[0].key).is_some() {
+        if keys::value_of(key).is_some() {
             let mut docs = Documents::default();
             for entry in entries {
                 entry.replay(&mut docs)?;
             }
-            self.merged.values.push((entries[0].key.to_vec(), docs));
+            self.merged.values.push((key.to_vec(), docs));
         }
         Some(())
     }
@@ -298,7 +285,7 @@ impl<'a> ListMerger<'a> {
         for own in &self.entry_forms {
             match self
                 .forms
-                .binary_search_by_key(&own.spelling, |form| form.spelling)
+                .binary_search_by(|form| form.spelling.order(&own.spelling))
             {
                 Ok(place) => {
                     self.forms[place].documents += own.documents;

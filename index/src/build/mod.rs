@@ -7,6 +7,7 @@
 mod batch;
 mod catalogue;
 mod content;
+mod families;
 mod invert;
 mod lengths;
 mod merge_runs;

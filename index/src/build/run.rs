@@ -21,6 +21,7 @@ const SAMPLE_BYTES: usize = 4096;
 const BYTES_AN_OCCURRENCE: usize = 5;
 
 /// Where a merge can start reading a run.
+#[derive(Clone)]
 pub struct Sample {
     /// No earlier entry has this key or a later one. It never parts a family of stems.
     pub key: Box<[u8]>,
@@ -188,11 +189,42 @@ impl<'a> RunWriter<'a> {
     }
 }
 
+/// Bytes with their start as a number. A merge compares each key with its equals from all runs, and
+/// the number mostly settles that without a call.
+#[derive(Clone, Copy)]
+pub struct Key<'a> {
+    start: [u64; 2],
+    pub bytes: &'a [u8],
+}
+
+impl<'a> Key<'a> {
+    #[inline]
+    pub fn new(bytes: &'a [u8]) -> Key<'a> {
+        let second = bytes.get(size_of::<u64>()..).map_or(0, head);
+        Key {
+            start: [head(bytes), second],
+            bytes,
+        }
+    }
+
+    /// The order of the bytes.
+    #[inline]
+    pub fn order(&self, other: &Key<'_>) -> Ordering {
+        let number = |[high, low]: [u64; 2]| u128::from(high) << u64::BITS | u128::from(low);
+        number(self.start).cmp(&number(other.start)).then_with(|| {
+            if self.bytes.len().max(other.bytes.len()) <= size_of_val(&self.start) {
+                self.bytes.len().cmp(&other.bytes.len())
+            } else {
+                self.bytes.cmp(other.bytes)
+            }
+        })
+    }
+}
+
 /// One list's share of one run.
+#[derive(Clone, Copy)]
 pub struct Entry<'a> {
-    /// The start of the key, for sorting.
-    pub head: u64,
-    pub key: &'a [u8],
+    pub key: Key<'a>,
     pub documents: u32,
     pub form_count: usize,
     forms: &'a [u8],
@@ -203,7 +235,7 @@ pub struct Entry<'a> {
 /// A form of an entry.
 #[derive(Clone, Copy)]
 pub struct RunForm<'a> {
-    pub spelling: &'a [u8],
+    pub spelling: Key<'a>,
     pub documents: u32,
     pub occurrences: u64,
 }
@@ -211,10 +243,8 @@ pub struct RunForm<'a> {
 impl<'a> Entry<'a> {
     /// Takes an entry off the front of a run whose documents are numbered from `first_doc`.
     pub fn take(run: &mut &'a [u8], first_doc: DocId) -> Option<Entry<'a>> {
-        let key = varint::take_bytes(run)?;
         Some(Entry {
-            head: head(key),
-            key,
+            key: Key::new(varint::take_bytes(run)?),
             form_count: varint::take(run)? as usize,
             forms: varint::take_bytes(run)?,
             documents: varint::take_u32(run)?,
@@ -223,16 +253,10 @@ impl<'a> Entry<'a> {
         })
     }
 
-    /// The order of the keys, which their heads mostly settle.
+    /// Whether both are shares of one list.
     #[inline]
-    pub fn order(&self, other: &Entry<'_>) -> Ordering {
-        self.head.cmp(&other.head).then_with(|| {
-            if self.key.len().max(other.key.len()) <= size_of_val(&self.head) {
-                self.key.len().cmp(&other.key.len())
-            } else {
-                self.key.cmp(other.key)
-            }
-        })
+    pub fn has_key_of(&self, other: &Entry<'_>) -> bool {
+        self.key.order(&other.key).is_eq()
     }
 
     /// Appends the forms.
@@ -240,7 +264,7 @@ impl<'a> Entry<'a> {
         let mut bytes = self.forms;
         for _ in 0..self.form_count {
             out.push(RunForm {
-                spelling: varint::take_bytes(&mut bytes)?,
+                spelling: Key::new(varint::take_bytes(&mut bytes)?),
                 documents: varint::take_u32(&mut bytes)?,
                 occurrences: varint::take(&mut bytes)?,
             });
@@ -276,4 +300,22 @@ pub trait PostingSink {
     /// `form` is a place among the entry's forms; `None` means that there is no such place.
     fn occurrence(&mut self, position: u32, form: usize) -> Option<()>;
     fn posting(&mut self, doc: DocId, frequency: u32);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_are_in_the_order_of_their_bytes() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut key = || {
+            let length = random.usize(..20);
+            Vec::from_iter((0..length).map(|_| u8::from(random.u8(..16) == 0)))
+        };
+        for _ in 0..5000 {
+            let (a, b) = (key(), key());
+            assert_eq!(Key::new(&a).order(&Key::new(&b)), a.cmp(&b));
+        }
+    }
 }

@@ -129,8 +129,8 @@ impl SegmentBuilder {
             + self.catalogue.memory()
     }
 
-    /// Adds a batch whose ids have all been claimed.
-    pub fn push(&mut self, analysed: Analysed) -> Result<()> {
+    /// Adds a batch whose ids have all been claimed, and gives its pieces back.
+    pub fn push(&mut self, analysed: Analysed) -> Result<Batch> {
         let Analysed {
             batch,
             mut content,
@@ -147,7 +147,8 @@ impl SegmentBuilder {
         self.catalogue.push(&batch);
         self.documents = self.catalogue.ids.documents();
         self.bytes += batch.bytes.len() as u64;
-        let samples = std::mem::take(&mut content.run.samples);
+        // What lasts is copied: where it lies, it would break up the worker's free memory.
+        let samples = content.run.samples.clone();
         self.lists.samples += samples.len();
         self.lists.runs.push(SpilledRun {
             bytes: self.lists.spill.push(&content.run.bytes)?,
@@ -155,7 +156,8 @@ impl SegmentBuilder {
             first_doc,
         });
         self.layers.push(layers, &self.archives.disk)?;
-        self.archives.push(content, first_doc)
+        self.archives.push(content, first_doc)?;
+        Ok(batch)
     }
 
     /// Writes the two files of segment `number`, durably.

@@ -48,7 +48,7 @@ impl ListKeys {
         let prefix = &key[..keys::field_of(key).map_or(0, |field| field.1)];
         let first_form = self.forms.len() as u32;
         for form in forms {
-            let key = self.store(prefix, form.spelling);
+            let key = self.store(prefix, form.spelling.bytes);
             self.forms.push(ListedForm {
                 key,
                 documents: form.documents,

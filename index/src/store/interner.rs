@@ -114,6 +114,13 @@ impl KeyList {
     }
 }
 
+/// Gives `table` so much room that allocators map it on its own. Only the pages in use take memory
+/// then, whereas doubling it on the heap leaves holes as large as itself.
+pub fn reserve_a_mapping<T>(table: &mut Vec<T>) {
+    const ALWAYS_MAPPED: usize = 32 << 20;
+    table.reserve(ALWAYS_MAPPED / size_of::<T>());
+}
+
 /// An open-addressing table over one arena, which holds under 4 GB of keys.
 pub struct Interner {
     slots: Vec<u32>,
@@ -271,6 +278,12 @@ impl Interner {
             self.grow_to(slots);
         }
         self.entries.reserve(more);
+    }
+
+    /// Prepares for growing long and far: see [`reserve_a_mapping`].
+    pub fn settle(&mut self) {
+        reserve_a_mapping(&mut self.entries);
+        reserve_a_mapping(&mut self.arena);
     }
 
     fn grow_to(&mut self, slots: usize) {

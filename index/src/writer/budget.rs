@@ -21,9 +21,6 @@ const LEAST_FOR_A_THREAD: u64 = MIB / 8;
 /// One batch is being filled and one taken in while each worker has its own.
 const SPARE_BATCHES: u64 = 2;
 
-/// glibc learns from no freed block of 32 MiB or more.
-const LARGEST_LESSON: usize = 31 << 20;
-
 pub struct Budget {
     pub threads: usize,
     /// The source bytes of a batch.
@@ -67,14 +64,5 @@ impl Budget {
             tables: size(half.min(2048 * MIB)),
             segment: memory.saturating_mul(4).min(4096 * MIB),
         })
-    }
-
-    /// Lets one batch reuse the pages of the last, which spares indexing a twentieth of its time.
-    ///
-    /// glibc hands free memory back to the system once it is twice the largest block that was ever
-    /// freed. The block that is freed here is never touched, so it costs nothing anywhere else.
-    pub fn prime_allocator(&self) {
-        let block = Vec::<u8>::with_capacity(self.in_flight.min(LARGEST_LESSON));
-        drop(std::hint::black_box(block));
     }
 }

@@ -35,6 +35,8 @@ pub struct Feed {
     pub report: Report,
     pub segments: Segments,
     batch: Batch,
+    /// The next batch, in the memory of an earlier one.
+    spare: Batch,
     in_flight: VecDeque<InFlight>,
     /// The files that may have pieces in the batch or with a worker.
     queued: HashSet<String>,
@@ -50,6 +52,7 @@ impl Feed {
             report,
             segments: Segments::default(),
             batch: Batch::default(),
+            spare: Batch::default(),
             in_flight: VecDeque::new(),
             queued: HashSet::new(),
             unfinished: None,
@@ -102,10 +105,10 @@ impl Feed {
     }
 
     fn dispatch(&mut self) -> Result<()> {
-        let settings = &self.recipe.settings;
+        let (settings, batch) = (&self.recipe.settings, &self.batch);
         if settings.lang.is_none()
             && !settings.custom_tokenizer
-            && let Some(lang) = self.batch.detect_language()
+            && let Some(lang) = self.workshop.workers.install(|| batch.detect_language())
         {
             // Earlier batches had no letters, and a segment is built by one analyzer.
             self.take_all()?;
@@ -113,7 +116,8 @@ impl Feed {
             Arc::make_mut(&mut self.recipe.settings).lang = Some(lang);
             self.recipe.analyzer = self.recipe.settings.analyzer(None)?;
         }
-        let (batch, recipe) = (std::mem::take(&mut self.batch), self.recipe.clone());
+        let batch = std::mem::replace(&mut self.batch, std::mem::take(&mut self.spare));
+        let recipe = self.recipe.clone();
         let weight = batch.weight();
         let room = self.workshop.budget.in_flight.saturating_sub(weight);
         while self
@@ -154,6 +158,8 @@ impl Feed {
     /// Puts every piece so far into finished segments.
     pub fn flush(&mut self) -> Result<()> {
         self.drain()?;
+        self.batch = Batch::default();
+        self.spare = Batch::default();
         self.finish_segment(false)
     }
 
@@ -188,7 +194,8 @@ impl Feed {
         for (warning, place) in std::mem::take(&mut analysed.warnings) {
             self.report.warn_at(warning, place);
         }
-        unfinished.push(analysed)?;
+        let batch = unfinished.push(analysed)?;
+        self.spare = batch.emptied(self.workshop.budget.batch);
 
         let mut emptied = settled.emptied_files;
         let replaced = settled.replaced_here.into_iter();

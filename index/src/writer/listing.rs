@@ -4,7 +4,7 @@ use std::fs::{self, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::exclude::{IGNORE_FILE, Rule};
@@ -128,6 +128,7 @@ impl Lister<'_> {
                 Err(error) => (error.depth(), error.path().unwrap_or(given).to_owned()),
             };
             let was_opened = entry.is_ok();
+            let is_link = entry.as_ref().is_ok_and(DirEntry::path_is_symlink);
             // A link that loops has no error of the system.
             let metadata = match entry {
                 Ok(_) => path.metadata(),
@@ -154,7 +155,12 @@ impl Lister<'_> {
                     continue;
                 }
             };
-            let audience = self.audience_of(&path, &metadata, outer);
+            let reaching = match self.levels.last() {
+                _ if is_link => self.audience_above(&path),
+                Some(level) => level.audience,
+                None => outer,
+            };
+            let audience = reaching.min(self.feed.workshop.folder.audience_of(&metadata));
             if is_folder {
                 if !self.enter(&path, &relative, audience)? {
                     entries.skip_current_dir();
@@ -197,16 +203,6 @@ impl Lister<'_> {
         // A link that loops or leads nowhere.
         self.feed.report.skip(path.display().to_string());
         Ok(())
-    }
-
-    /// Who can reach and read `path`, if `outer` can reach the path that was given.
-    fn audience_of(&self, path: &Path, metadata: &Metadata, outer: Audience) -> Audience {
-        let reaching = match self.levels.last() {
-            _ if path.is_symlink() => self.audience_above(path),
-            Some(level) => level.audience,
-            None => outer,
-        };
-        reaching.min(self.feed.workshop.folder.audience_of(metadata))
     }
 
     /// Who can pass the folders above `path`, but for those that guard the index as well.

@@ -90,7 +90,6 @@ struct Opening {
 /// Locks the index at `path`, or starts one that has `settings`.
 fn open_feed(path: &Path, options: &Options, settings: Settings) -> Result<Opening> {
     let budget = Budget::new(options)?;
-    budget.prime_allocator();
     let folder = Folder::lock(path, options)?;
     let committed = Manifest::read(path)?.filter(|found| found.0.generation > 0);
     let is_sound = matches!(committed, Some((_, None)));

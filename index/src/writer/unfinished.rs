@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::workshop::Workshop;
-use crate::build::{Analysed, Recipe, SegmentBuilder};
+use crate::build::{Analysed, Batch, Recipe, SegmentBuilder};
 use crate::manifest::SegmentEntry;
 use crate::segment::Source;
 use crate::{DocId, Result};
@@ -49,15 +49,15 @@ impl Unfinished {
     }
 
     /// Adds a batch whose ids have all been claimed.
-    pub fn push(&mut self, analysed: Analysed) -> Result<()> {
+    pub fn push(&mut self, analysed: Analysed) -> Result<Batch> {
         let known = self.builder.catalogue.sources.len();
-        self.builder.push(analysed)?;
+        let batch = self.builder.push(analysed)?;
         let sources = self.builder.catalogue.sources.iter().enumerate();
         for (index, source) in sources.skip(known) {
             let namesakes = self.by_name.entry(source.name.clone());
             namesakes.or_default().push(index);
         }
-        Ok(())
+        Ok(batch)
     }
 
     /// The name of the file of a document that has been pushed.

@@ -30,8 +30,9 @@ const MOST_LEARNED: usize = 2800;
 /// A stored piece takes nine bytes, which fewer uses do not repay.
 const LEAST_USES: usize = 12;
 
-/// Each round can double the length of pieces; a fifth gains under 1%.
-const ROUNDS: usize = 4;
+/// Each round can double the length of pieces; a fifth gains under 1%. Short pieces are common, so
+/// the early rounds look at only one in so many keys of the sample.
+const ROUNDS: [usize; 4] = [8, 4, 2, 1];
 
 /// The pieces are learned from about so many keys, evenly spread.
 const SAMPLED_KEYS: usize = 1 << 15;
@@ -146,9 +147,9 @@ fn parse(edit: Edit<'_>, is_known: impl Fn(KeyStep) -> bool, mut emit: impl FnMu
 
 /// The pieces that cover `edits` best: those in use and their pairs, ranked again in each round.
 fn learn(edits: &Edits) -> HashSet<KeyStep> {
-    let step = edits.len().div_ceil(SAMPLED_KEYS).max(1);
     let mut known = HashSet::default();
-    for _ in 0..ROUNDS {
+    for one_in in ROUNDS {
+        let step = edits.len().div_ceil(SAMPLED_KEYS / one_in).max(1);
         let mut uses = HashMap::<KeyStep, usize>::default();
         for index in (0..edits.len()).step_by(step) {
             let edit = edits.get(index);
