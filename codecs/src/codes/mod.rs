@@ -42,7 +42,7 @@ mod tournament_thesis;
 mod tree;
 mod vbyte;
 #[cfg(target_arch = "x86_64")]
-pub(crate) mod vector;
+mod vector;
 
 pub use code::DecodeError;
 pub use codec::{Codec, UnknownCodec};

@@ -2,6 +2,8 @@
 
 use std::arch::x86_64::*;
 
+use crate::packing::avx2::lane_sums;
+
 #[inline(always)]
 pub(super) fn vector(bytes: [u8; 32]) -> __m256i {
     // SAFETY: the types have one size, and any bits are a valid vector.
@@ -40,21 +42,11 @@ pub(super) fn bits_at(bytes: [u8; 32], starts: __m256i) -> __m256i {
     _mm256_or_si256(_mm256_srlv_epi32(low, shift), _mm256_sllv_epi32(high, rest))
 }
 
-/// Each lane plus all those before it.
-#[inline]
-#[target_feature(enable = "avx2")]
-pub(crate) fn running_sums(mut lanes: __m256i) -> __m256i {
-    lanes = _mm256_add_epi32(lanes, _mm256_slli_si256::<4>(lanes));
-    lanes = _mm256_add_epi32(lanes, _mm256_slli_si256::<8>(lanes));
-    let halves = _mm256_shuffle_epi32::<0xFF>(lanes);
-    _mm256_add_epi32(lanes, _mm256_permute2x128_si256::<0x08>(halves, halves))
-}
-
 /// Turns eight gaps into the values after `last`, which is in every lane and moves on.
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn add_up_eight(gaps: __m256i, last: &mut __m256i) -> __m256i {
-    let sums = running_sums(_mm256_add_epi32(gaps, _mm256_set1_epi32(1)));
+    let sums = lane_sums(_mm256_add_epi32(gaps, _mm256_set1_epi32(1)));
     let values = _mm256_add_epi32(*last, sums);
     *last = _mm256_add_epi32(
         *last,

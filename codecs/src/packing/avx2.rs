@@ -3,10 +3,19 @@
 use std::arch::x86_64::*;
 
 use super::{BLOCK, Matches, SortedBlock};
-use crate::codes::vector;
 
 /// A field and its offset within a byte must fit a 32-bit lane.
 const MAX_WIDTH: u32 = 25;
+
+/// Each lane plus all those before it.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn lane_sums(mut lanes: __m256i) -> __m256i {
+    lanes = _mm256_add_epi32(lanes, _mm256_slli_si256::<4>(lanes));
+    lanes = _mm256_add_epi32(lanes, _mm256_slli_si256::<8>(lanes));
+    let halves = _mm256_shuffle_epi32::<0xFF>(lanes);
+    _mm256_add_epi32(lanes, _mm256_permute2x128_si256::<0x08>(halves, halves))
+}
 
 /// Eight fields take `width` whole bytes, so one shuffle and one shift serve every step.
 ///
@@ -58,7 +67,7 @@ pub fn unpack<const GAPS: bool, const ONTO: bool>(
             values = _mm256_add_epi32(values, load(eight));
         }
         if GAPS {
-            values = _mm256_add_epi32(vector::running_sums(values), lanes);
+            values = _mm256_add_epi32(lane_sums(values), lanes);
         }
         let result = _mm256_add_epi32(values, base);
         if GAPS {
@@ -94,7 +103,7 @@ fn last_lane(values: __m256i) -> __m256i {
 pub fn running_sums(base: u32, values: &mut [u32; BLOCK]) {
     let mut base = _mm256_set1_epi32(base as i32);
     for eight in values.as_chunks_mut().0 {
-        let sums = vector::running_sums(load(eight));
+        let sums = lane_sums(load(eight));
         store(_mm256_add_epi32(sums, base), eight);
         base = _mm256_add_epi32(base, last_lane(sums));
     }

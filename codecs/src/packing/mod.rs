@@ -5,7 +5,7 @@
 //! read as zeros: no read can fail.
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
+pub(crate) mod avx2;
 
 /// The most values that [`unpack`] and [`unpack_gaps`] produce in one call.
 pub const BLOCK: usize = 128;

@@ -9,7 +9,8 @@ use super::avx2::{VectorRule, shapes};
 use super::roomy::{Roomy, copy_ends, read_top};
 use super::{depth, nodes};
 use crate::bits::LsbReader;
-use crate::codes::vector::{add_up_eight, bits_at, lanes, numbers, running_sums, widened};
+use crate::codes::vector::{add_up_eight, bits_at, lanes, numbers, widened};
+use crate::packing::avx2::lane_sums;
 
 /// From `64 - n` on, a mask of the first `n` nodes of a level.
 static FIRST: [u32; 128] = {
@@ -57,7 +58,7 @@ unsafe fn read_stems<R: VectorRule>(
     unsafe {
         let one = _mm256_set1_epi32(1);
         let [last, width, power] = shapes::<R>(_mm256_and_si256(parents, lanes(paired)));
-        let ends = running_sums(width);
+        let ends = lane_sums(width);
         let first = _mm256_set1_epi32((reader.position % 8) as i32);
         let bits = bits_at(
             reader.next_bytes(),
