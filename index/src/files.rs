@@ -14,7 +14,7 @@ use crate::{Damage, DocSet, Error, LiveSegment, Result, Snapshot};
 
 /// What one segment has of a file.
 #[derive(Clone)]
-pub(crate) struct Part {
+pub(crate) struct FilePart {
     /// The index of the segment.
     pub segment: usize,
     pub source: Source,
@@ -26,7 +26,7 @@ pub(crate) struct Part {
 #[derive(Clone)]
 pub struct StoredFile {
     /// At least one, in order.
-    pub(crate) parts: Vec<Part>,
+    pub(crate) parts: Vec<FilePart>,
 }
 
 impl StoredFile {
@@ -107,7 +107,7 @@ impl FileList {
         if index == new {
             self.files.push(StoredFile { parts: Vec::new() });
         }
-        self.files[index].parts.push(Part {
+        self.files[index].parts.push(FilePart {
             segment,
             source,
             documents,

@@ -11,7 +11,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::segment::sources::FileMetadata;
-use crate::store::careful::{self, Content};
+use crate::store::careful::{self, Readable};
 use crate::store::disk::Disk;
 use crate::store::names::lost_manifest;
 use crate::store::section::PAGE;
@@ -138,7 +138,7 @@ impl Manifest {
     /// The manifest of `folder`, if it has one, and any damage that it has survived.
     pub fn read(folder: &Path) -> Result<Option<(Manifest, Option<Damage>)>> {
         let path = folder.join(NAME);
-        let Content { bytes, unreadable } = match careful::read(&path) {
+        let Readable { bytes, unreadable } = match careful::read(&path) {
             Err(error)
                 if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
             {

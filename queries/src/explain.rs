@@ -5,8 +5,8 @@ use turnaj_index::{Address, DocId, SegmentId, Snapshot};
 
 use crate::Search;
 use crate::error::Result;
-use crate::matcher::{Batch, to_float};
-use crate::plan::{Field, Meaning, Plan, Test, Word};
+use crate::matcher::{DocBatch, to_float};
+use crate::plan::{Criterion, Meaning, Plan, PlannedField, Word};
 use crate::rank::Candidate;
 
 /// At most this many forms of a word are named.
@@ -27,7 +27,7 @@ pub struct Explanation {
     pub parts: Vec<Explanation>,
 }
 
-fn spelled(meaning: &Meaning, field: Field<'_>, snapshot: &Snapshot) -> Result<String> {
+fn spelled(meaning: &Meaning, field: PlannedField<'_>, snapshot: &Snapshot) -> Result<String> {
     let all = meaning.spellings(snapshot, field.name)?.0;
     let more = all.len().saturating_sub(FORMS_SHOWN);
     let shown = all[..all.len() - more].join("|");
@@ -83,9 +83,9 @@ fn describe(plan: &Plan<'_>, snapshot: &Snapshot) -> Result<String> {
         }
         Plan::Set(set) => {
             let kind = match set.test {
-                Test::Pattern(_) => "pattern",
-                Test::Range(_) => "range",
-                Test::Value => "filter",
+                Criterion::Pattern(_) => "pattern",
+                Criterion::Range(_) => "range",
+                Criterion::Value => "filter",
             };
             format!("{}: a {kind} of {} terms", set.field.name, set.terms)
         }
@@ -158,7 +158,7 @@ impl Search<'_> {
             parts: Vec::new(),
         };
         if let Some(Address { segment, doc }) = address {
-            let (mut batch, mut found) = (Batch::of(&[doc]), Matches::default());
+            let (mut batch, mut found) = (DocBatch::of(&[doc]), Matches::default());
             if let Some(mut matcher) = self.compiler(segment, true).compile(plan)? {
                 matcher.probe(&mut batch, &mut found)?;
             }

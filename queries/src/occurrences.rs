@@ -8,7 +8,7 @@ use turnaj_index::lists::keys::BODY;
 use turnaj_index::{Checked, Snapshot};
 
 use crate::locate::join_overlaps;
-use crate::plan::{Plan, Test};
+use crate::plan::{Criterion, Plan};
 use crate::proximity;
 use crate::rereading::push_new;
 
@@ -59,10 +59,10 @@ pub fn ranges_of(
     );
     let (mut found, mut in_phrases) = (Vec::new(), Vec::new());
     analyzer.for_each_term(text, |token| {
-        let passes = |test: &&Test| match test {
-            Test::Pattern(pattern) => pattern.matches(token.text),
-            Test::Range(range) => field == BODY && range.contains(token.text),
-            Test::Value => false,
+        let passes = |test: &&Criterion| match test {
+            Criterion::Pattern(pattern) => pattern.matches(token.text),
+            Criterion::Range(range) => field == BODY && range.contains(token.text),
+            Criterion::Value => false,
         };
         if words.iter().any(|word| word.has(token.text)) || tests.iter().any(passes) {
             found.push(token.start..token.end);

@@ -11,7 +11,7 @@ use crate::Deadline;
 use crate::corpus::has_layer;
 use crate::error::Result;
 use crate::locate::Locator;
-use crate::matcher::{Batch, Boxed, Compiler, Score, Top, to_float};
+use crate::matcher::{Boxed, Compiler, DocBatch, Score, Top, to_float};
 use crate::occurrences;
 use crate::plan::{Choices, Plan, Planner, Statistics};
 use crate::rank::{Effort, Rank, WINDOW};
@@ -324,7 +324,7 @@ impl<'a> Search<'a> {
             for indexes in own.chunks(BLOCK) {
                 let mut docs = Vec::from_iter(indexes.iter().map(|&index| addresses[index].doc));
                 docs.dedup();
-                let mut batch = Batch::of(&docs);
+                let mut batch = DocBatch::of(&docs);
                 matcher.probe(&mut batch, &mut Matches::default())?;
                 for &index in indexes {
                     let at = docs.partition_point(|&doc| doc < addresses[index].doc);

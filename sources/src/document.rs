@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 
 use super::error::{Problem, shown};
-use super::formats::Reader;
+use super::formats::FormatReader;
 use super::{Context, READER_VERSION, ReadError, encoding};
 
 /// What is searched and shown of a piece.
@@ -62,7 +62,7 @@ pub fn extract<'a>(raw: &'a [u8], context: &'a Context) -> Result<Document<'a>, 
 }
 
 fn read<'a>(
-    reader: &Reader,
+    reader: &FormatReader,
     text: &'a str,
     context: &'a Context,
 ) -> Result<Document<'a>, ReadError> {

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use serde::Serialize;
-use turnaj_queries::corpus::Counted;
+use turnaj_queries::corpus::CountedValue;
 
 use super::{Matches, checked_window};
 use crate::SearchError;
@@ -107,7 +107,7 @@ pub struct Collocate {
 
 impl Collocate {
     /// The letters are those of the formulas in docs/corpus.md.
-    fn new(counted: Counted, matches: u64, tokens: u64) -> Collocate {
+    fn new(counted: CountedValue, matches: u64, tokens: u64) -> Collocate {
         let [f, a, b, n] = [counted.here, matches, counted.everywhere, tokens].map(|v| v as f64);
         // Windows that overlap can make `f` larger than `a` or `b`.
         let x = |v: f64| if v > 0.0 { v * v.ln() } else { 0.0 };

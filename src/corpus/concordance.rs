@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::str::FromStr;
 
 use serde::Serialize;
-use turnaj_queries::corpus::{self as engine, Excerpt, ExcerptToken, Layout};
+use turnaj_queries::corpus::{self as engine, Citation, ExcerptToken, LineOptions};
 
 use super::Matches;
 use crate::{Document, Hit, Line, Order, Query, SearchError};
@@ -164,8 +164,8 @@ pub struct Word {
 }
 
 impl Occurrence {
-    fn of(excerpt: Excerpt, layout: &Layout<'_>) -> Occurrence {
-        let Excerpt {
+    fn of(excerpt: Citation, layout: &LineOptions<'_>) -> Occurrence {
+        let Citation {
             tokens, matched, ..
         } = excerpt;
         let mut line = Occurrence {
@@ -246,7 +246,7 @@ impl Matches<'_> {
         let sampling = options.sample.map(|size| (size, options.seed));
         let ranks = options.offset..options.offset.saturating_add(options.limit);
         let (total, hits) = self.0.select(sort, sampling, ranks)?;
-        let layout = Layout {
+        let layout = LineOptions {
             width: options.width,
             properties: &options.show,
             layers: &options.word_layers,
@@ -257,8 +257,8 @@ impl Matches<'_> {
 
     fn lines(
         &self,
-        hits: &[engine::Hit],
-        layout: &Layout<'_>,
+        hits: &[engine::TokenMatch],
+        layout: &LineOptions<'_>,
     ) -> Result<Vec<Occurrence>, SearchError> {
         let mut lines = vec![Occurrence::default(); hits.len()];
         self.0.excerpts(hits, layout, &mut |index, excerpt| {
@@ -276,7 +276,7 @@ impl Matches<'_> {
         documents.sort_by_key(|&(_, count)| Reverse(count));
         let wanted = documents.into_iter().take(ranks.end).skip(ranks.start);
         let (firsts, counts): (Vec<_>, Vec<_>) = wanted.unzip();
-        let layout = Layout {
+        let layout = LineOptions {
             width: SNIPPET_WIDTH,
             properties: &[],
             layers: &[],

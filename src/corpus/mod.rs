@@ -85,7 +85,7 @@ pub struct Annotations {
     "assert_eq!((matches.count()?, matches.tokens()), (2, 5));",
     r#"assert_eq!(matches.having("author", None, "Jan")?.count()?, 1);"#,
 )]
-pub struct Matches<'a>(engine::Matches<'a>);
+pub struct Matches<'a>(engine::Prepared<'a>);
 
 impl Index {
     /// The layers and structures that corpus queries may name.
@@ -103,14 +103,14 @@ impl Index {
     /// The message of a malformed query has three lines, the last a caret under the place.
     pub fn cql(&self, text: &str) -> Result<Matches<'_>, SearchError> {
         let corpus = Corpus::new(&self.snapshot, self.deadline())?;
-        engine::Matches::of_cql(corpus, text).map(Matches)
+        engine::Prepared::of_cql(corpus, text).map(Matches)
     }
 }
 
 impl<'a> Query<'a> {
     /// The tokens that the query marks in the text of its documents.
     pub fn matches(&self) -> Result<Matches<'a>, SearchError> {
-        engine::Matches::of_search(&self.0).map(Matches)
+        engine::Prepared::of_search(&self.0).map(Matches)
     }
 
     /// The number of lines in its [`concordance`](Self::concordance), which reads no text.

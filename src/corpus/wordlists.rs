@@ -1,7 +1,7 @@
 //! The keywords of some documents, and the n-grams of a corpus.
 
 use serde::Serialize;
-use turnaj_queries::corpus::{Corpus, Counted};
+use turnaj_queries::corpus::{Corpus, CountedValue};
 
 use super::{Matches, ipm};
 use crate::{Index, SearchError};
@@ -55,7 +55,7 @@ impl Matches<'_> {
     pub fn keywords(&self, layer: &str, min: u64) -> Result<Vec<Keyword>, SearchError> {
         let focus = self.0.document_words(layer, min)?;
         let rest_tokens = self.tokens().saturating_sub(focus.size);
-        let keyword = |counted: Counted| {
+        let keyword = |counted: CountedValue| {
             let rest_frequency = counted.everywhere.saturating_sub(counted.here);
             let rest_ipm = ipm(rest_frequency, rest_tokens);
             let ipm = ipm(counted.here, focus.size);

@@ -3,13 +3,13 @@
 //! `docs/pipelines.md` describes the layout.
 
 use super::MAX_BLOCK_SIZE;
-use super::coders::packed::Packed;
+use super::coders::packed::PackedCoder;
 use super::error::{DecodeError, Result, ensure};
 use super::runs::bit::AroundRank;
 use super::spec::Chain;
-use super::stage::{Coder, Parts, Role, Transform};
+use super::stage::{Coder, Parts, StageRole, Transform};
 use super::stream::{Shape, Stream};
-use super::wire::{Reader, put_bytes, put_number};
+use super::wire::{Unread, put_bytes, put_number};
 
 const STORED: u8 = 0;
 const CODED: u8 = 1;
@@ -37,25 +37,25 @@ pub fn decode(chain: &Chain, input: &[u8], len: usize) -> Result<Vec<u8>> {
     }
 }
 
-fn with_plan<R>(chain: &Chain, work: impl FnOnce(Plan) -> R) -> R {
+fn with_plan<R>(chain: &Chain, work: impl FnOnce(Stages) -> R) -> R {
     let around_rank = chain.roles().find_map(|role| match role {
-        Role::Rank(rank) => Some(AroundRank(rank)),
+        StageRole::Rank(rank) => Some(AroundRank(rank)),
         _ => None,
     });
     let mut transforms: Vec<&dyn Transform> = Vec::new();
-    let mut coder: &dyn Coder = &Packed;
+    let mut coder: &dyn Coder = &PackedCoder;
     let mut roles = chain.roles();
     while let Some(role) = roles.next() {
         match role {
-            Role::RunsAroundRank => {
+            StageRole::RunsAroundRank => {
                 roles.next();
                 transforms.extend(around_rank.as_ref().map(|both| both as &dyn Transform));
             }
-            Role::Coder(last) => coder = last,
+            StageRole::Coder(last) => coder = last,
             _ => transforms.extend(role.transform()),
         }
     }
-    work(Plan {
+    work(Stages {
         transforms: &transforms,
         coder,
     })
@@ -70,12 +70,12 @@ pub fn limit(len: usize) -> Shape {
 }
 
 /// Transforms and a coder, ready to run.
-pub struct Plan<'a> {
+pub struct Stages<'a> {
     pub transforms: &'a [&'a dyn Transform],
     pub coder: &'a dyn Coder,
 }
 
-impl Plan<'_> {
+impl Stages<'_> {
     /// Appends `stream` to `out`.
     pub fn encode(&self, mut stream: Stream, out: &mut Vec<u8>) {
         let limit = limit(stream.len());
@@ -108,7 +108,7 @@ impl Plan<'_> {
     /// Restores the stream of `shape` from all of `input`.
     pub fn decode(&self, input: &[u8], mut shape: Shape) -> Result<Stream<'static>> {
         let limit = limit(shape.len);
-        let mut reader = Reader(input);
+        let mut reader = Unread(input);
         let mut pending = Vec::new();
         for transform in self.transforms {
             let Some(flags) = reader.number(2 + 2 * Parts::MAX_SIDE)?.checked_sub(1) else {
@@ -148,8 +148,12 @@ impl Plan<'_> {
             return;
         }
         let coded = self.coder.encode(stream);
-        let packed = Packed::size(stream) < coded.len();
-        let bytes = if packed { Packed.encode(stream) } else { coded };
+        let packed = PackedCoder::size(stream) < coded.len();
+        let bytes = if packed {
+            PackedCoder.encode(stream)
+        } else {
+            coded
+        };
         put_number(out, 2 * bytes.len() + usize::from(packed));
         out.extend_from_slice(&bytes);
     }
@@ -165,7 +169,7 @@ fn put_shape(out: &mut Vec<u8>, shape: Shape) {
     put_number(out, shape.alphabet as usize - 1);
 }
 
-fn get_shape(reader: &mut Reader, limit: Shape) -> Result<Shape> {
+fn get_shape(reader: &mut Unread, limit: Shape) -> Result<Shape> {
     Ok(Shape {
         len: reader.number(limit.len)?,
         alphabet: reader.number(limit.alphabet as usize - 1)? as u32 + 1,
@@ -180,7 +184,7 @@ struct Coded<'a> {
 }
 
 impl<'a> Coded<'a> {
-    fn get(reader: &mut Reader<'a>, shape: Shape) -> Result<Self> {
+    fn get(reader: &mut Unread<'a>, shape: Shape) -> Result<Self> {
         let head = if is_trivial(shape) {
             0
         } else {
@@ -197,7 +201,7 @@ impl<'a> Coded<'a> {
         if is_trivial(self.shape) {
             Ok(Stream::new(vec![0u8; self.shape.len], self.shape.alphabet))
         } else if self.packed {
-            Packed.decode(self.bytes, self.shape)
+            PackedCoder.decode(self.bytes, self.shape)
         } else {
             coder.decode(self.bytes, self.shape)
         }

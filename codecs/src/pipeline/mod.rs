@@ -103,7 +103,7 @@ pub fn presets() -> impl Iterator<Item = Pipeline> {
 pub fn alphabet_size(pipeline: &Pipeline, input: &[u8]) -> usize {
     let bytes = stream::Stream::of_bytes(&input[..input.len().min(MAX_BLOCK_SIZE)]);
     let cut = match pipeline.chain_for(input.len()).roles().next() {
-        Some(stage::Role::Alphabet(alphabet)) if !input.is_empty() => alphabet.forward(&bytes),
+        Some(stage::StageRole::Alphabet(alphabet)) if !input.is_empty() => alphabet.forward(&bytes),
         _ => None,
     };
     let counts = cut.map_or(bytes, |parts| parts.main).counts();

@@ -5,13 +5,13 @@ use super::alphabets::tokens::Unit::{Char, Syllable, Word};
 use super::coders::integer::IntegerCode;
 use super::rank::mtf::MoveToFront;
 use super::sort::schindler::Schindler;
-use super::stage::Role::{
+use super::stage::StageRole::{
     self, Alphabet, Coder, Dictionary, Filter, Gaps, Rank, Runs, RunsAroundRank, Sort,
 };
 use super::{alphabets, coders, dictionary, rank, runs, sort};
 use crate::codes::Codec;
 
-pub type Stage = (&'static str, Role);
+pub type Stage = (&'static str, StageRole);
 
 /// Grouped by kind. The first is the alphabet of a list that names none.
 #[rustfmt::skip]

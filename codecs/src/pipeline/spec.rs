@@ -5,14 +5,14 @@ use std::str::FromStr;
 
 use super::error::ParseError;
 use super::registry::{self, PRESETS, STAGES, Stage};
-use super::stage::Role;
+use super::stage::StageRole;
 
 /// Stages in a sensible order, beginning with an alphabet.
 #[derive(Clone)]
 pub struct Chain(Vec<&'static Stage>);
 
 impl Chain {
-    pub fn roles(&self) -> impl Iterator<Item = Role> {
+    pub fn roles(&self) -> impl Iterator<Item = StageRole> {
         self.0.iter().map(|stage| stage.1)
     }
 }
@@ -25,7 +25,7 @@ impl FromStr for Chain {
         for name in text.split(',').map(str::trim) {
             stages.push(registry::stage(name).ok_or_else(|| ParseError(unknown(name)))?);
         }
-        if !matches!(stages[0].1, Role::Alphabet(_)) {
+        if !matches!(stages[0].1, StageRole::Alphabet(_)) {
             stages.insert(0, &STAGES[0]);
         }
         match (0..stages.len()).find_map(|at| objection(&stages, at)) {
@@ -69,7 +69,7 @@ fn objection(stages: &[&Stage], at: usize) -> Option<String> {
             "`{name}` is an alphabet; a pipeline has one, and it comes first"
         ));
     }
-    if let (Role::Coder(_), Some((next, _))) = (role, next) {
+    if let (StageRole::Coder(_), Some((next, _))) = (role, next) {
         return Some(format!(
             "`{name}` is a coder and must come last, but `{next}` follows it"
         ));
@@ -95,7 +95,7 @@ fn objection(stages: &[&Stage], at: usize) -> Option<String> {
             "`{name}` must come before `{spoiler}`, which destroys the contexts it relies on"
         ));
     }
-    if matches!(role, Role::RunsAroundRank) && !matches!(next, Some((_, Role::Rank(_)))) {
+    if matches!(role, StageRole::RunsAroundRank) && !matches!(next, Some((_, StageRole::Rank(_)))) {
         return Some(format!(
             "`{name}` wraps the next stage, which must give one rank for each symbol, as in `{name},mtf`"
         ));

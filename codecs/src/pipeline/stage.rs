@@ -65,7 +65,7 @@ pub trait Coder: Sync {
 
 /// A stage, by its place in a pipeline.
 #[derive(Clone, Copy)]
-pub enum Role {
+pub enum StageRole {
     /// Cuts bytes into symbols.
     Alphabet(&'static dyn Transform),
     /// Removes long repeats, and leaves the contexts of the rest intact.
@@ -85,7 +85,7 @@ pub enum Role {
     Coder(&'static dyn Coder),
 }
 
-impl Role {
+impl StageRole {
     pub fn transform(self) -> Option<&'static dyn Transform> {
         match self {
             Self::Alphabet(transform)

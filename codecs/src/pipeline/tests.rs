@@ -1,7 +1,7 @@
 //! What must hold for every stage in the registry.
 
 use super::registry::STAGES;
-use super::stage::{Parts, Role, Transform};
+use super::stage::{Parts, StageRole, Transform};
 use super::stream::Stream;
 use super::testing::samples;
 
@@ -13,7 +13,10 @@ fn transforms() -> impl Iterator<Item = (&'static str, &'static dyn Transform)> 
 
 /// Alphabets take bytes only.
 fn inputs(name: &str) -> impl Iterator<Item = Stream<'static>> {
-    let is_alphabet = matches!(super::registry::stage(name), Some((_, Role::Alphabet(_))));
+    let is_alphabet = matches!(
+        super::registry::stage(name),
+        Some((_, StageRole::Alphabet(_)))
+    );
     samples().filter_map(move |input| match is_alphabet {
         true => Some(Stream::new(input.into_narrow()?, 256)),
         false => Some(input),
@@ -87,7 +90,9 @@ fn every_inverse_fails_or_keeps_its_shape_on_spoiled_parts() {
 fn every_coder_decodes_what_it_encoded_and_survives_damage() {
     let mut rng = fastrand::Rng::with_seed(7);
     for &(name, role) in STAGES {
-        let Role::Coder(coder) = role else { continue };
+        let StageRole::Coder(coder) = role else {
+            continue;
+        };
         for input in samples().filter(|input| input.alphabet() > 1) {
             let mut coded = coder.encode(&input);
             assert!(

@@ -25,9 +25,9 @@ pub fn put_bytes(out: &mut Vec<u8>, bytes: &[u8]) {
 }
 
 /// The bytes that are still unread.
-pub struct Reader<'a>(pub &'a [u8]);
+pub struct Unread<'a>(pub &'a [u8]);
 
-impl<'a> Reader<'a> {
+impl<'a> Unread<'a> {
     /// Reads a number, which must not exceed `max`.
     pub fn number(&mut self, max: usize) -> Result<usize> {
         let mut number = 0u64;

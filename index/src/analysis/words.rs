@@ -57,7 +57,7 @@ static VERSION_1: Flags = flags_for(Rules::Version1);
 static VERSION_2: Flags = flags_for(Rules::Version2);
 
 /// The byte range of a word.
-pub(super) struct Word {
+pub(super) struct FoundWord {
     pub start: usize,
     pub end: usize,
     /// Whether normalization is known to leave the word as it is.
@@ -114,13 +114,13 @@ impl Block {
 
     /// The first word after the boundary `at`, if the masks show all of it.
     #[inline(always)]
-    fn word_after(&self, at: usize) -> Option<Word> {
+    fn word_after(&self, at: usize) -> Option<FoundWord> {
         let ahead = u64::MAX.checked_shl(u32::try_from(at - self.start).ok()?)?;
         let stops = self.stops & ahead;
         let first = stops & stops.wrapping_neg();
         // Adding its first bit carries through a run of ones to the bit after it.
         let after = self.word.wrapping_add(first) & !self.word;
-        (after & self.ends != 0).then(|| Word {
+        (after & self.ends != 0).then(|| FoundWord {
             start: self.start + first.trailing_zeros() as usize,
             end: self.start + after.trailing_zeros() as usize,
             is_normal: self.changes & (after - first) == 0,
@@ -227,10 +227,10 @@ fn may_join(rest: &[u8]) -> bool {
 }
 
 impl Iterator for Words<'_> {
-    type Item = Word;
+    type Item = FoundWord;
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Word> {
+    fn next(&mut self) -> Option<FoundWord> {
         let word = self
             .block
             .word_after(self.at)
@@ -242,7 +242,7 @@ impl Iterator for Words<'_> {
 
 impl Words<'_> {
     #[inline(never)]
-    fn next_slowly(&mut self) -> Option<Word> {
+    fn next_slowly(&mut self) -> Option<FoundWord> {
         // Early in a block the cause is an unusual character, which a new block would not mend.
         let is_due = self.at == 0 || self.at - self.block.start > Block::BYTES / 2;
         if is_due && self.text.len() - self.at >= Block::LEAST_BYTES {
@@ -293,7 +293,7 @@ impl Words<'_> {
                 seen = CHANGES;
             }
         }
-        Some(Word {
+        Some(FoundWord {
             start,
             end,
             is_normal: seen & CHANGES == 0,

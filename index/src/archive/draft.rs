@@ -5,7 +5,7 @@
 
 use turnaj_codecs::pipeline::Pipeline;
 
-use super::repeats::{Parsed, Parser};
+use super::repeats::{Parsed, RepeatFinder};
 use super::symbols::{END, Symbols, is_word};
 use crate::Profile;
 use crate::store::interner::Interner;
@@ -21,7 +21,7 @@ const LONG_ENTRY: usize = 1024;
 
 /// One block of a draft.
 #[derive(Clone, Copy)]
-pub struct Block {
+pub struct DraftBlock {
     /// Where it ends in the draft's items, or in its bytes.
     pub end: usize,
     pub tokens: usize,
@@ -93,7 +93,7 @@ pub fn block_bytes(profile: Profile) -> usize {
 
 #[derive(Default)]
 pub struct Draft {
-    pub(super) blocks: Vec<Block>,
+    pub(super) blocks: Vec<DraftBlock>,
     pub(super) vocabulary: Interner,
     /// How often each token stands outside repeats.
     pub(super) counts: Vec<u32>,
@@ -117,7 +117,7 @@ impl Draft {
             }
             let coded = pipeline.encode(raw);
             out.extend_from_slice(if coded.len() < raw.len() { &coded } else { raw });
-            draft.blocks.push(Block {
+            draft.blocks.push(DraftBlock {
                 end: out.len(),
                 tokens: 0,
                 words_before: 0,
@@ -151,7 +151,7 @@ impl Draft {
         let Symbols {
             vocabulary, text, ..
         } = symbols;
-        let mut parser = Parser::new(&text, vocabulary.len());
+        let mut parser = RepeatFinder::new(&text, vocabulary.len());
         let entries = text.iter().filter(|&&symbol| symbol == END).count();
         let has_long_entries = text.len() >= LONG_ENTRY * entries;
         let size = parser.block_size(block_sizes(profile, has_long_entries));

@@ -14,7 +14,7 @@ use turnaj_codecs::packing::{bits_at, mask};
 use super::speller::Spellings;
 use super::{MAX_BLOCK_TOKENS, MIN_MATCH};
 use crate::store::column::Parts;
-use crate::store::prefix::Decoder;
+use crate::store::prefix::PrefixTable;
 use crate::store::section::Section;
 use crate::store::{Checked, varint};
 
@@ -63,7 +63,7 @@ pub struct Model {
     end_symbol: u32,
     buckets: Vec<Bucket>,
     code_lengths: Range<usize>,
-    decoders: Vec<OnceLock<Box<Decoder>>>,
+    decoders: Vec<OnceLock<Box<PrefixTable>>>,
     pub spellings: Spellings,
 }
 
@@ -143,14 +143,14 @@ impl Model {
     }
 
     #[inline(always)]
-    fn decoder(&self, context: usize, code_lengths: &[u8]) -> &Decoder {
+    fn decoder(&self, context: usize, code_lengths: &[u8]) -> &PrefixTable {
         self.decoders[context].get_or_init(|| {
             let row = self.buckets.len().div_ceil(2);
             let mut lengths = vec![[0; 2]; row];
             for (two, pair) in lengths.iter_mut().zip(&code_lengths[context * row..]) {
                 *two = [pair & 15, pair >> 4];
             }
-            Box::new(Decoder::new(lengths.as_flattened()))
+            Box::new(PrefixTable::new(lengths.as_flattened()))
         })
     }
 

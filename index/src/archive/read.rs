@@ -9,7 +9,7 @@ use super::model::{Coded, Decoding, Goal, Model};
 use super::speller::{Side, Speller};
 use super::{MAX_BLOCK_BYTES, SectionNames};
 use crate::Damage;
-use crate::store::column::{Column, Parts};
+use crate::store::column::{Integers, Parts};
 use crate::store::dictionary::Dictionary;
 use crate::store::file::SegmentFile;
 use crate::store::section::Section;
@@ -24,12 +24,12 @@ enum Coding {
 pub struct Archive {
     coding: Coding,
     blocks: Section,
-    starts: Column,
+    starts: Integers,
     /// For each block, twice the number of entries that end before it, plus one if it starts
     /// inside an entry.
-    keys: Column,
+    keys: Integers,
     /// For each block, the words of that entry that precede it. Version 1 has none.
-    words_before: Option<Column>,
+    words_before: Option<Integers>,
 }
 
 impl Archive {

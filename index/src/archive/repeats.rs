@@ -4,7 +4,7 @@
 //! cheaper than its tokens, whose costs are estimated as the word model will have them: a common
 //! token after another costs what it does in that context.
 
-use super::draft::{Block, BlockSize, DISTANCE_BITS, REPEAT};
+use super::draft::{BlockSize, DISTANCE_BITS, DraftBlock, REPEAT};
 use super::symbols::END;
 use super::{MAX_BLOCK_TOKENS, MAX_MATCH, MIN_MATCH};
 
@@ -21,14 +21,14 @@ const REPEAT_COST: u32 = 9 * BIT;
 const COMMON: usize = 127;
 
 pub struct Parsed {
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<DraftBlock>,
     pub counts: Vec<u32>,
     pub bytes: Vec<u8>,
     /// An estimate of the coded size.
     cost: u64,
 }
 
-pub struct Parser<'a> {
+pub struct RepeatFinder<'a> {
     text: &'a [u32],
     vocabulary: usize,
     /// The cost of each token of the text.
@@ -81,9 +81,9 @@ fn estimate_costs(text: &[u32], vocabulary: usize) -> Vec<u8> {
     costs
 }
 
-impl<'a> Parser<'a> {
+impl<'a> RepeatFinder<'a> {
     pub fn new(text: &'a [u32], vocabulary: usize) -> Self {
-        Parser {
+        RepeatFinder {
             text,
             vocabulary,
             costs: estimate_costs(text, vocabulary),
@@ -207,7 +207,7 @@ impl<'a> Parser<'a> {
                 }
                 at += self.item(start, at, end, &mut out);
             }
-            out.blocks.push(Block {
+            out.blocks.push(DraftBlock {
                 end: out.bytes.len() / 4,
                 tokens: at - start,
                 words_before: 0,

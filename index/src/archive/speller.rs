@@ -9,7 +9,7 @@ use super::spelling::{self, Case, Role, Spelling};
 use super::symbols::{PAIR_MARK, word_of};
 use crate::analysis::Analyzer;
 use crate::store::Checked;
-use crate::store::column::{Column, Parts};
+use crate::store::column::{Integers, Parts};
 use crate::store::dictionary::{Cursor, Dictionary};
 use crate::store::section::Section;
 
@@ -41,7 +41,7 @@ pub struct Spellings {
     section: Section,
     ordinal_width: u32,
     slots: Range<usize>,
-    column: Column,
+    column: Integers,
     literals: Dictionary,
     /// One more than the term of each word that has been looked up and has exactly one.
     known_terms: OnceLock<Box<[AtomicU32]>>,

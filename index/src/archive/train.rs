@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use turnaj_codecs::packing::{Packer, mask, pack, width_of};
 use turnaj_codecs::pipeline::code_lengths;
 
-use super::draft::{Block, DISTANCE_BITS, REPEAT};
+use super::draft::{DISTANCE_BITS, DraftBlock, REPEAT};
 use super::model::{Bucket, DISTANCE_CONTEXT, LENGTH_BUCKETS, START_CONTEXT, length_buckets};
 use super::speller::slot;
 use super::spelling::{Case, Spelling, among_terms};
@@ -318,15 +318,15 @@ impl Alphabet {
 }
 
 /// An alphabet with its codes.
-pub struct Encoder {
+pub struct CodedAlphabet {
     pub alphabet: Alphabet,
     lengths: Vec<u8>,
     codes: Vec<u16>,
 }
 
-impl Encoder {
+impl CodedAlphabet {
     /// `counts` tells how often each cell is coded; a cell with none gets no code.
-    pub fn new(alphabet: Alphabet, counts: &[u32]) -> Encoder {
+    pub fn new(alphabet: Alphabet, counts: &[u32]) -> CodedAlphabet {
         let (mut lengths, mut codes) = (Vec::new(), Vec::new());
         for counts in counts.chunks(alphabet.buckets.len()) {
             let mut row = code_lengths(counts, MAX_LENGTH);
@@ -336,7 +336,7 @@ impl Encoder {
             codes.extend(prefix::codes(&row));
             lengths.extend(row);
         }
-        Encoder {
+        CodedAlphabet {
             alphabet,
             lengths,
             codes,
@@ -357,7 +357,7 @@ impl Encoder {
     /// Appends one block.
     pub fn encode(
         &self,
-        block: &Block,
+        block: &DraftBlock,
         items: &[[u8; 4]],
         seats: &[Seat],
         out: &mut Vec<u8>,

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use turnaj_codecs::pipeline::Pipeline;
 
 use super::SectionNames;
-use super::draft::{Block, Draft};
-use super::train::{Alphabet, Encoder, Seat, Terms};
+use super::draft::{Draft, DraftBlock};
+use super::train::{Alphabet, CodedAlphabet, Seat, Terms};
 use crate::Result;
 use crate::store::column::{ColumnWriter, write_blob};
 use crate::store::disk::Spill;
@@ -20,7 +20,7 @@ const SAMPLED_DRAFTS: usize = 24;
 
 /// A draft that waits on disk.
 struct Spilled {
-    blocks: Vec<Block>,
+    blocks: Vec<DraftBlock>,
     bytes: Range<u64>,
     /// The segment's id of each of its tokens.
     ids: Range<u64>,
@@ -35,7 +35,10 @@ pub struct ArchiveWriter {
 }
 
 /// Each block with its part of the draft's `items`.
-fn cut<'a, T>(blocks: &'a [Block], items: &'a [T]) -> impl Iterator<Item = (&'a Block, &'a [T])> {
+fn cut<'a, T>(
+    blocks: &'a [DraftBlock],
+    items: &'a [T],
+) -> impl Iterator<Item = (&'a DraftBlock, &'a [T])> {
     blocks.iter().scan(0, |start, block| {
         Some((
             block,
@@ -109,7 +112,7 @@ impl ArchiveWriter {
         Ok((items, seats.ok_or_else(|| self.spill.garbled())?))
     }
 
-    fn train(&self, terms: Terms<'_>) -> Result<Encoder> {
+    fn train(&self, terms: Terms<'_>) -> Result<CodedAlphabet> {
         let alphabet = Alphabet::new(&self.vocabulary, &self.counts, terms)?;
         let step = self.drafts.len().div_ceil(SAMPLED_DRAFTS).max(1);
         let count = |draft: &Spilled| {
@@ -138,11 +141,15 @@ impl ArchiveWriter {
                 .iter_mut()
                 .for_each(|count| *count = count.saturating_mul(4).max(1));
         }
-        Ok(Encoder::new(alphabet, &counts))
+        Ok(CodedAlphabet::new(alphabet, &counts))
     }
 
     /// The final bytes of a draft, and where each block ends in them.
-    fn encode(&self, draft: &Spilled, encoder: Option<&Encoder>) -> Result<(Vec<u8>, Vec<Block>)> {
+    fn encode(
+        &self,
+        draft: &Spilled,
+        encoder: Option<&CodedAlphabet>,
+    ) -> Result<(Vec<u8>, Vec<DraftBlock>)> {
         let mut out = Vec::new();
         let Some(encoder) = encoder else {
             self.spill.read(draft.bytes.clone(), &mut out)?;
@@ -154,7 +161,7 @@ impl ArchiveWriter {
             encoder
                 .encode(block, items, &seats, &mut out)
                 .ok_or_else(|| self.spill.garbled())?;
-            blocks.push(Block {
+            blocks.push(DraftBlock {
                 end: out.len(),
                 ..*block
             });

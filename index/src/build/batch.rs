@@ -31,7 +31,7 @@ pub enum Id {
     Known(String),
 }
 
-pub enum Role {
+pub enum Purpose {
     /// Bytes that are only archived.
     Gap,
     /// Likewise, and they are no text.
@@ -47,7 +47,7 @@ pub struct Piece {
     /// Where it ends in the batch's bytes.
     pub end: usize,
     pub origin: Arc<Origin>,
-    pub role: Role,
+    pub role: Purpose,
     /// Whether it is the first of its file, and the last.
     pub opens: bool,
     pub closes: bool,
@@ -60,7 +60,7 @@ impl Piece {
             (Ok(document), _) => document,
             (
                 Err(error),
-                Role::Document {
+                Purpose::Document {
                     id: Id::Known(_), ..
                 },
             ) => return Ok(read_as_plain_text(raw, context, &error)),
@@ -74,7 +74,7 @@ impl Piece {
         };
         let has_id_already = matches!(
             self.role,
-            Role::Document {
+            Purpose::Document {
                 id: Id::Known(_),
                 ..
             }
@@ -107,8 +107,8 @@ impl Piece {
 
     pub fn place(&self) -> Place {
         match self.role {
-            Role::Document { line, .. } => Place::new(&self.origin.shown, line),
-            Role::Gap | Role::Binary => Place::new(&self.origin.shown, None),
+            Purpose::Document { line, .. } => Place::new(&self.origin.shown, line),
+            Purpose::Gap | Purpose::Binary => Place::new(&self.origin.shown, None),
         }
     }
 }
@@ -140,7 +140,7 @@ impl Analysed {
         });
         let pieces = self.batch.pieces.iter().enumerate();
         pieces
-            .filter(|(_, piece)| matches!(piece.role, Role::Document { .. }))
+            .filter(|(_, piece)| matches!(piece.role, Purpose::Document { .. }))
             .map(|(index, _)| index)
             .zip(ids)
     }
@@ -156,7 +156,7 @@ impl Batch {
     }
 
     /// Makes the bytes appended since the last piece a piece.
-    pub fn push(&mut self, origin: &Arc<Origin>, role: Role, opens: bool) {
+    pub fn push(&mut self, origin: &Arc<Origin>, role: Purpose, opens: bool) {
         self.pieces.push(Piece {
             end: self.bytes.len(),
             origin: origin.clone(),
@@ -186,8 +186,8 @@ impl Batch {
         const SAMPLE: usize = 1 << 17;
         let mut documents =
             Vec::from_iter(self.iter().filter_map(|(piece, raw)| match &piece.role {
-                Role::Document { context, .. } => Some((raw, context)),
-                Role::Gap | Role::Binary => None,
+                Purpose::Document { context, .. } => Some((raw, context)),
+                Purpose::Gap | Purpose::Binary => None,
             }));
         // Reading a packed source takes long, and gives much text.
         const PACKED_DOCUMENTS: usize = 4;
@@ -219,8 +219,8 @@ impl Batch {
         for piece in &mut self.pieces {
             let raw = &self.bytes[start..piece.end];
             start = piece.end;
-            let Role::Document { context, id, .. } = &piece.role else {
-                content.push_gap(raw, matches!(piece.role, Role::Binary));
+            let Purpose::Document { context, id, .. } = &piece.role else {
+                content.push_gap(raw, matches!(piece.role, Purpose::Binary));
                 continue;
             };
             let document = match piece.read(raw, context) {
@@ -228,7 +228,7 @@ impl Batch {
                 Err(error) => {
                     content.push_gap(raw, context.is_packed());
                     errors.push(error);
-                    piece.role = Role::Gap;
+                    piece.role = Purpose::Gap;
                     continue;
                 }
             };

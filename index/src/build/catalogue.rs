@@ -6,7 +6,7 @@ use turnaj_sources::Context;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::batch::Piece;
-use super::{Batch, Role};
+use super::{Batch, Purpose};
 use crate::segment::ids::IdsWriter;
 use crate::segment::{Source, sources};
 use crate::store::column::ColumnWriter;
@@ -50,7 +50,7 @@ impl CatalogueWriter {
                 self.begin_source(piece);
             }
             let last = self.sources.len() - 1;
-            if let Role::Document { context, .. } = &piece.role {
+            if let Purpose::Document { context, .. } = &piece.role {
                 self.push_context(context);
                 let source = &mut self.sources[last];
                 self.gaps

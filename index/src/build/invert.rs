@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::run::{Occurrence, Run, RunWriter};
+use super::run::{Placed, Run, RunWriter};
 use crate::analysis::Analyzer;
 use crate::archive::symbols::{self, Symbols};
 use crate::lists::StemKey;
@@ -220,17 +220,17 @@ impl<'a> Inverter<'a> {
         meanings: &Meanings,
         list_of: &[u32],
         next: &mut [u32],
-    ) -> Vec<Occurrence> {
+    ) -> Vec<Placed> {
         let nowhere = next.len() as u32 - 1;
         let with_list =
             |&meaning: &u32| (meaning, *list_of.get(meaning as usize).unwrap_or(&nowhere));
         let targets = Vec::from_iter(meanings.by_symbol.iter().map(with_list));
-        let mut occurrences = vec![Occurrence::default(); next[nowhere as usize] as usize + 1];
+        let mut occurrences = vec![Placed::default(); next[nowhere as usize] as usize + 1];
         let mut start = DocumentEnd::default();
         for (&end, doc) in self.ends.iter().zip(0..) {
             let mut put = |list: u32, term, position| {
                 let next = &mut next[list as usize];
-                occurrences[*next as usize] = Occurrence {
+                occurrences[*next as usize] = Placed {
                     doc,
                     position,
                     term,

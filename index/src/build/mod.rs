@@ -18,7 +18,7 @@ mod terms;
 
 use std::sync::Arc;
 
-pub use batch::{Analysed, Batch, Id, MAX_ID_BYTES, Piece, Role};
+pub use batch::{Analysed, Batch, Id, MAX_ID_BYTES, Piece, Purpose};
 pub use origin::Origin;
 pub use segment::SegmentBuilder;
 

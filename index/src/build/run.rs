@@ -36,7 +36,7 @@ pub struct Run {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Occurrence {
+pub struct Placed {
     /// Counted from the first of the batch.
     pub doc: u32,
     pub position: u32,
@@ -65,8 +65,8 @@ pub struct RunWriter<'a> {
 }
 
 /// Leaves one occurrence at each position. A field may repeat a value.
-fn distinct(occurrences: &mut [Occurrence]) -> &mut [Occurrence] {
-    let place = |occurrence: &Occurrence| (occurrence.doc, occurrence.position);
+fn distinct(occurrences: &mut [Placed]) -> &mut [Placed] {
+    let place = |occurrence: &Placed| (occurrence.doc, occurrence.position);
     if occurrences.is_sorted_by(|a, b| place(a) < place(b)) {
         return occurrences;
     }
@@ -95,7 +95,7 @@ impl<'a> RunWriter<'a> {
     }
 
     /// Adds the list of `key`, whose `occurrences` are in order. It may overwrite them.
-    pub fn push(&mut self, key: &[u8], occurrences: &mut [Occurrence]) {
+    pub fn push(&mut self, key: &[u8], occurrences: &mut [Placed]) {
         if occurrences.is_empty() {
             return;
         }
@@ -161,8 +161,8 @@ impl<'a> RunWriter<'a> {
     }
 
     /// Counts the forms, and replaces each occurrence's term by its place among them.
-    fn number_forms(&mut self, occurrences: &mut [Occurrence]) {
-        for Occurrence { doc, term, .. } in occurrences {
+    fn number_forms(&mut self, occurrences: &mut [Placed]) {
+        for Placed { doc, term, .. } in occurrences {
             let form = *self.form_of_term[*term as usize].get_or_insert_with(|| {
                 self.tallies.push(Tally {
                     term: *term,

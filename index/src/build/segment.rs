@@ -8,8 +8,8 @@ use super::catalogue::CatalogueWriter;
 use super::content::{Content, packed_pipeline};
 use super::lengths::LengthsWriter;
 use super::merge_runs::{RunMerger, SpilledRun};
-use super::terms::Vocabulary;
-use super::{Analysed, Batch, Id, Recipe, Role};
+use super::terms::Dictionaries;
+use super::{Analysed, Batch, Id, Purpose, Recipe};
 use crate::analysis::ANALYZER_VERSION;
 use crate::archive::{self, ArchiveWriter, Terms};
 use crate::columns::ColumnsWriter;
@@ -188,7 +188,7 @@ impl SegmentBuilder {
             blocks: archives.main.blocks(),
         };
         let layout = Layout::new(settings.profile, settings.codec, size);
-        let Vocabulary { terms, stems } =
+        let Dictionaries { terms, stems } =
             lists.write(layout, recipe, workers, &mut postings_file)?;
         let finish_postings = move || {
             if let Some((keys, rows)) = stems {
@@ -230,9 +230,9 @@ fn refuse_new_field(batch: &Batch, index: u32) -> Result<()> {
     let mut documents = batch
         .pieces
         .iter()
-        .filter(|piece| matches!(piece.role, Role::Document { .. }));
+        .filter(|piece| matches!(piece.role, Purpose::Document { .. }));
     let piece = documents.nth(index as usize).unwrap_or(&batch.pieces[0]);
-    if let Role::Document {
+    if let Purpose::Document {
         id: Id::Known(_), ..
     } = piece.role
     {
@@ -256,7 +256,7 @@ impl ListsBuilder {
         recipe: &Recipe,
         workers: &Workers,
         file: &mut SectionWriter,
-    ) -> Result<Vocabulary> {
+    ) -> Result<Dictionaries> {
         let (fields, lengths) = self.lengths.finish();
         file.section(lists::names::LENGTHS, &lengths)?;
         let tokens = fields.iter().map(|field| field.positions).sum();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::run::RunForm;
-use crate::lists::stems::{Form, Row, RowWriter};
+use crate::lists::stems::{Form, RowWriter, StemRow};
 use crate::lists::{TermId, keys};
 use crate::store::dictionary::{DictionaryWriter, head};
 
@@ -80,7 +80,7 @@ pub struct TermsWriter {
 }
 
 /// The dictionaries of a segment, and the rows of its stems if it has any.
-pub struct Vocabulary {
+pub struct Dictionaries {
     pub terms: DictionaryWriter,
     pub stems: Option<(DictionaryWriter, Vec<u8>)>,
 }
@@ -99,14 +99,14 @@ impl TermsWriter {
         self.waiting.push(keys);
     }
 
-    pub fn finish(self) -> Vocabulary {
+    pub fn finish(self) -> Dictionaries {
         let TermsWriter {
             mut terms,
             stems,
             waiting,
         } = self;
         if waiting.is_empty() {
-            return Vocabulary { terms, stems: None };
+            return Dictionaries { terms, stems: None };
         }
         let mut sorted = Vec::new();
         for keys in &waiting {
@@ -131,7 +131,7 @@ impl TermsWriter {
             || keys.for_each(|key| terms.push(key)),
             || rows(&waiting, term_of_form, count),
         );
-        Vocabulary {
+        Dictionaries {
             terms,
             stems: Some((stems, rows)),
         }
@@ -141,7 +141,7 @@ impl TermsWriter {
 /// The rows of the stems among `lists`, in a segment of so many `terms`.
 fn rows(lists: &[ListKeys], term_of_form: Vec<TermId>, terms: u32) -> Vec<u8> {
     let mut rows = RowWriter::new(terms);
-    let mut row = Row::default();
+    let mut row = StemRow::default();
     let mut term_of_form = term_of_form.into_iter();
     for keys in lists {
         for stem in keys.lists.iter().filter(|list| !list.forms.is_empty()) {

@@ -18,7 +18,7 @@ use crate::{DocId, DocSet};
 /// With n values, the codes below n stand for that rank alone, n for no value, and the later ones
 /// for several.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Code(pub u32);
+pub struct SetCode(pub u32);
 
 /// What is stored of a column, or derived.
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -137,7 +137,7 @@ impl Column {
 
     /// The ranks that `code` stands for, increasing.
     #[inline]
-    pub fn ranks(&self, Code(code): Code) -> &[u32] {
+    pub fn ranks(&self, SetCode(code): SetCode) -> &[u32] {
         &self.members[self.bounds[code as usize]..self.bounds[code as usize + 1]]
     }
 
@@ -150,9 +150,9 @@ impl Column {
     }
 
     #[inline(always)]
-    fn code_of(&self, doc: DocId) -> Code {
+    fn code_of(&self, doc: DocId) -> SetCode {
         let started = members_below(&self.starts, &self.runs_before, doc + 1);
-        Code(self.codes[started as usize - 1])
+        SetCode(self.codes[started as usize - 1])
     }
 
     /// How many of the `count` members of `docs` have each code.
@@ -191,7 +191,7 @@ impl Column {
     }
 
     /// The first place among the values of `code`. No value comes after them all.
-    fn first_place(&self, code: Code, direction: Direction) -> u32 {
+    fn first_place(&self, code: SetCode, direction: Direction) -> u32 {
         let places = self.ranks(code).iter();
         let first = places.map(|&rank| self.place(rank, direction)).min();
         first.unwrap_or(self.values())
@@ -240,7 +240,7 @@ impl Column {
     fn ordered(&self, direction: Direction) -> &[u32] {
         self.ordered[direction as usize].get_or_init(|| {
             let mut runs = Vec::from_iter(0..self.codes.len() as u32);
-            let code = |run: u32| Code(self.codes[run as usize]);
+            let code = |run: u32| SetCode(self.codes[run as usize]);
             runs.sort_by_cached_key(|&run| self.first_place(code(run), direction));
             runs
         })

@@ -16,7 +16,7 @@ mod tests;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-pub use column::{Code, Column};
+pub use column::{Column, SetCode};
 pub use dates::Period;
 pub use order::{Direction, value_key};
 pub use quantity::{Number, Quantity};

@@ -11,7 +11,7 @@ use crate::DocId;
 use crate::analysis::Lang;
 use crate::lists::Lists;
 use crate::store::Checked;
-use crate::store::column::{self, Column as Integers, Parts};
+use crate::store::column::{self, Integers, Parts};
 use crate::store::section::Section;
 
 /// Columns may take a byte for so many tokens. An index takes two to four bytes a token, so this

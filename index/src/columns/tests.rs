@@ -133,7 +133,7 @@ fn tallies_and_orders_equal_those_of_the_documents_one_by_one() {
                 docs.insert(DocId(doc));
             }
             for (count, code) in column.tally(&docs, docs.count()).into_iter().zip(0..) {
-                let has_code = |&doc: &DocId| column.ranks_of(doc) == column.ranks(Code(code));
+                let has_code = |&doc: &DocId| column.ranks_of(doc) == column.ranks(SetCode(code));
                 assert_eq!(count as usize, docs.iter().filter(has_code).count());
             }
             for direction in [Direction::Ascending, Direction::Descending] {

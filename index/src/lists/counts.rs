@@ -1,7 +1,7 @@
 //! How often words occur: from the rows of their stems, or else from their lists.
 
 use super::Grouping;
-use super::stems::{Form, Row};
+use super::stems::{Form, StemRow};
 use super::{Choice, ListId, Lists, TermId, keys};
 use crate::DocSet;
 use crate::postings::Lengths;
@@ -30,7 +30,7 @@ impl Lists {
                 .filter(|&index| index < terms.len()),
             _ => terms.binary_search(&term).ok(),
         };
-        let mut row = Row::default();
+        let mut row = StemRow::default();
         let mut lists = Vec::new();
         if are_all && let Grouping::ByStem { stems, .. } = &self.grouping {
             // No word has to be stemmed to find the lists of all of them.

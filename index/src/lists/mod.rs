@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 pub use stems::{Form, StemKey};
-use stems::{Row, Stems};
+use stems::{StemRow, Stems};
 use turnaj_codecs::packing::Packed;
 pub use vocabulary::{Choice, Stem, Step, TermId, TermReader, identity_of};
 
@@ -19,7 +19,7 @@ pub use crate::postings::ListId;
 use crate::postings::score::Saturation;
 use crate::postings::{Layout, Lengths, ListSource, Postings, document_count};
 use crate::store::Checked;
-use crate::store::column::{Column, Parts};
+use crate::store::column::{Integers, Parts};
 use crate::store::dictionary::Dictionary;
 use crate::store::file::SegmentFile;
 use crate::store::section::Section;
@@ -106,7 +106,7 @@ pub struct Lists {
     analyzer: Analyzer,
     source: ListSource,
     description: Description,
-    starts: Column,
+    starts: Integers,
     lengths: Section,
 }
 
@@ -240,7 +240,7 @@ impl Lists {
                 bytes: 0,
             });
         };
-        let mut row = Row::default();
+        let mut row = StemRow::default();
         stems.read(list, &mut row)?;
         let postings = row.forms.iter().map(|form| form.documents as u64).sum();
         Ok(FormTotals {

@@ -122,7 +122,7 @@ pub struct Form {
 
 /// What is stored of a stem beside its key and its list.
 #[derive(Default)]
-pub(crate) struct Row {
+pub(crate) struct StemRow {
     /// For the first of a family of several, the documents that have any of them; else zero.
     pub family_documents: u32,
     /// In the order of their terms.
@@ -131,7 +131,7 @@ pub(crate) struct Row {
     pub form_bytes: usize,
 }
 
-impl Row {
+impl StemRow {
     fn write(&self, term_width: u32, out: &mut Vec<u8>) {
         let out = &mut Packer::new(out);
         put_gamma(self.family_documents as u64 + 1, out);
@@ -196,7 +196,7 @@ impl RowWriter {
         }
     }
 
-    pub fn push(&mut self, row: &Row) {
+    pub fn push(&mut self, row: &StemRow) {
         self.bytes.clear();
         row.write(self.term_width, &mut self.bytes);
         self.rows.push(&self.bytes);
@@ -246,9 +246,9 @@ impl Stems {
                 documents: 1,
                 occurrences: 1,
             });
-            rows.push(&Row {
+            rows.push(&StemRow {
                 forms: forms.collect(),
-                ..Row::default()
+                ..StemRow::default()
             });
         }
         let mut bytes = Vec::new();
@@ -261,7 +261,7 @@ impl Stems {
     }
 
     /// Reads the row of `stem` over `row`.
-    pub fn read(&self, stem: ListId, row: &mut Row) -> Checked<()> {
+    pub fn read(&self, stem: ListId, row: &mut StemRow) -> Checked<()> {
         self.rows
             .read_padded(stem.0 as usize, |bytes| row.read(bytes, self.term_width))
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Grouping;
-use super::stems::{self, KeyBytes, Row, StemKey, Stems};
+use super::stems::{self, KeyBytes, StemKey, StemRow, Stems};
 use super::{Lists, keys};
 use crate::postings::{FormFilter, FormTest, Lengths, ListId, Selection};
 use crate::store::Checked;
@@ -211,7 +211,7 @@ impl Lists {
             visit(stem.number);
             return self.document_count(stem.number);
         }
-        let mut row = Row::default();
+        let mut row = StemRow::default();
         self.stems()?.read(stem.number, &mut row)?;
         let mut docs = DocSet::new(self.layout().documents);
         for form in row.forms {
@@ -252,7 +252,7 @@ impl Lists {
             members.push((ListId(stem), term));
         }
         members.sort_unstable();
-        let mut row = Row::default();
+        let mut row = StemRow::default();
         let mut choices = Vec::new();
         for same in members.chunk_by(|a, b| a.0 == b.0) {
             let list = same[0].0;
@@ -284,7 +284,7 @@ impl Lists {
             (Some(forms), _) => Ok(forms.clone()),
             (None, Grouping::ByForm(_)) => Ok(vec![TermId(choice.list.0)]),
             (None, Grouping::ByStem { stems, .. }) => {
-                let mut row = Row::default();
+                let mut row = StemRow::default();
                 stems.read(choice.list, &mut row)?;
                 Ok(row.forms.iter().map(|form| form.term).collect())
             }
@@ -296,7 +296,7 @@ impl Lists {
         let Grouping::ByStem { stems, .. } = &self.grouping else {
             return self.document_count(choice.list);
         };
-        let mut row = Row::default();
+        let mut row = StemRow::default();
         stems.read(choice.list, &mut row)?;
         let form = row.forms.iter().find(|form| form.term == term);
         Ok(form
@@ -321,7 +321,7 @@ impl Lists {
     pub fn select<'a>(&'a self, choice: &Choice, lengths: Lengths<'a>) -> Checked<Selection<'a>> {
         let mut selection = self.whole(choice.list, lengths)?;
         if let Some(forms) = &choice.forms {
-            let mut row = Row::default();
+            let mut row = StemRow::default();
             self.stems()?.read(choice.list, &mut row)?;
             let is_wanted = |term| forms.binary_search(&term).is_ok();
             selection.filter = Some(filter(&selection, &row, is_wanted)?);
@@ -344,7 +344,7 @@ impl Lists {
         let Grouping::ByStem { stems, .. } = &self.grouping else {
             return Ok((selection.id.0 == term.0).then_some(FormTest(None)));
         };
-        let mut row = Row::default();
+        let mut row = StemRow::default();
         stems.read(selection.id, &mut row)?;
         if row.forms.iter().all(|form| form.term != term) {
             return Ok(None);
@@ -357,7 +357,7 @@ impl Lists {
 /// A filter for some forms of the list of `selection`, which has `row`.
 fn filter<'a>(
     selection: &Selection<'a>,
-    row: &Row,
+    row: &StemRow,
     is_wanted: impl Fn(TermId) -> bool,
 ) -> Checked<Box<FormFilter<'a>>> {
     let counts = row.forms.iter().map(|form| form.occurrences);

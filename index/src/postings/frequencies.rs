@@ -3,7 +3,7 @@
 use turnaj_codecs::packing::Packed;
 
 use super::list::{NO_BLOCK, Postings};
-use super::patched::Block;
+use super::patched::PatchedBlock;
 use super::{BLOCK, HAS_FREQUENCIES};
 use crate::PostingRank;
 use crate::store::Checked;
@@ -30,7 +30,7 @@ impl Postings<'_> {
                 None => self.decoded_frequencies.map(|more| more.wrapping_add(1)),
             };
         } else {
-            let stored = Block::open(self.stream(1, block)?, self.block_len(block));
+            let stored = PatchedBlock::open(self.stream(1, block)?, self.block_len(block));
             stored.ok_or_else(|| self.malformed())?.read(1, out);
         }
         Ok(())
@@ -69,7 +69,7 @@ impl Postings<'_> {
                 .decode(self.stream(1, block)?, &mut self.decoded_frequencies[..len])
                 .ok()
         } else {
-            Block::open(self.stream(1, block)?, len).map(|stored| {
+            PatchedBlock::open(self.stream(1, block)?, len).map(|stored| {
                 self.packed_frequencies = stored.unpatched();
                 if self.packed_frequencies.is_none() {
                     stored.read(0, &mut self.decoded_frequencies);

@@ -10,7 +10,7 @@ use turnaj_codecs::packing::{Matches, Packed, SortedBlock, intersect, place_in, 
 
 use super::bitmap::Bitmap;
 use super::coarse::CoarseState;
-use super::patched::Block;
+use super::patched::PatchedBlock;
 use super::positions::PositionState;
 use super::{BLOCK, DocCode, HAS_FREQUENCIES, HAS_POSITIONS, Layout, Lengths, tiny};
 use crate::store::section::Section;
@@ -344,7 +344,7 @@ impl<'a> Postings<'a> {
                 }
             }
             (None, _) => {
-                let gaps = Block::open(self.stream(0, block)?, len);
+                let gaps = PatchedBlock::open(self.stream(0, block)?, len);
                 let gaps = gaps.ok_or_else(|| self.malformed())?;
                 gaps.read_gaps(low, &mut self.docs);
                 Some(gaps.size)

@@ -70,7 +70,7 @@ pub fn write(values: &[u32], may_patch: bool, out: &mut Vec<u8>) {
 
 /// A stored block.
 #[derive(Clone, Copy)]
-pub struct Block<'a> {
+pub struct PatchedBlock<'a> {
     len: usize,
     width: u32,
     fields: &'a [u8],
@@ -80,15 +80,15 @@ pub struct Block<'a> {
     pub size: usize,
 }
 
-impl<'a> Block<'a> {
+impl<'a> PatchedBlock<'a> {
     /// The block of `len` values that `stored` starts with.
     #[inline(always)]
-    pub fn open(stored: &'a [u8], len: usize) -> Option<Block<'a>> {
+    pub fn open(stored: &'a [u8], len: usize) -> Option<PatchedBlock<'a>> {
         let (&first, rest) = stored.split_first()?;
         let width = (first & !IS_PATCHED) as u32;
         let size = 1 + bytes(len, width);
         if first & IS_PATCHED == 0 {
-            return Some(Block {
+            return Some(PatchedBlock {
                 len,
                 width,
                 fields: rest,
@@ -99,7 +99,7 @@ impl<'a> Block<'a> {
         }
         let (&[count, high_width], fields) = rest.split_first_chunk()?;
         let patch_width = INDEX_BITS + high_width as u32;
-        Some(Block {
+        Some(PatchedBlock {
             len,
             width,
             fields,
@@ -167,7 +167,7 @@ mod tests {
             write(&values, false, &mut plain);
             assert!(patched.len() <= plain.len());
             for stored in [patched, plain] {
-                let block = Block::open(&stored, len).unwrap();
+                let block = PatchedBlock::open(&stored, len).unwrap();
                 let mut out = [0; BLOCK];
                 block.read(0, &mut out);
                 assert_eq!((&out[..len], block.size), (&values[..], stored.len()));

@@ -9,7 +9,7 @@ use turnaj_sources::Document;
 
 use crate::DocId;
 use crate::lists::keys;
-use crate::store::column::{Column, ColumnWriter, Parts};
+use crate::store::column::{ColumnWriter, Integers, Parts};
 use crate::store::dictionary::Dictionary;
 use crate::store::section::Section;
 use crate::store::table::{Table, TableWriter};
@@ -138,7 +138,7 @@ impl DetailsWriter {
 
 /// The stored rows.
 pub(crate) struct DetailsTable {
-    docs: Column,
+    docs: Integers,
     rows: Table,
 }
 

@@ -9,7 +9,7 @@ use std::ops::Bound;
 
 use crate::DocId;
 use crate::store::Checked;
-use crate::store::column::{self, Column, Parts};
+use crate::store::column::{self, Integers, Parts};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 
 /// So many digits always fit 64 bits.
@@ -180,9 +180,9 @@ impl IdsWriter {
 /// Stored ids.
 pub struct Ids {
     keys: Dictionary,
-    run_of_key: Column,
-    key_of_run: Column,
-    first_docs: Column,
+    run_of_key: Integers,
+    key_of_run: Integers,
+    first_docs: Integers,
 }
 
 impl Ids {

@@ -26,7 +26,7 @@ use crate::archive::{self, Archive};
 use crate::columns::{self, Columns};
 use crate::lists::Lists;
 use crate::store::Checked;
-use crate::store::column::{Column, Parts};
+use crate::store::column::{Integers, Parts};
 use crate::store::dictionary::Dictionary;
 use crate::store::file::{SegmentFile, SegmentFiles};
 use crate::store::section::Section;
@@ -78,7 +78,7 @@ impl Provenance {
 /// The sources that are archived whole, beside the word model.
 struct PackedSources {
     /// The entry of the main archive that each of its own stands for.
-    entries: Column,
+    entries: Integers,
     archive: Archive,
 }
 
@@ -101,8 +101,8 @@ pub struct Catalogue {
     /// The files.
     pub sources: Sources,
     /// For each document, the number of entries before it that are no documents.
-    gaps: Column,
-    context_of_doc: Column,
+    gaps: Integers,
+    context_of_doc: Integers,
     contexts: Table,
 }
 

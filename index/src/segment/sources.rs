@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use crate::store::column::{self, Column, Parts};
+use crate::store::column::{self, Integers, Parts};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::table::{Table, TableWriter};
 use crate::store::{Checked, varint};
@@ -269,8 +269,8 @@ pub(crate) fn write(sources: &[Source], out: &mut Vec<u8>) {
 /// The stored sources of a segment, numbered in the order of their entries.
 pub struct Sources {
     names: Dictionary,
-    by_name: Column,
-    first_docs: Column,
+    by_name: Integers,
+    first_docs: Integers,
     rows: Table,
     /// `None` if the first row is damaged, which costs only the relative ones.
     base: Option<Base>,

@@ -14,7 +14,7 @@ const STRIDE: usize = 256 * PAGE;
 
 /// What could be read of a file.
 #[derive(Default)]
-pub struct Content {
+pub struct Readable {
     /// With zeros for the unreadable pages.
     pub bytes: Vec<u8>,
     /// A finding for each of those.
@@ -22,7 +22,7 @@ pub struct Content {
 }
 
 /// Fails only if the file cannot be opened, or is none.
-pub fn read(path: &Path) -> io::Result<Content> {
+pub fn read(path: &Path) -> io::Result<Readable> {
     let file = File::open(path)?;
     let metadata = file.metadata()?;
     if metadata.is_dir() {
@@ -31,9 +31,9 @@ pub fn read(path: &Path) -> io::Result<Content> {
     read_from(file, metadata.len() as usize, path)
 }
 
-fn read_from(mut file: impl Read + Seek, len: usize, path: &Path) -> io::Result<Content> {
-    let mut content = Content::default();
-    let Content { bytes, unreadable } = &mut content;
+fn read_from(mut file: impl Read + Seek, len: usize, path: &Path) -> io::Result<Readable> {
+    let mut content = Readable::default();
+    let Readable { bytes, unreadable } = &mut content;
     bytes.try_reserve_exact(len)?;
     let mut stride = STRIDE;
     while bytes.len() < len {

@@ -180,11 +180,11 @@ impl Parts {
         self.skip(len)
     }
 
-    pub fn column(&mut self) -> Checked<Column> {
+    pub fn column(&mut self) -> Checked<Integers> {
         let (len, bytes) = (self.number()?, self.number()?);
         let directory = self.skip(len.div_ceil(FRAME) * ENTRY)?.start;
         let differences = self.skip(bytes)?.start;
-        Ok(Column {
+        Ok(Integers {
             section: self.section.clone(),
             len,
             directory,
@@ -213,14 +213,14 @@ fn without_lowest_ones(bits: u128, mut count: u32) -> u128 {
 }
 
 /// A stored column.
-pub struct Column {
+pub struct Integers {
     section: Section,
     len: usize,
     directory: usize,
     differences: usize,
 }
 
-impl Column {
+impl Integers {
     pub fn len(&self) -> usize {
         self.len
     }

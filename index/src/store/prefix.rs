@@ -24,16 +24,16 @@ pub fn codes(lengths: &[u8]) -> Vec<u16> {
 }
 
 /// Maps the next bits to `symbol << 4 | length`, or to zero where no code starts so.
-pub struct Decoder {
+pub struct PrefixTable {
     short: [u16; 1 << TABLE_BITS],
     /// For each prefix of longer codes, the table of the remaining bits. In `short`, such a
     /// prefix has length zero and the table's number, from one, as its symbol.
     long: Vec<[u16; 1 << (MAX_LENGTH - TABLE_BITS)]>,
 }
 
-impl Decoder {
+impl PrefixTable {
     /// For fewer than 4,096 lengths of at most [`MAX_LENGTH`]; unsound ones decode to nonsense.
-    pub fn new(lengths: &[u8]) -> Decoder {
+    pub fn new(lengths: &[u8]) -> PrefixTable {
         // A counting sort by length gives the symbols in the order of their codes.
         let mut starts = [0; MAX_LENGTH as usize + 2];
         lengths
@@ -49,7 +49,7 @@ impl Decoder {
             next[length as usize] += 1;
         }
 
-        let mut decoder = Decoder {
+        let mut decoder = PrefixTable {
             short: [0; _],
             long: Vec::new(),
         };

@@ -1,7 +1,7 @@
 //! Byte strings found by number.
 
 use super::Checked;
-use super::column::{Column, ColumnWriter, Parts, write_blob};
+use super::column::{ColumnWriter, Integers, Parts, write_blob};
 use super::section::Section;
 
 /// Collects the rows of a table.
@@ -33,7 +33,7 @@ impl TableWriter {
 /// A stored table.
 pub struct Table {
     section: Section,
-    starts: Column,
+    starts: Integers,
     bytes: usize,
 }
 

@@ -3,7 +3,7 @@
 use super::segments::Segments;
 use super::summary::Report;
 use super::unfinished::Unfinished;
-use crate::build::{Analysed, Id, Piece, Role};
+use crate::build::{Analysed, Id, Piece, Purpose};
 use crate::segment::sources::SourceKind;
 use crate::{DocId, Error, Result};
 
@@ -97,7 +97,7 @@ impl<'a> Claims<'a> {
     /// Where the format's ids need be unique only within a file, tries `FILE#ID` and `FILE#NUMBER`.
     fn claim_another(&mut self, index: usize, id: &str) -> Result<bool> {
         let piece = &self.pieces[index];
-        let Role::Document {
+        let Purpose::Document {
             context,
             id: Id::Record(number),
             ..

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use turnaj_sources::{Context, RawPiece, ReadOptions, Splitter, extract};
 
 use super::feed::Feed;
-use crate::build::{Id, MAX_ID_BYTES, Origin, Role};
+use crate::build::{Id, MAX_ID_BYTES, Origin, Purpose};
 use crate::segment::sources::SourceKind;
 use crate::{Error, Place, Result};
 
@@ -137,7 +137,7 @@ impl Documents {
         let mut lines = Vec::from_iter(self.waiting.drain().map(|(_, line)| line));
         lines.sort_unstable_by_key(|line| line.start);
         for line in lines {
-            let role = Role::Document {
+            let role = Purpose::Document {
                 context: self.context.clone(),
                 // Every line has an id of its own, so the number is never used.
                 id: Id::Record(0),

@@ -8,7 +8,7 @@ use super::segments::Segments;
 use super::summary::Report;
 use super::unfinished::Unfinished;
 use super::workshop::Workshop;
-use crate::build::{Analysed, Batch, Origin, Recipe, Role};
+use crate::build::{Analysed, Batch, Origin, Purpose, Recipe};
 use crate::manifest::{Manifest, SegmentEntry};
 use crate::segment::sources::SourceKind;
 use crate::store::audience::Audience;
@@ -96,7 +96,7 @@ impl Feed {
     /// Marks the end of a file, which `opens` too if it has had no piece.
     pub fn close(&mut self, origin: &Arc<Origin>, opens: bool) {
         if opens || self.batch.pieces.is_empty() {
-            self.batch.push(origin, Role::Gap, opens);
+            self.batch.push(origin, Purpose::Gap, opens);
         }
         if let Some(last) = self.batch.pieces.last_mut() {
             last.closes = true;
@@ -185,7 +185,7 @@ impl Feed {
         if !settled.refused.is_empty() {
             let mut batch = analysed.batch;
             for piece in settled.refused {
-                batch.pieces[piece].role = Role::Gap;
+                batch.pieces[piece].role = Purpose::Gap;
             }
             analysed = batch.analyse(&self.recipe);
         }

@@ -7,7 +7,7 @@ use turnaj_sources::{RawPiece, ReadError, ReadOptions, Splitter, decompressed};
 
 use super::feed::Feed;
 use super::replay::{Replay, Stream};
-use crate::build::{Id, Origin, Role};
+use crate::build::{Id, Origin, Purpose};
 use crate::segment::sources::{FileMetadata, SourceKind};
 use crate::store::audience::Audience;
 use crate::store::names;
@@ -242,7 +242,7 @@ impl Arrival<'_> {
                 .read_to_end(&mut batch.bytes)
             {
                 Ok(0) => break,
-                Ok(_) => batch.push(&self.origin, Role::Binary, self.opens),
+                Ok(_) => batch.push(&self.origin, Purpose::Binary, self.opens),
                 Err(cause) => {
                     batch.bytes.truncate(start);
                     let error = Error::io("read", self.origin.shown.as_ref())(cause);
@@ -279,10 +279,10 @@ impl Arrival<'_> {
     }
 }
 
-fn role_of(piece: RawPiece) -> Role {
+fn role_of(piece: RawPiece) -> Purpose {
     match piece {
-        RawPiece::Gap => Role::Gap,
-        RawPiece::Whole { context } => Role::Document {
+        RawPiece::Gap => Purpose::Gap,
+        RawPiece::Whole { context } => Purpose::Document {
             context,
             id: Id::File,
             line: None,
@@ -291,7 +291,7 @@ fn role_of(piece: RawPiece) -> Role {
             context,
             number,
             line,
-        } => Role::Document {
+        } => Purpose::Document {
             context,
             id: Id::Record(number),
             line: Some(line),

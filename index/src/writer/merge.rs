@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::feed::Feed;
 use super::walk::{Unreadable, walk};
-use crate::build::{Id, Origin, Role};
+use crate::build::{Id, Origin, Purpose};
 use crate::segment::sources::SourceKind;
 use crate::segment::{DocumentReader, Source};
 use crate::{Error, LiveSegment, Result, check};
@@ -137,13 +137,13 @@ impl<'a> Merger<'a> {
             |reader, bytes, doc| {
                 let role = match doc {
                     Some(doc) if !live.is_live(doc) => return Ok(()),
-                    Some(doc) => Role::Document {
+                    Some(doc) => Purpose::Document {
                         context: reader.context(doc)?,
                         id: Id::Known(catalogue.id(doc)?),
                         line: None,
                     },
-                    None if source.kind == SourceKind::Binary => Role::Binary,
-                    None => Role::Gap,
+                    None if source.kind == SourceKind::Binary => Purpose::Binary,
+                    None => Purpose::Gap,
                 };
                 let batch = feed.batch_with_room()?;
                 batch.bytes.extend_from_slice(bytes);
@@ -154,7 +154,7 @@ impl<'a> Merger<'a> {
         )?;
         if is_empty {
             feed.batch_with_room()?
-                .push(&origin, Role::Gap, source.opens);
+                .push(&origin, Purpose::Gap, source.opens);
         }
         if source.closes {
             feed.close(&origin, false);

@@ -1,6 +1,6 @@
 //! The lists that a benchmark is given, and what it does with them.
 
-use super::corpus::Corpus;
+use super::corpus::ChosenLists;
 use super::measure::{self, Workload};
 use super::order::{self, Held, Order};
 use super::tables;
@@ -64,7 +64,7 @@ impl Default for Design {
 pub struct Collection {
     design: Design,
     /// The chosen lists in the order of the input.
-    corpus: Corpus,
+    corpus: ChosenLists,
     /// What another order needs of the lists.
     held: Vec<Held>,
     /// The number of lists, chosen or not.
@@ -79,7 +79,7 @@ impl Collection {
     pub fn new(documents: u32, design: Design) -> Self {
         Self {
             design,
-            corpus: Corpus::new(documents, design.block.max(1) as usize),
+            corpus: ChosenLists::new(documents, design.block.max(1) as usize),
             held: Vec::new(),
             offered: 0,
             positional: None,
@@ -191,7 +191,7 @@ impl Collection {
     }
 }
 
-fn contents(corpus: &Corpus, offered: u64) -> String {
+fn contents(corpus: &ChosenLists, offered: u64) -> String {
     let mut lists = thousands(corpus.lists.len() as u64);
     if offered > corpus.lists.len() as u64 {
         lists += &format!(" of {}", thousands(offered));
@@ -208,7 +208,7 @@ fn contents(corpus: &Corpus, offered: u64) -> String {
     )
 }
 
-fn coding(corpus: &Corpus) -> String {
+fn coding(corpus: &ChosenLists) -> String {
     let frequencies = if corpus.zero_frequency {
         "as they are"
     } else {

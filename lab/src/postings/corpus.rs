@@ -92,7 +92,7 @@ pub fn class_name(class: u8) -> String {
 }
 
 /// The chosen lists of a collection.
-pub struct Corpus {
+pub struct ChosenLists {
     /// The postings in a block.
     pub block: usize,
     /// The size of the collection.
@@ -104,7 +104,7 @@ pub struct Corpus {
     pub zero_frequency: bool,
 }
 
-impl Corpus {
+impl ChosenLists {
     pub fn new(documents: u32, block: usize) -> Self {
         let streams = [Kind::Documents, Kind::Frequencies, Kind::Positions];
         let streams = streams.map(|kind| Stream {
@@ -195,7 +195,7 @@ mod tests {
 
     #[test]
     fn lists_become_blocks_of_gaps() {
-        let mut corpus = Corpus::new(20, 2);
+        let mut corpus = ChosenLists::new(20, 2);
         corpus.add(&[3, 4, 10], &[2, 1, 1], &[5, 8, 0, 7]);
         let gaps = |stream: &Stream| stream.gaps(None).collect::<Vec<_>>();
         let streams: Vec<_> = corpus.streams().iter().map(gaps).collect();

@@ -4,15 +4,15 @@ use std::ops::Range;
 
 use turnaj_codecs::codes::DecodeError;
 
-use super::corpus::{Block, CLASSES, Corpus, Kind, Stream};
+use super::corpus::{Block, CLASSES, ChosenLists, Kind, Stream};
 use crate::error::{Error, Result};
 use crate::report::{Measured, time};
 use crate::{PostingCode, Trial};
 
 /// One codec's figures. Times are seconds for a whole stream, or for one seek or query.
-pub struct Outcome {
+pub struct Figures {
     pub name: String,
-    /// In the order of [`Corpus::streams`].
+    /// In the order of [`ChosenLists::streams`].
     pub streams: Vec<StreamOutcome>,
     pub seek: Samples,
     pub and: Samples,
@@ -177,7 +177,7 @@ pub struct Workload {
 }
 
 impl Workload {
-    pub fn draw(corpus: &Corpus, queries: usize, seed: u64) -> Self {
+    pub fn draw(corpus: &ChosenLists, queries: usize, seed: u64) -> Self {
         let (mut random, stream) = (fastrand::Rng::with_seed(seed), &corpus.streams()[0]);
         let list = |random: &mut fastrand::Rng| {
             let posting = random.u64(..stream.values.len() as u64) as usize;
@@ -204,7 +204,7 @@ impl Workload {
     }
 
     /// The sums that [`seek`](Self::seek) and [`intersect`](Self::intersect) must come to.
-    fn answers(&self, corpus: &Corpus) -> (u64, u64) {
+    fn answers(&self, corpus: &ChosenLists) -> (u64, u64) {
         let found = self.seeks.iter().filter_map(|(list, target)| {
             let list = corpus.list(list);
             list.get(list.partition_point(|document| document < target))
@@ -252,13 +252,13 @@ impl Workload {
 }
 
 /// Room for the longest block.
-fn buffer_for(corpus: &Corpus) -> Vec<u32> {
+fn buffer_for(corpus: &ChosenLists) -> Vec<u32> {
     let blocks = corpus.streams().iter().flat_map(|stream| &stream.blocks);
     vec![0; blocks.map(|block| block.len as usize).max().unwrap_or(0)]
 }
 
 /// The bytes of the documents and of the frequencies in each code, with nothing timed.
-pub fn bytes_by_code(corpus: &Corpus, trial: &Trial) -> Result<Vec<[u64; 2]>> {
+pub fn bytes_by_code(corpus: &ChosenLists, trial: &Trial) -> Result<Vec<[u64; 2]>> {
     let mut buffer = buffer_for(corpus);
     let mut sizes = Vec::new();
     for code in &trial.codes {
@@ -273,8 +273,8 @@ pub fn bytes_by_code(corpus: &Corpus, trial: &Trial) -> Result<Vec<[u64; 2]>> {
 }
 
 /// Each run takes every code in turn, so that a slow spell of the machine falls on all alike.
-pub fn run(corpus: &Corpus, workload: &Workload, trial: &Trial) -> Result<Vec<Outcome>> {
-    let mut outcomes = Vec::from_iter(trial.codes.iter().map(|code| Outcome {
+pub fn run(corpus: &ChosenLists, workload: &Workload, trial: &Trial) -> Result<Vec<Figures>> {
+    let mut outcomes = Vec::from_iter(trial.codes.iter().map(|code| Figures {
         name: code.name().to_owned(),
         streams: Vec::from_iter(corpus.streams().iter().map(|_| StreamOutcome::default())),
         seek: Samples::default(),

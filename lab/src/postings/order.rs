@@ -1,7 +1,7 @@
 //! Gives the documents new numbers.
 
 use super::bisection;
-use super::corpus::Corpus;
+use super::corpus::ChosenLists;
 use crate::error::{Error, Result};
 
 /// How the documents are numbered, which decides the gaps in every list.
@@ -67,7 +67,7 @@ impl Held {
     }
 
     /// Adds the list to `corpus`, with each document under its number in `numbers`.
-    fn add_to(&self, corpus: &mut Corpus, numbers: &[u32]) {
+    fn add_to(&self, corpus: &mut ChosenLists, numbers: &[u32]) {
         let mut rest = &self.positions[..];
         let mut postings = Vec::with_capacity(self.documents.len());
         for (&document, &frequency) in self.documents.iter().zip(&self.frequencies) {
@@ -91,9 +91,14 @@ const FEW_DOCUMENTS: usize = 1 << 24;
 const DOCUMENTS_A_POSTING: usize = 16;
 
 /// The measured ones of `lists` in `order`, cut as `input` is.
-pub fn rearranged(input: Corpus, lists: Vec<Held>, order: Order, seed: u64) -> Result<Corpus> {
+pub fn rearranged(
+    input: ChosenLists,
+    lists: Vec<Held>,
+    order: Order,
+    seed: u64,
+) -> Result<ChosenLists> {
     let count = input.documents;
-    let mut corpus = Corpus::new(count, input.block);
+    let mut corpus = ChosenLists::new(count, input.block);
     drop(input);
     let postings: usize = lists.iter().map(|list| list.documents.len()).sum();
     if count as usize > FEW_DOCUMENTS.max(postings.saturating_mul(DOCUMENTS_A_POSTING)) {
@@ -130,7 +135,7 @@ mod tests {
 
     #[test]
     fn frequencies_and_positions_move_with_their_documents() {
-        let mut corpus = Corpus::new(3, 128);
+        let mut corpus = ChosenLists::new(3, 128);
         Held::measured(&[0, 2], &[2, 1], &[5, 8, 3]).add_to(&mut corpus, &[2, 0, 1]);
         let values = Vec::from_iter(corpus.streams().iter().map(|stream| &stream.values[..]));
         assert_eq!(values, [&[1, 2][..], &[0, 1], &[3, 5, 2]]);
@@ -139,6 +144,6 @@ mod tests {
     #[test]
     fn a_claim_of_billions_of_documents_is_refused() {
         let lists = vec![Held::measured(&[7], &[1], &[])];
-        assert!(rearranged(Corpus::new(u32::MAX, 128), lists, Order::Random, 1).is_err());
+        assert!(rearranged(ChosenLists::new(u32::MAX, 128), lists, Order::Random, 1).is_err());
     }
 }

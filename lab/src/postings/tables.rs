@@ -1,7 +1,7 @@
 //! The tables and plots of the posting benchmark.
 
-use super::corpus::{CLASSES, Corpus, Kind, Stream, class_name};
-use super::measure::{Outcome, Workload};
+use super::corpus::{CLASSES, ChosenLists, Kind, Stream, class_name};
+use super::measure::{Figures, Workload};
 use crate::entropy::entropy;
 use crate::report::{Cell, Plot, Report, Table};
 use crate::text::thousands;
@@ -14,7 +14,7 @@ fn by_codec(name: &str, title: &str) -> Table {
     Table::new(name, title).column("codec", "codec", 0)
 }
 
-pub fn fill(report: &mut Report, corpus: &Corpus, workload: &Workload, outcomes: &[Outcome]) {
+pub fn fill(report: &mut Report, corpus: &ChosenLists, workload: &Workload, outcomes: &[Figures]) {
     report.tables.extend([
         sizes(corpus, outcomes),
         speeds(corpus, outcomes),
@@ -41,7 +41,7 @@ pub fn fill(report: &mut Report, corpus: &Corpus, workload: &Workload, outcomes:
     }
 }
 
-fn sizes(corpus: &Corpus, outcomes: &[Outcome]) -> Table {
+fn sizes(corpus: &ChosenLists, outcomes: &[Figures]) -> Table {
     let mut table = by_codec("size", "Size, bits an integer").note(
         "Each block is padded to a byte and includes any parameter or model; lengths and skip \
          tables, the same for every codec, are left out. The entropy is of order 0, over all lists \
@@ -79,7 +79,7 @@ fn sizes(corpus: &Corpus, outcomes: &[Outcome]) -> Table {
 }
 
 /// What the new order gains over the input's, whose documents and frequencies took `input_bytes`.
-pub fn reordering(corpus: &Corpus, input_bytes: &[[u64; 2]], outcomes: &[Outcome]) -> Table {
+pub fn reordering(corpus: &ChosenLists, input_bytes: &[[u64; 2]], outcomes: &[Figures]) -> Table {
     let documents = f64::from(corpus.documents);
     let permutation = (documents * documents.log2().ceil() / 8.0).ceil() as u64;
     let mut table = by_codec("order", "This order against the input's")
@@ -107,7 +107,7 @@ pub fn reordering(corpus: &Corpus, input_bytes: &[[u64; 2]], outcomes: &[Outcome
     table
 }
 
-fn speeds(corpus: &Corpus, outcomes: &[Outcome]) -> Table {
+fn speeds(corpus: &ChosenLists, outcomes: &[Figures]) -> Table {
     let mut table = by_codec("speed", "Speed, million integers a second")
         .note("Documents are coded from their numbers and decoded to them, not to gaps.");
     for stream in corpus.streams() {
@@ -137,7 +137,7 @@ fn speeds(corpus: &Corpus, outcomes: &[Outcome]) -> Table {
     table
 }
 
-fn queries(workload: &Workload, outcomes: &[Outcome]) -> Table {
+fn queries(workload: &Workload, outcomes: &[Figures]) -> Table {
     let mut table = by_codec("queries", "Queries")
         .column("seek_ns", "seek, ns", 0)
         .column("and_us", "AND, µs", 1)
@@ -158,7 +158,7 @@ fn queries(workload: &Workload, outcomes: &[Outcome]) -> Table {
     table
 }
 
-fn by_length(stream: &Stream, index: usize, outcomes: &[Outcome]) -> Table {
+fn by_length(stream: &Stream, index: usize, outcomes: &[Figures]) -> Table {
     let mut counts = [0; CLASSES];
     for block in &stream.blocks {
         counts[usize::from(block.class)] += block.len as usize;

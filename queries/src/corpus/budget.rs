@@ -15,16 +15,16 @@ const STEPS_A_CHECK: u64 = 1 << 16;
 pub const MAX_HELD: usize = 10_000_000;
 
 /// The work that is left for one pass over the corpus.
-pub struct Budget {
+pub struct WorkLeft {
     limit: u64,
     spent: u64,
     next_check: u64,
     deadline: Deadline,
 }
 
-impl Budget {
-    pub fn new(tokens: u64, deadline: Deadline) -> Budget {
-        Budget {
+impl WorkLeft {
+    pub fn new(tokens: u64, deadline: Deadline) -> WorkLeft {
+        WorkLeft {
             limit: BASE_STEPS + STEPS_A_TOKEN * tokens,
             spent: 0,
             next_check: 0,

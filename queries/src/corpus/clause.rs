@@ -6,8 +6,8 @@ use turnaj_index::layers::WORD;
 use turnaj_index::{DocSet, Snapshot};
 
 use super::compile::{Program, compile};
-use super::cql::{Node, Query, Test};
-use super::matches::Matches;
+use super::cql::{CqlQuery, Node, Test};
+use super::matches::Prepared;
 use super::texts::Corpus;
 use super::value::ValueTest;
 use super::vocabulary::Vocabulary;
@@ -32,7 +32,7 @@ pub fn has_layer(snapshot: &Snapshot, name: &str) -> bool {
 }
 
 /// The sequence of tokens that a clause looks for.
-pub struct LayerClause(Query);
+pub struct LayerClause(CqlQuery);
 
 /// What a clause finds.
 pub struct Found {
@@ -106,12 +106,12 @@ impl LayerClause {
                 label: None,
             });
         }
-        Ok(LayerClause(Query::of(Node::Sequence(tokens))))
+        Ok(LayerClause(CqlQuery::of(Node::Sequence(tokens))))
     }
 
     /// Runs it on the annotated documents of `snapshot`.
     pub fn find(&self, snapshot: &Snapshot, deadline: Deadline) -> Result<Found> {
-        let matches = Matches::of_query(Corpus::annotated(snapshot, deadline)?, &self.0)?;
+        let matches = Prepared::of_query(Corpus::annotated(snapshot, deadline)?, &self.0)?;
         let mut words = Vocabulary::new(&matches.corpus, WORD)?;
         let mut forms = Vec::new();
         for (source, program) in matches.programs.iter().enumerate() {

@@ -1,11 +1,11 @@
 //! Counts the values of a layer near the matches, or in their documents, and in the whole corpus.
 
-use super::matches::Matches;
+use super::matches::Prepared;
 use super::vocabulary::{EMPTY, Vocabulary, slot};
 use crate::error::Result;
 
 /// A value of a layer, and how often it occurs.
-pub struct Counted {
+pub struct CountedValue {
     /// The value.
     pub value: String,
     /// Near the matches, or in their documents.
@@ -19,10 +19,10 @@ pub struct Contrast {
     /// The number of matches for collocates, and of the documents' tokens for keywords.
     pub size: u64,
     /// Those that occur often enough there, but for the empty one.
-    pub values: Vec<Counted>,
+    pub values: Vec<CountedValue>,
 }
 
-impl<'a> Matches<'a> {
+impl<'a> Prepared<'a> {
     /// The values of `layer` that lie at least `min` times within `window` tokens of a match.
     pub fn collocates(&self, layer: &str, window: u32, min: u64) -> Result<Contrast> {
         let mut vocabulary = Vocabulary::new(&self.corpus, layer)?;
@@ -86,7 +86,7 @@ impl<'a> Matches<'a> {
         let is_wanted = |&number: &u32| number != EMPTY && counts[number as usize] >= min.max(1);
         let wanted = Vec::from_iter((0..counts.len() as u32).filter(is_wanted));
         let frequencies = vocabulary.frequencies(&self.corpus, &wanted)?;
-        let counted = |(number, everywhere): (u32, u64)| Counted {
+        let counted = |(number, everywhere): (u32, u64)| CountedValue {
             value: vocabulary.values.text(number).to_owned(),
             here: counts[number as usize],
             everywhere,

@@ -8,12 +8,12 @@ use std::ops::Range;
 use turnaj_index::BitSet;
 use turnaj_index::layers::TypeSet;
 
-use super::budget::{Budget, check_held};
-use super::cql::{Node, Query, Relation};
-use super::matcher::Matcher;
+use super::budget::{WorkLeft, check_held};
+use super::cql::{CqlQuery, Node, Relation};
+use super::matcher::Runner;
 use super::selection::{self, Spans, combine};
 use super::texts::Corpus;
-use super::vocabulary::{Derivation, Values};
+use super::vocabulary::{Derivation, NumberedStrings};
 use crate::error::{Result, SearchError};
 
 /// The most steps of a program, in which a repeated group is written out.
@@ -24,7 +24,7 @@ const UNBOUNDED: u32 = u32::MAX;
 
 /// Numbers refer to the program's own lists.
 #[derive(Clone, Copy)]
-pub enum Step {
+pub enum Instruction {
     /// Takes a token that is in this set, or any.
     Token(Option<usize>),
     /// Takes between `min` and `max` such tokens.
@@ -74,7 +74,7 @@ pub struct SpanFilter<'a> {
 /// A match is a way through the steps, from the first to beyond the last.
 #[derive(Default)]
 pub struct Program<'a> {
-    pub steps: Vec<Step>,
+    pub steps: Vec<Instruction>,
     pub sets: Vec<TypeSet>,
     pub spans: Vec<Spans<'a>>,
     /// Sets of positions.
@@ -90,7 +90,7 @@ impl<'a> Program<'a> {
     /// Matches each token with one of `types`.
     pub fn of_types(types: TypeSet) -> Program<'a> {
         Program {
-            steps: vec![Step::Token(Some(0))],
+            steps: vec![Instruction::Token(Some(0))],
             sets: vec![types.clone()],
             anchor: Some(Anchor {
                 types,
@@ -105,7 +105,7 @@ impl<'a> Program<'a> {
     /// Matches each of `spans`.
     pub fn of_spans(spans: Spans<'a>) -> Program<'a> {
         Program {
-            steps: vec![Step::Span(0)],
+            steps: vec![Instruction::Span(0)],
             spans: vec![spans],
             ..Program::default()
         }
@@ -114,7 +114,7 @@ impl<'a> Program<'a> {
     /// The types that it matches, if it is no more than a test of one token.
     pub fn lone_set(&self) -> Option<&TypeSet> {
         match self.steps[..] {
-            [Step::Token(Some(set))] if self.filters.is_empty() => Some(&self.sets[set]),
+            [Instruction::Token(Some(set))] if self.filters.is_empty() => Some(&self.sets[set]),
             _ => None,
         }
     }
@@ -124,14 +124,14 @@ impl<'a> Program<'a> {
         mut self,
         corpus: &Corpus<'a>,
         source: usize,
-        budget: &mut Budget,
+        budget: &mut WorkLeft,
     ) -> Result<Spans<'a>> {
-        if matches!(self.steps[..], [Step::Span(0)]) && self.filters.is_empty() {
+        if matches!(self.steps[..], [Instruction::Span(0)]) && self.filters.is_empty() {
             return Ok(self.spans.swap_remove(0));
         }
         let source = &corpus.sources[source];
         let mut spans = Vec::new();
-        Matcher::new(&self, source)?.run(0..source.tokens(), budget, &mut |_, span, _| {
+        Runner::new(&self, source)?.run(0..source.tokens(), budget, &mut |_, span, _| {
             spans.push(span);
             check_held(spans.len(), "matches of a part of the query").map(|()| true)
         })?;
@@ -158,8 +158,8 @@ fn hull(a: &Range<u32>, b: &Range<u32>) -> Range<u32> {
 pub fn compile<'a>(
     corpus: &Corpus<'a>,
     source: usize,
-    query: &Query,
-    budget: &mut Budget,
+    query: &CqlQuery,
+    budget: &mut WorkLeft,
 ) -> Result<Program<'a>> {
     let types = corpus.sources[source].text.types();
     let mut compiler = Compiler {
@@ -173,7 +173,7 @@ pub fn compile<'a>(
         },
     };
     for condition in &query.conditions {
-        let mut values = Values::default();
+        let mut values = NumberedStrings::default();
         let [left, right] = &condition.sides;
         let sides = [
             compiler.side(left, &mut values)?,
@@ -201,14 +201,18 @@ pub fn compile<'a>(
 struct Compiler<'c, 'a> {
     corpus: &'c Corpus<'a>,
     source: usize,
-    budget: &'c mut Budget,
+    budget: &'c mut WorkLeft,
     /// The labels that conditions compare.
     labels: Vec<u32>,
     program: Program<'a>,
 }
 
 impl<'a> Compiler<'_, 'a> {
-    fn side(&mut self, side: &(u32, String), values: &mut Values) -> Result<(usize, Vec<u32>)> {
+    fn side(
+        &mut self,
+        side: &(u32, String),
+        values: &mut NumberedStrings,
+    ) -> Result<(usize, Vec<u32>)> {
         self.corpus.deadline.check()?;
         let (label, name) = side;
         let known = self.labels.iter().position(|known| known == label);
@@ -228,7 +232,7 @@ impl<'a> Compiler<'_, 'a> {
     }
 
     /// Adds `step`, and returns its number.
-    fn push(&mut self, step: Step) -> Result<usize> {
+    fn push(&mut self, step: Instruction) -> Result<usize> {
         if self.program.steps.len() == MAX_STEPS {
             return Err(SearchError::Query(format!(
                 "written out, the query's repeats have more than the limit of {MAX_STEPS} parts; \
@@ -242,7 +246,8 @@ impl<'a> Compiler<'_, 'a> {
     /// Makes the fork or jump numbered `step` lead to what is added next.
     fn lead_here(&mut self, step: usize) {
         let here = self.program.steps.len();
-        if let Step::Fork(target) | Step::Jump(target) = &mut self.program.steps[step] {
+        if let Instruction::Fork(target) | Instruction::Jump(target) = &mut self.program.steps[step]
+        {
             *target = here;
         }
     }
@@ -252,7 +257,7 @@ impl<'a> Compiler<'_, 'a> {
         match node {
             Node::Token { test, label } => {
                 if let Some(label) = self.labels.iter().position(|&known| Some(known) == *label) {
-                    self.push(Step::Label(label))?;
+                    self.push(Instruction::Label(label))?;
                 }
                 let types = test
                     .as_ref()
@@ -270,7 +275,7 @@ impl<'a> Compiler<'_, 'a> {
                 }
                 let edges = self.program.edges.len();
                 self.program.edges.push(positions);
-                self.push(Step::Edge { edges, start })?;
+                self.push(Instruction::Edge { edges, start })?;
                 Ok(Shape {
                     length: 0..0,
                     anchor: None,
@@ -287,7 +292,7 @@ impl<'a> Compiler<'_, 'a> {
 
     fn token(&mut self, types: Option<TypeSet>) -> Result<Shape> {
         let set = types.as_ref().map(|_| self.program.sets.len());
-        self.push(Step::Token(set))?;
+        self.push(Instruction::Token(set))?;
         let mut anchor = None;
         if let Some(types) = types {
             if let Some(alphabet) = &mut self.program.alphabet {
@@ -310,7 +315,7 @@ impl<'a> Compiler<'_, 'a> {
     }
 
     fn span(&mut self, spans: Spans<'a>) -> Result<Shape> {
-        self.push(Step::Span(self.program.spans.len()))?;
+        self.push(Instruction::Span(self.program.spans.len()))?;
         self.program.spans.push(spans);
         self.program.alphabet = None;
         Ok(Shape {
@@ -346,9 +351,9 @@ impl<'a> Compiler<'_, 'a> {
         let mut jumps = Vec::new();
         let mut shapes = Vec::new();
         for node in &nodes[1..] {
-            let fork = self.push(Step::Fork(0))?;
+            let fork = self.push(Instruction::Fork(0))?;
             shapes.push(self.node(node)?);
-            jumps.push(self.push(Step::Jump(0))?);
+            jumps.push(self.push(Instruction::Jump(0))?);
             self.lead_here(fork);
         }
         let mut all = self.node(&nodes[0])?;
@@ -372,8 +377,8 @@ impl<'a> Compiler<'_, 'a> {
         let first = self.program.steps.len();
         let once = self.node(node)?;
         let body = self.program.steps.split_off(first);
-        if let [Step::Token(set)] = body[..] {
-            self.push(Step::Tokens { set, min, max })?;
+        if let [Instruction::Token(set)] = body[..] {
+            self.push(Instruction::Tokens { set, min, max })?;
         } else if !body.is_empty() {
             for _ in 0..min {
                 self.copy(&body, first)?;
@@ -381,11 +386,11 @@ impl<'a> Compiler<'_, 'a> {
             let mut forks = Vec::new();
             let optional = if max == UNBOUNDED { 1 } else { max - min };
             for _ in 0..optional {
-                forks.push(self.push(Step::Fork(0))?);
+                forks.push(self.push(Instruction::Fork(0))?);
                 self.copy(&body, first)?;
             }
             if max == UNBOUNDED {
-                self.push(Step::Jump(forks[0]))?;
+                self.push(Instruction::Jump(forks[0]))?;
             }
             for fork in forks {
                 self.lead_here(fork);
@@ -398,12 +403,12 @@ impl<'a> Compiler<'_, 'a> {
     }
 
     /// Adds `steps`, which were made to begin at the step numbered `first`.
-    fn copy(&mut self, steps: &[Step], first: usize) -> Result<()> {
+    fn copy(&mut self, steps: &[Instruction], first: usize) -> Result<()> {
         let shift = self.program.steps.len() - first;
         for &step in steps {
             self.push(match step {
-                Step::Fork(target) => Step::Fork(target + shift),
-                Step::Jump(target) => Step::Jump(target + shift),
+                Instruction::Fork(target) => Instruction::Fork(target + shift),
+                Instruction::Jump(target) => Instruction::Jump(target + shift),
                 other => other,
             })?;
         }

@@ -8,7 +8,7 @@ use turnaj_index::layers::{TokenReader, WORD};
 
 use super::budget::check_held;
 use super::frequencies::Describer;
-use super::matches::{Hit, Matches};
+use super::matches::{Prepared, TokenMatch};
 use super::names::LOWER_CASE;
 use super::vocabulary::{EMPTY, Vocabulary};
 use crate::error::Result;
@@ -33,7 +33,7 @@ pub enum Sort {
 }
 
 /// What to tell of each match.
-pub struct Layout<'l> {
+pub struct LineOptions<'l> {
     /// The most characters of context on each side.
     pub width: usize,
     /// Layers and attributes whose values at the match are wanted.
@@ -48,12 +48,12 @@ pub struct ExcerptToken {
     pub word: String,
     /// What follows it, with a space for any white space.
     pub gap: String,
-    /// Its value in each of [`Layout::layers`].
+    /// Its value in each of [`LineOptions::layers`].
     pub values: Vec<String>,
 }
 
 /// A match in its context.
-pub struct Excerpt {
+pub struct Citation {
     /// The id of its document.
     pub id: String,
     /// The number of the document's tokens before it.
@@ -62,7 +62,7 @@ pub struct Excerpt {
     pub tokens: Vec<ExcerptToken>,
     /// Which of them are the match.
     pub matched: Range<usize>,
-    /// Its value of each of [`Layout::properties`].
+    /// Its value of each of [`LineOptions::properties`].
     pub values: Vec<String>,
 }
 
@@ -82,7 +82,7 @@ fn sample(total: u64, size: u64, seed: u64) -> BTreeSet<u64> {
     chosen
 }
 
-impl<'a> Matches<'a> {
+impl<'a> Prepared<'a> {
     /// The number of matches, and those at `ranks` in the order `sort`. With a `sample`, a size
     /// and a seed, only so many random ones are ranked.
     pub fn select(
@@ -90,7 +90,7 @@ impl<'a> Matches<'a> {
         sort: Sort,
         sampling: Option<(u64, u64)>,
         ranks: Range<usize>,
-    ) -> Result<(u64, Vec<Hit>)> {
+    ) -> Result<(u64, Vec<TokenMatch>)> {
         let total = self.count()?;
         let size = sampling.map_or(total, |(size, _)| size.min(total)) as usize;
         let ranks = ranks.start.min(size)..ranks.end.min(size);
@@ -136,7 +136,7 @@ impl<'a> Matches<'a> {
     /// The numbers of the values that `hit` sorts by.
     fn key(
         &self,
-        hit: &Hit,
+        hit: &TokenMatch,
         sort: Sort,
         vocabulary: &mut Vocabulary<'a>,
         reader: &mut dyn TokenReader,
@@ -174,9 +174,9 @@ impl<'a> Matches<'a> {
     /// which is the fastest to read.
     pub fn excerpts(
         &self,
-        hits: &[Hit],
-        layout: &Layout<'_>,
-        visit: &mut dyn FnMut(usize, Excerpt),
+        hits: &[TokenMatch],
+        layout: &LineOptions<'_>,
+        visit: &mut dyn FnMut(usize, Citation),
     ) -> Result<()> {
         let corpus = &self.corpus;
         let describers = layout.properties.iter().map(|p| Describer::new(corpus, p));
@@ -203,7 +203,7 @@ impl<'a> Matches<'a> {
             let shown = hit.span.start..hit.span.end.min(hit.span.start + MAX_SHOWN_TOKENS);
             let values = describers.iter_mut();
             let values = values.map(|by| by.text(hit, shown.clone(), reader));
-            let excerpt = Excerpt {
+            let excerpt = Citation {
                 id: source.segment.catalogue()?.id(hit.doc)?,
                 position: hit.span.start - document.start,
                 tokens,
@@ -272,7 +272,7 @@ impl Speller<'_> {
 
     fn line(
         &mut self,
-        hit: &Hit,
+        hit: &TokenMatch,
         document: Range<u32>,
         reader: &mut dyn TokenReader,
     ) -> Result<(Vec<ExcerptToken>, Range<usize>)> {

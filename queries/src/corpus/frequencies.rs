@@ -6,12 +6,12 @@ use std::ops::Range;
 use turnaj_index::DocId;
 use turnaj_index::layers::{Interner, TokenReader};
 
-use super::budget::{Budget, check_held};
-use super::matches::{Focus, Hit, Matches};
+use super::budget::{WorkLeft, check_held};
+use super::matches::{Focus, Prepared, TokenMatch};
 use super::metadata::Metadata;
 use super::names::Property;
 use super::texts::Corpus;
-use super::vocabulary::{Values, Vocabulary, slot};
+use super::vocabulary::{NumberedStrings, Vocabulary, slot};
 use crate::error::Result;
 
 /// In the key of a row, it follows the numbers of each property's values.
@@ -27,7 +27,7 @@ pub struct Describer<'c, 'a> {
     corpus: &'c Corpus<'a>,
     lookup: Lookup<'a>,
     /// Matches may be long, and each of their tokens is looked up.
-    budget: Budget,
+    budget: WorkLeft,
 }
 
 impl<'c, 'a> Describer<'c, 'a> {
@@ -45,7 +45,7 @@ impl<'c, 'a> Describer<'c, 'a> {
         })
     }
 
-    fn values(&self) -> &Values {
+    fn values(&self) -> &NumberedStrings {
         match &self.lookup {
             Lookup::Layer(vocabulary) => &vocabulary.values,
             Lookup::Attribute(metadata) => &metadata.values,
@@ -62,7 +62,7 @@ impl<'c, 'a> Describer<'c, 'a> {
     /// Appends the numbers of a layer's values at `positions`, or of an attribute's at the match.
     fn push_numbers(
         &mut self,
-        hit: &Hit,
+        hit: &TokenMatch,
         positions: Range<u32>,
         reader: &mut dyn TokenReader,
         out: &mut Vec<u32>,
@@ -88,7 +88,7 @@ impl<'c, 'a> Describer<'c, 'a> {
     /// The value at `positions`, which belong to `hit`.
     pub fn text(
         &mut self,
-        hit: &Hit,
+        hit: &TokenMatch,
         positions: Range<u32>,
         reader: &mut dyn TokenReader,
     ) -> Result<String> {
@@ -100,7 +100,7 @@ impl<'c, 'a> Describer<'c, 'a> {
     /// Whether `hit` has `value` at one of `places`.
     pub fn has(
         &mut self,
-        hit: &Hit,
+        hit: &TokenMatch,
         places: &[Focus],
         value: &str,
         reader: &mut dyn TokenReader,
@@ -130,7 +130,7 @@ pub struct TableRow {
 }
 
 /// A frequency table.
-pub struct Table {
+pub struct FrequencyTable {
     /// In the order of their first matches.
     pub rows: Vec<TableRow>,
     /// Which of the properties are attributes, and so divide the corpus into parts.
@@ -161,7 +161,7 @@ struct Rows<'c, 'a> {
 
 impl Rows<'_, '_> {
     /// The row of `hit`; `None` if the place lies outside its document.
-    fn of(&mut self, hit: &Hit, reader: &mut dyn TokenReader) -> Result<Option<u32>> {
+    fn of(&mut self, hit: &TokenMatch, reader: &mut dyn TokenReader) -> Result<Option<u32>> {
         let document = self.corpus.sources[hit.source].document(hit.doc);
         let Some(positions) = self.place.positions(hit, document) else {
             return Ok(None);
@@ -212,9 +212,9 @@ impl Rows<'_, '_> {
     }
 }
 
-impl Matches<'_> {
+impl Prepared<'_> {
     /// Counts the matches by `properties`, layers being read at `place`.
-    pub fn frequencies(&self, properties: &[&str], place: Focus) -> Result<Table> {
+    pub fn frequencies(&self, properties: &[&str], place: Focus) -> Result<FrequencyTable> {
         let corpus = &self.corpus;
         let describers = properties.iter().map(|name| Describer::new(corpus, name));
         let mut rows = Rows {
@@ -248,7 +248,7 @@ impl Matches<'_> {
             documents: tally.documents,
             arf: has_arf.then_some(tally.reduced),
         };
-        Ok(Table {
+        Ok(FrequencyTable {
             rows: tallies.into_iter().zip(0..).map(row).collect(),
             divides,
             parts: rows.parts(),

@@ -13,7 +13,7 @@ use turnaj_index::{BitSet, DocSet};
 use super::budget::check_held;
 use super::clause::LayerClause;
 use super::compile::Program;
-use super::matches::Matches;
+use super::matches::Prepared;
 use super::selection::items_with;
 use super::texts::{Corpus, SegmentText};
 use super::vocabulary::Vocabulary;
@@ -201,7 +201,7 @@ impl<'a> Marker<'_, 'a> {
 }
 
 impl Search<'_> {
-    /// Whether it looks for a value of a layer, which only [`Matches`] finds exactly.
+    /// Whether it looks for a value of a layer, which only [`Prepared`] finds exactly.
     pub fn concerns_layers(&self) -> bool {
         !Clauses::of(&self.plan).of_layers.is_empty()
     }
@@ -209,7 +209,7 @@ impl Search<'_> {
     /// The number of stretches that it marks in the bodies of its documents.
     pub fn count_occurrences(&self) -> Result<u64> {
         if self.concerns_layers() {
-            return Matches::of_search(self)?.count();
+            return Prepared::of_search(self)?.count();
         }
         let mut count = 0;
         for (segment, documents) in self.matches()? {
@@ -222,7 +222,7 @@ impl Search<'_> {
     }
 }
 
-impl<'a> Matches<'a> {
+impl<'a> Prepared<'a> {
     /// What the keyword query `search` marks in the bodies of its documents.
     pub fn of_search(search: &Search<'a>) -> Result<Self> {
         let snapshot = search.snapshot();
@@ -243,7 +243,7 @@ impl<'a> Matches<'a> {
             };
             programs.push(marker.program()?);
         }
-        let mut matches = Matches::new(corpus, programs);
+        let mut matches = Prepared::new(corpus, programs);
         matches.documents = Some(documents);
         Ok(matches)
     }

@@ -6,8 +6,8 @@ use foldhash::HashSet;
 use turnaj_index::DocId;
 use turnaj_index::layers::TokenReader;
 
-use super::budget::Budget;
-use super::compile::{Anchor, Program, SpanFilter, Step};
+use super::budget::WorkLeft;
+use super::compile::{Anchor, Instruction, Program, SpanFilter};
 use super::cql::{MAX_LABELS, Relation};
 use super::texts::SegmentText;
 use crate::error::Result;
@@ -90,7 +90,7 @@ impl<'p> Sieve<'p> {
     }
 }
 
-pub struct Matcher<'p> {
+pub struct Runner<'p> {
     program: &'p Program<'p>,
     starts: &'p [u32],
     reader: Box<dyn TokenReader + 'p>,
@@ -107,13 +107,13 @@ pub struct Matcher<'p> {
     ends: Vec<u32>,
 }
 
-impl<'p> Matcher<'p> {
+impl<'p> Runner<'p> {
     pub fn new(program: &'p Program<'p>, source: &SegmentText<'p>) -> Result<Self> {
         let mut reader = source.text.token_reader()?;
         if let Some(anchor) = &program.anchor {
             reader.look_for(&anchor.types)?;
         }
-        Ok(Matcher {
+        Ok(Runner {
             program,
             starts: source.text.starts(),
             reader,
@@ -133,7 +133,7 @@ impl<'p> Matcher<'p> {
     pub fn run(
         &mut self,
         positions: Range<u32>,
-        budget: &mut Budget,
+        budget: &mut WorkLeft,
         visit: &mut Visit<'_>,
     ) -> Result<bool> {
         let mut untried = positions.start;
@@ -162,7 +162,11 @@ impl<'p> Matcher<'p> {
         Ok(true)
     }
 
-    fn next_anchor(&mut self, positions: &Range<u32>, budget: &mut Budget) -> Result<Option<u32>> {
+    fn next_anchor(
+        &mut self,
+        positions: &Range<u32>,
+        budget: &mut WorkLeft,
+    ) -> Result<Option<u32>> {
         loop {
             match self.anchors.pop_if(|found| *found < positions.end) {
                 Some(found) if found >= positions.start => return Ok(Some(found)),
@@ -181,7 +185,7 @@ impl<'p> Matcher<'p> {
     /// Without an anchor, the first position from `untried` on that the first step allows.
     fn next_start(&self, untried: u32) -> u32 {
         match self.program.steps.first() {
-            Some(&Step::Span(spans)) => {
+            Some(&Instruction::Span(spans)) => {
                 let spans = &self.program.spans[spans];
                 let next = spans.get(spans.partition_point(|span| span.start < untried));
                 next.map_or(u32::MAX, |span| span.start)
@@ -216,7 +220,7 @@ impl<'p> Matcher<'p> {
     }
 
     /// Sets `ends` to those of the matches from `start`, sorted; none is below `least_end`.
-    fn find_ends(&mut self, start: u32, least_end: u32, budget: &mut Budget) -> Result<()> {
+    fn find_ends(&mut self, start: u32, least_end: u32, budget: &mut WorkLeft) -> Result<()> {
         self.ends.clear();
         let mut allowed = least_end..self.starts[self.doc + 1].saturating_add(1);
         for sieve in &mut self.sieves {
@@ -272,12 +276,15 @@ impl<'p> Matcher<'p> {
         thread: &mut Thread,
         limit: u32,
         choices: &mut usize,
-        budget: &mut Budget,
+        budget: &mut WorkLeft,
     ) -> Result<bool> {
         let program = self.program;
         while let Some(&step) = program.steps.get(thread.step as usize) {
             budget.spend(1)?;
-            if matches!(step, Step::Tokens { .. } | Step::Span(_) | Step::Fork(_)) {
+            if matches!(
+                step,
+                Instruction::Tokens { .. } | Instruction::Span(_) | Instruction::Fork(_)
+            ) {
                 *choices += 1;
                 if *choices > UNNOTED_CHOICES {
                     budget.spend(STEPS_A_NOTE)?;
@@ -289,13 +296,13 @@ impl<'p> Matcher<'p> {
             thread.step += 1;
             let position = thread.position;
             match step {
-                Step::Token(set) => {
+                Instruction::Token(set) => {
                     if position == limit || !self.passes(set, position)? {
                         return Ok(false);
                     }
                     thread.position += 1;
                 }
-                Step::Tokens { set, min, max } => {
+                Instruction::Tokens { set, min, max } => {
                     let furthest = limit.min(position.saturating_add(max));
                     let mut end = position;
                     while end < furthest && self.passes(set, end)? {
@@ -311,15 +318,15 @@ impl<'p> Matcher<'p> {
                     }
                     return Ok(false);
                 }
-                Step::Label(label) => thread.labels[label] = position,
-                Step::Edge { edges, start } => {
+                Instruction::Label(label) => thread.labels[label] = position,
+                Instruction::Edge { edges, start } => {
                     // A structure that starts where the document ends is the next one's.
                     let is_foreign = position == self.starts[self.doc + usize::from(start)];
                     if is_foreign || !program.edges[edges].contains(position) {
                         return Ok(false);
                     }
                 }
-                Step::Span(spans) => {
+                Instruction::Span(spans) => {
                     let spans = &program.spans[spans];
                     let first = spans.partition_point(|span| span.start < position);
                     let here = spans[first..].iter().take_while(|s| s.start == position);
@@ -327,11 +334,11 @@ impl<'p> Matcher<'p> {
                     self.wait_at(thread, here.map(|s| s.end).filter(|&end| end <= limit));
                     return Ok(false);
                 }
-                Step::Fork(target) => self.waiting.push(Thread {
+                Instruction::Fork(target) => self.waiting.push(Thread {
                     step: target as u32,
                     ..*thread
                 }),
-                Step::Jump(target) => thread.step = target as u32,
+                Instruction::Jump(target) => thread.step = target as u32,
             }
         }
         Ok(true)

@@ -6,15 +6,15 @@ use turnaj_index::layers::TokenReader;
 use turnaj_index::{Address, DocId, DocSet};
 
 use super::compile::{Program, compile};
-use super::cql::{self, Query};
+use super::cql::{self, CqlQuery};
 use super::frequencies::Describer;
-use super::matcher::Matcher;
+use super::matcher::Runner;
 use super::texts::Corpus;
 use crate::error::Result;
 
 /// One match.
 #[derive(Clone, Debug)]
-pub struct Hit {
+pub struct TokenMatch {
     pub(super) source: usize,
     pub(super) doc: DocId,
     pub(super) span: Range<u32>,
@@ -33,7 +33,7 @@ pub enum Focus {
 
 impl Focus {
     /// The positions for `hit`, unless they lie outside its `document`.
-    pub(super) fn positions(self, hit: &Hit, document: Range<u32>) -> Option<Range<u32>> {
+    pub(super) fn positions(self, hit: &TokenMatch, document: Range<u32>) -> Option<Range<u32>> {
         let position = match self {
             Focus::Whole => return Some(hit.span.clone()),
             Focus::At(offset @ ..=0) => hit.span.start.checked_add_signed(offset)?,
@@ -51,10 +51,10 @@ struct Restriction {
 }
 
 /// Takes a match and a reader of its text, and says whether to go on.
-pub(super) type VisitHit<'v> = dyn FnMut(&Hit, &mut dyn TokenReader) -> Result<bool> + 'v;
+pub(super) type VisitHit<'v> = dyn FnMut(&TokenMatch, &mut dyn TokenReader) -> Result<bool> + 'v;
 
 /// A query that is ready to be run, as often as need be.
-pub struct Matches<'a> {
+pub struct Prepared<'a> {
     pub(super) corpus: Corpus<'a>,
     /// One for each source.
     pub(super) programs: Vec<Program<'a>>,
@@ -63,9 +63,9 @@ pub struct Matches<'a> {
     restrictions: Vec<Restriction>,
 }
 
-impl<'a> Matches<'a> {
+impl<'a> Prepared<'a> {
     pub(super) fn new(corpus: Corpus<'a>, programs: Vec<Program<'a>>) -> Self {
-        Matches {
+        Prepared {
             corpus,
             programs,
             documents: None,
@@ -76,15 +76,15 @@ impl<'a> Matches<'a> {
     /// The matches of the CQL query `text`.
     pub fn of_cql(corpus: Corpus<'a>, text: &str) -> Result<Self> {
         let query = cql::parse(text, &corpus.names)?;
-        Matches::of_query(corpus, &query)
+        Prepared::of_query(corpus, &query)
     }
 
-    pub(super) fn of_query(corpus: Corpus<'a>, query: &Query) -> Result<Self> {
+    pub(super) fn of_query(corpus: Corpus<'a>, query: &CqlQuery) -> Result<Self> {
         let mut budget = corpus.budget();
         let sources = 0..corpus.sources.len();
         let programs = sources.map(|source| compile(&corpus, source, query, &mut budget));
         let programs = programs.collect::<Result<_>>()?;
-        Ok(Matches::new(corpus, programs))
+        Ok(Prepared::new(corpus, programs))
     }
 
     /// What they lie in.
@@ -107,13 +107,13 @@ impl<'a> Matches<'a> {
         let corpus = &self.corpus;
         let mut matchers = Vec::new();
         for (program, source) in self.programs.iter().zip(&corpus.sources) {
-            matchers.push(Matcher::new(program, source)?);
+            matchers.push(Runner::new(program, source)?);
         }
         let mut describers = Vec::new();
         for restriction in &self.restrictions {
             describers.push(Describer::new(corpus, &restriction.property)?);
         }
-        let mut is_kept = |hit: &Hit, reader: &mut dyn TokenReader| -> Result<bool> {
+        let mut is_kept = |hit: &TokenMatch, reader: &mut dyn TokenReader| -> Result<bool> {
             for (restriction, describer) in self.restrictions.iter().zip(&mut describers) {
                 let Restriction { places, value, .. } = restriction;
                 if !describer.has(hit, places, value, reader)? {
@@ -127,7 +127,7 @@ impl<'a> Matches<'a> {
             let segment = corpus.sources[run.source].segment_number.index();
             let documents = self.documents.as_ref().map(|sets| &sets[segment]);
             let mut visit = |doc, span: Range<u32>, reader: &mut dyn TokenReader| {
-                let hit = Hit {
+                let hit = TokenMatch {
                     source: run.source,
                     doc,
                     offset: run.offset + u64::from(span.start - run.positions.start),
@@ -178,7 +178,7 @@ impl<'a> Matches<'a> {
     }
 
     /// The document of `hit`.
-    pub fn address(&self, hit: &Hit) -> Address {
+    pub fn address(&self, hit: &TokenMatch) -> Address {
         Address {
             segment: self.corpus.sources[hit.source].segment_number,
             doc: hit.doc,
@@ -186,8 +186,8 @@ impl<'a> Matches<'a> {
     }
 
     /// Each document that has matches, with its first match and how many it has.
-    pub fn by_document(&self) -> Result<Vec<(Hit, u64)>> {
-        let mut documents: Vec<(Hit, u64)> = Vec::new();
+    pub fn by_document(&self) -> Result<Vec<(TokenMatch, u64)>> {
+        let mut documents: Vec<(TokenMatch, u64)> = Vec::new();
         self.for_each(&mut |hit, _| {
             match documents.last_mut() {
                 Some((first, count)) if (first.source, first.doc) == (hit.source, hit.doc) => {

@@ -7,7 +7,7 @@ use turnaj_index::layers::{DOC, Layer, Strings};
 
 use super::names::ID;
 use super::texts::{Corpus, SegmentText};
-use super::vocabulary::{EMPTY, Values};
+use super::vocabulary::{EMPTY, NumberedStrings};
 use crate::Deadline;
 use crate::error::Result;
 
@@ -15,21 +15,21 @@ use crate::error::Result;
 const SEPARATOR: &str = "|";
 
 /// The values of a field in one segment.
-pub struct Field {
+pub struct FieldValues {
     pub values: Strings,
     /// Each document with the number of each of its values, sorted.
     pub pairs: Vec<(DocId, u32)>,
 }
 
-impl Field {
+impl FieldValues {
     /// The field that stands in for the attribute `name` of `structure`, where that has none.
     pub fn behind(
         source: &SegmentText<'_>,
         structure: &str,
         name: &str,
         deadline: Deadline,
-    ) -> Result<Field> {
-        let mut field = Field {
+    ) -> Result<FieldValues> {
+        let mut field = FieldValues {
             values: Strings::default(),
             pairs: Vec::new(),
         };
@@ -93,14 +93,14 @@ pub fn stored_attribute<'a>(
 
 /// One attribute across a corpus. Of nested structures, the innermost that has it counts.
 pub struct Metadata {
-    pub values: Values,
+    pub values: NumberedStrings,
     /// For each source, the positions at which the value changes, and its number from there on.
     changes: Vec<Vec<(u32, u32)>>,
 }
 
 impl Metadata {
     pub fn new(corpus: &Corpus<'_>, structure: &str, name: &str) -> Result<Metadata> {
-        let mut values = Values::default();
+        let mut values = NumberedStrings::default();
         let mut changes = Vec::new();
         for source in &corpus.sources {
             let spans = source.spans(structure)?;
@@ -112,7 +112,7 @@ impl Metadata {
                 }
             }
             if numbers.contains(&EMPTY) {
-                let field = Field::behind(source, structure, name, corpus.deadline)?;
+                let field = FieldValues::behind(source, structure, name, corpus.deadline)?;
                 for (number, span) in numbers.iter_mut().zip(spans.iter()) {
                     if *number == EMPTY && !field.pairs.is_empty() {
                         let all = field.at(source, span);

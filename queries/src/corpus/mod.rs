@@ -1,7 +1,7 @@
 //! Corpus queries: CQL over tokens and structures, and the statistics of their matches.
 //!
 //! A [`Corpus`] is the live tokens of a snapshot. `cql` parses a query, `compile` makes it a
-//! program for each text, `matcher` runs that, and [`Matches`] hands the hits to the statistics.
+//! program for each text, `matcher` runs that, and [`Prepared`] hands the hits to the statistics.
 
 mod budget;
 mod clause;
@@ -23,9 +23,9 @@ mod vocabulary;
 
 pub(crate) use clause::LayerClause;
 pub use clause::has_layer;
-pub use collocations::{Contrast, Counted};
-pub use concordance::{Excerpt, ExcerptToken, Layout, Sort};
-pub use frequencies::{Table, TableRow};
-pub use matches::{Focus, Hit, Matches};
+pub use collocations::{Contrast, CountedValue};
+pub use concordance::{Citation, ExcerptToken, LineOptions, Sort};
+pub use frequencies::{FrequencyTable, TableRow};
+pub use matches::{Focus, Prepared, TokenMatch};
 pub use names::Names;
 pub use texts::Corpus;

@@ -7,7 +7,7 @@ use turnaj_index::BitSet;
 use turnaj_index::layers::{Layer, TypeSet};
 
 use super::cql::{Selector, Test};
-use super::metadata::{Field, stored_attribute};
+use super::metadata::{FieldValues, stored_attribute};
 use super::texts::{Corpus, SegmentText};
 use super::value::ValueTest;
 use super::vocabulary::Derivation;
@@ -130,7 +130,7 @@ pub fn spans<'a>(
             None => (BitSet::new(count), all_or_none(count, true)),
         };
         if lacking.count() > 0 {
-            let field = Field::behind(source, structure, name, corpus.deadline)?;
+            let field = FieldValues::behind(source, structure, name, corpus.deadline)?;
             let passes = Vec::from_iter(field.values.iter().map(|value| test.passes(value)));
             let empty_passes = test.passes("");
             for index in lacking.iter() {

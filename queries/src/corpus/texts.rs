@@ -7,7 +7,7 @@ use turnaj_index::layers::{DOC, Structure, Text};
 use turnaj_index::segment::Segment;
 use turnaj_index::{DocId, DocRange, DocSet, SegmentId, Snapshot};
 
-use super::budget::Budget;
+use super::budget::WorkLeft;
 use super::names::Names;
 use crate::Deadline;
 use crate::error::Result;
@@ -60,7 +60,7 @@ impl<'a> SegmentText<'a> {
 }
 
 /// Live documents that follow each other in one text.
-pub struct Run {
+pub struct LiveRange {
     pub source: usize,
     pub docs: DocRange,
     pub positions: Range<u32>,
@@ -74,7 +74,7 @@ pub struct Corpus<'a> {
     pub(super) deadline: Deadline,
     pub(super) names: Names,
     pub(super) sources: Vec<SegmentText<'a>>,
-    pub(super) runs: Vec<Run>,
+    pub(super) runs: Vec<LiveRange>,
     tokens: u64,
 }
 
@@ -144,7 +144,7 @@ impl<'a> Corpus<'a> {
                 last.docs.end = docs.end;
                 last.positions.end = positions.end;
             }
-            _ => self.runs.push(Run {
+            _ => self.runs.push(LiveRange {
                 source,
                 docs,
                 positions,
@@ -163,8 +163,8 @@ impl<'a> Corpus<'a> {
         self.snapshot
     }
 
-    pub(super) fn budget(&self) -> Budget {
-        Budget::new(self.tokens, self.deadline)
+    pub(super) fn budget(&self) -> WorkLeft {
+        WorkLeft::new(self.tokens, self.deadline)
     }
 
     /// The number of live tokens of each type of `source`, in all documents or only in `among`.

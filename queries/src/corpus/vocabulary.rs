@@ -50,17 +50,17 @@ impl Derivation {
 }
 
 /// Strings, numbered as they come, the empty one first.
-pub struct Values(Interner);
+pub struct NumberedStrings(Interner);
 
-impl Default for Values {
-    fn default() -> Values {
-        let mut values = Values(Interner::default());
+impl Default for NumberedStrings {
+    fn default() -> NumberedStrings {
+        let mut values = NumberedStrings(Interner::default());
         values.number("");
         values
     }
 }
 
-impl Values {
+impl NumberedStrings {
     pub fn number(&mut self, value: &str) -> u32 {
         self.0.intern(value.as_bytes())
     }
@@ -84,7 +84,7 @@ struct Stored<'a> {
 }
 
 pub struct Vocabulary<'a> {
-    pub values: Values,
+    pub values: NumberedStrings,
     analyzer: &'a Analyzer,
     /// By source; `None` where the layer is missing, and so empty.
     stored: Vec<Option<Stored<'a>>>,
@@ -107,7 +107,7 @@ impl<'a> Vocabulary<'a> {
             });
         }
         Ok(Vocabulary {
-            values: Values::default(),
+            values: NumberedStrings::default(),
             analyzer: corpus.snapshot.analyzer(),
             stored,
             scratch: String::new(),

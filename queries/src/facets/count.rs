@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use serde::Serialize;
-use turnaj_index::columns::{Code, Direction, value_key};
+use turnaj_index::columns::{Direction, SetCode, value_key};
 
 use super::ranges::{FacetRange, Quantities};
 use super::{Matched, Part};
@@ -47,7 +47,7 @@ impl<'a> Tally<'a> {
         let by_code = column.tally(part.docs, part.count);
         let mut by_rank = by_code[..column.values() as usize].to_vec();
         for code in column.values()..column.codes() as u32 {
-            for &rank in column.ranks(Code(code)) {
+            for &rank in column.ranks(SetCode(code)) {
                 let count = &mut by_rank[rank as usize];
                 *count = count.saturating_add(by_code[code as usize]);
             }
@@ -112,7 +112,7 @@ impl<'a> Tally<'a> {
         }
         for code in column.values()..column.codes() as u32 {
             if let count @ 1.. = self.by_code[code as usize] {
-                let ranks = column.ranks(Code(code)).iter();
+                let ranks = column.ranks(SetCode(code)).iter();
                 found.add(
                     ranks.filter_map(|&rank| *parsed.get(rank as usize)?),
                     count.into(),

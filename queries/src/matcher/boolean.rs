@@ -10,7 +10,7 @@ use turnaj_codecs::cpu::accelerated;
 use turnaj_index::postings::{BLOCK, Matches};
 use turnaj_index::{DocId, DocSet};
 
-use super::{Batch, Boxed, Matcher, Score, Sink, count_by_scan, mark_by_scan, select};
+use super::{Boxed, DocBatch, Matcher, Score, Sink, count_by_scan, mark_by_scan, select};
 use crate::error::Result;
 
 pub struct Boolean<'a> {
@@ -53,7 +53,7 @@ impl<'r, 'a> Rest<'r, 'a> {
     }
 
     /// Completes the scores, and leaves the documents that match and reach `floor`.
-    fn apply(&mut self, batch: &mut Batch, floor: Score) -> Result<()> {
+    fn apply(&mut self, batch: &mut DocBatch, floor: Score) -> Result<()> {
         let (mut to_come, required) = (self.bound, self.required.len());
         for (index, clause) in self
             .required
@@ -98,7 +98,7 @@ impl Sink for Filter<'_, '_, '_> {
         self.sink.floor().saturating_sub(self.rest.bound)
     }
 
-    fn accept(&mut self, batch: &mut Batch) -> Result<()> {
+    fn accept(&mut self, batch: &mut DocBatch) -> Result<()> {
         if let Some(seen) = &mut self.seen {
             batch.retain(|_, doc, _| {
                 let is_new = !seen.contains(doc);
@@ -271,8 +271,8 @@ impl Matcher for Boolean<'_> {
         })
     }
 
-    fn probe(&mut self, batch: &mut Batch, found: &mut Matches) -> Result<()> {
-        let mut own = Batch::of(batch.docs());
+    fn probe(&mut self, batch: &mut DocBatch, found: &mut Matches) -> Result<()> {
+        let mut own = DocBatch::of(batch.docs());
         if self.required.is_empty() {
             let mut any = [false; BLOCK];
             for clause in &mut self.optional {

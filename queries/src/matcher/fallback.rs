@@ -7,7 +7,7 @@ use turnaj_index::DocSet;
 use turnaj_index::postings::{BLOCK, Matches};
 
 use super::word::WordMatcher;
-use super::{Batch, Matcher, Score, Sink, select};
+use super::{DocBatch, Matcher, Score, Sink, select};
 use crate::error::Result;
 
 pub struct Fallback<'a> {
@@ -23,7 +23,7 @@ impl Sink for Without<'_, '_> {
         self.1.floor()
     }
 
-    fn accept(&mut self, batch: &mut Batch) -> Result<()> {
+    fn accept(&mut self, batch: &mut DocBatch) -> Result<()> {
         let mut found = Matches::default();
         self.0.find(batch, &mut found, false, |score, _| score)?;
         batch.remove(&found);
@@ -49,7 +49,7 @@ impl Matcher for Fallback<'_> {
         self.second.scan(&mut Without(&mut self.first, sink))
     }
 
-    fn probe(&mut self, batch: &mut Batch, found: &mut Matches) -> Result<()> {
+    fn probe(&mut self, batch: &mut DocBatch, found: &mut Matches) -> Result<()> {
         self.first.probe(batch, found)?;
         if !self.second.may_have_any(batch.docs())? {
             return Ok(());
@@ -58,7 +58,7 @@ impl Matcher for Fallback<'_> {
         for &index in &found.indexes[..found.len] {
             any[index as usize] = true;
         }
-        let mut others = Batch::of(batch.docs());
+        let mut others = DocBatch::of(batch.docs());
         self.second.probe(&mut others, found)?;
         for index in found.indexes[..found.len]
             .iter()

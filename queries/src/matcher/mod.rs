@@ -48,15 +48,15 @@ pub fn to_float(score: Score) -> f32 {
 }
 
 /// Up to a block of increasing documents, with their scores so far.
-pub struct Batch {
+pub struct DocBatch {
     pub len: usize,
     pub docs: [DocId; BLOCK],
     pub scores: [Score; BLOCK],
 }
 
-impl Batch {
-    pub fn new() -> Batch {
-        Batch {
+impl DocBatch {
+    pub fn new() -> DocBatch {
+        DocBatch {
             len: 0,
             docs: [DocId::FIRST; BLOCK],
             scores: [0; BLOCK],
@@ -64,8 +64,8 @@ impl Batch {
     }
 
     /// A batch of `docs` with scores of zero.
-    pub fn of(docs: &[DocId]) -> Batch {
-        let mut batch = Batch::new();
+    pub fn of(docs: &[DocId]) -> DocBatch {
+        let mut batch = DocBatch::new();
         batch.set(docs);
         batch
     }
@@ -136,7 +136,7 @@ impl Batch {
 
     /// Adds the scores of `survivors`, which are some of these documents in the same order, and
     /// lists them in `found`.
-    fn credit(&mut self, survivors: &Batch, found: &mut Matches) {
+    fn credit(&mut self, survivors: &DocBatch, found: &mut Matches) {
         found.len = 0;
         for index in 0..self.len {
             if survivors.docs().get(found.len) == Some(&self.docs[index]) {
@@ -167,11 +167,11 @@ pub trait Sink {
     }
 
     /// Takes matches, and may change the batch.
-    fn accept(&mut self, batch: &mut Batch) -> Result<()>;
+    fn accept(&mut self, batch: &mut DocBatch) -> Result<()>;
 }
 
 impl<F: FnMut(&[DocId])> Sink for F {
-    fn accept(&mut self, batch: &mut Batch) -> Result<()> {
+    fn accept(&mut self, batch: &mut DocBatch) -> Result<()> {
         self(batch.docs());
         Ok(())
     }
@@ -194,7 +194,7 @@ pub trait Matcher {
     fn scan(&mut self, sink: &mut dyn Sink) -> Result<()>;
 
     /// Lists the documents of `batch` that match, in order, and adds their scores.
-    fn probe(&mut self, batch: &mut Batch, found: &mut Matches) -> Result<()>;
+    fn probe(&mut self, batch: &mut DocBatch, found: &mut Matches) -> Result<()>;
 
     /// Whether the matches are one stored list, so that `cost` is their number.
     fn is_list(&self) -> bool {

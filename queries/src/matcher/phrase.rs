@@ -10,7 +10,7 @@ use turnaj_index::DocId;
 use turnaj_index::postings::{BLOCK, Matches, Spot, count_sequences};
 
 use super::word::WordMatcher;
-use super::{Batch, Compiler, Matcher, Score, Sink};
+use super::{Compiler, DocBatch, Matcher, Score, Sink};
 use crate::error::Result;
 use crate::plan::Phrase;
 use crate::proximity;
@@ -49,7 +49,7 @@ fn loosened(floor: Score) -> Score {
 impl Verifier<'_> {
     /// Leaves the documents that match and reach `floor`, with their scores. The first `known`
     /// members are in all of them.
-    fn verify(&mut self, batch: &mut Batch, known: usize, floor: Score) -> Result<()> {
+    fn verify(&mut self, batch: &mut DocBatch, known: usize, floor: Score) -> Result<()> {
         for member in &mut self.members[known..] {
             member
                 .word
@@ -101,7 +101,7 @@ impl Verifier<'_> {
     }
 
     /// Takes the documents out of `batch` in which a spotted word is not all in its main list.
-    fn take_unusual(&mut self, batch: &mut Batch) -> Result<Vec<DocId>> {
+    fn take_unusual(&mut self, batch: &mut DocBatch) -> Result<Vec<DocId>> {
         let mut unusual = std::mem::take(&mut self.unusual);
         for &(member, _) in &self.spotted {
             let word = &mut self.members[member].word;
@@ -118,7 +118,7 @@ impl Verifier<'_> {
 
     /// Leaves the documents where the first `words` of the spotted members stand as in the
     /// phrase, and puts how often in place of their scores.
-    fn keep_sequences(&mut self, batch: &mut Batch, words: usize) -> Result<()> {
+    fn keep_sequences(&mut self, batch: &mut DocBatch, words: usize) -> Result<()> {
         let Verifier {
             members,
             spotted,
@@ -222,7 +222,7 @@ impl Sink for Verified<'_, '_> {
         loosened(self.1.floor())
     }
 
-    fn accept(&mut self, batch: &mut Batch) -> Result<()> {
+    fn accept(&mut self, batch: &mut DocBatch) -> Result<()> {
         self.0.verify(batch, 1, self.1.floor())?;
         if batch.len > 0 {
             self.1.accept(batch)
@@ -294,8 +294,8 @@ impl Matcher for PhraseMatcher<'_> {
         self.lead.scan(&mut Verified(&mut self.verifier, sink))
     }
 
-    fn probe(&mut self, batch: &mut Batch, found: &mut Matches) -> Result<()> {
-        let mut own = Batch::of(batch.docs());
+    fn probe(&mut self, batch: &mut DocBatch, found: &mut Matches) -> Result<()> {
+        let mut own = DocBatch::of(batch.docs());
         self.verifier.verify(&mut own, 0, 0)?;
         batch.credit(&own, found);
         Ok(())

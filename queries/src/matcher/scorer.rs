@@ -5,7 +5,7 @@ use turnaj_index::DocId;
 use turnaj_index::postings::score::Saturation;
 use turnaj_index::postings::{BLOCK, BlockSink, Lengths, Postings};
 
-use super::{Batch, Score, Sink};
+use super::{DocBatch, Score, Sink};
 use crate::Deadline;
 use crate::error::{Result, SearchError};
 
@@ -35,7 +35,7 @@ const SCORES_A_STEP: usize = 32;
 struct Scoring<'s, 'a> {
     scorer: Scorer<'a>,
     deadline: Deadline,
-    batch: Batch,
+    batch: DocBatch,
     sink: &'s mut dyn Sink,
 }
 
@@ -107,7 +107,7 @@ impl Scorer<'_> {
         docs: &[DocId],
         frequencies: &[u32; BLOCK],
         floor: Score,
-        batch: &mut Batch,
+        batch: &mut DocBatch,
     ) {
         let scores = self.unrounded(docs, frequencies);
         if floor == 0 {
@@ -147,7 +147,7 @@ impl Scorer<'_> {
         deadline: Deadline,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let mut batch = Batch::new();
+        let mut batch = DocBatch::new();
         if !self.is_on() {
             return list.for_each_batch(|docs| {
                 deadline.check()?;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use turnaj_index::DocSet;
 use turnaj_index::postings::{BLOCK, Matches};
 
-use super::{Batch, Matcher, Score, Sink, select};
+use super::{DocBatch, Matcher, Score, Sink, select};
 use crate::error::Result;
 
 pub struct SetMatcher<'a> {
@@ -29,7 +29,7 @@ impl Matcher for SetMatcher<'_> {
     }
 
     fn scan(&mut self, sink: &mut dyn Sink) -> Result<()> {
-        let (mut docs, mut batch) = (self.set.iter().peekable(), Batch::new());
+        let (mut docs, mut batch) = (self.set.iter().peekable(), DocBatch::new());
         while docs.peek().is_some() && sink.floor() <= self.score {
             batch.len = batch
                 .docs
@@ -43,7 +43,7 @@ impl Matcher for SetMatcher<'_> {
         Ok(())
     }
 
-    fn probe(&mut self, batch: &mut Batch, found: &mut Matches) -> Result<()> {
+    fn probe(&mut self, batch: &mut DocBatch, found: &mut Matches) -> Result<()> {
         let set = &*self.set;
         select(batch.len, found, |index| set.contains(batch.docs[index]));
         found.indexes[..found.len]

@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use turnaj_index::{Address, DocId, SegmentId};
 
-use super::{Batch, Score, Sink};
+use super::{DocBatch, Score, Sink};
 use crate::error::Result;
 
 /// A number that sorts matches best first: the complement of the score, the segment, the document.
@@ -56,7 +56,7 @@ impl Sink for Top {
         self.floor
     }
 
-    fn accept(&mut self, batch: &mut Batch) -> Result<()> {
+    fn accept(&mut self, batch: &mut DocBatch) -> Result<()> {
         if batch.len / 2 > self.limit {
             // Selecting has no branches to mispredict, and spares the heap most of a first batch.
             let mut scores = batch.scores;

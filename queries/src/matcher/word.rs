@@ -12,10 +12,10 @@ use turnaj_index::postings::{BLOCK, FormTest, Matches, Selection, ranked};
 use turnaj_index::{DocId, DocSet};
 
 use super::scorer::Scorer;
-use super::{Batch, Compiler, Matcher, Score, Sink, scale, select};
+use super::{Compiler, DocBatch, Matcher, Score, Sink, scale, select};
 use crate::Deadline;
 use crate::error::Result;
-use crate::plan::Field;
+use crate::plan::PlannedField;
 
 #[derive(Clone, Copy)]
 struct Posting {
@@ -46,7 +46,7 @@ impl Sink for Except<'_> {
         self.1.floor()
     }
 
-    fn accept(&mut self, batch: &mut Batch) -> Result<()> {
+    fn accept(&mut self, batch: &mut DocBatch) -> Result<()> {
         let Some((&first, &last)) = batch.docs().first().zip(batch.docs().last()) else {
             return Ok(());
         };
@@ -75,7 +75,7 @@ impl<'a> WordMatcher<'a> {
     /// `None` if there are no `choices`.
     pub fn new<'c>(
         compiler: Compiler<'a>,
-        field: Field<'_>,
+        field: PlannedField<'_>,
         mut choices: impl Iterator<Item = &'c Choice>,
         weight: f32,
     ) -> Result<Option<Self>> {
@@ -202,7 +202,7 @@ impl<'a> WordMatcher<'a> {
     #[inline(always)]
     pub(super) fn find(
         &mut self,
-        batch: &mut Batch,
+        batch: &mut DocBatch,
         found: &mut Matches,
         scored: bool,
         combine: impl Fn(Score, Score) -> Score,
@@ -231,7 +231,7 @@ impl<'a> WordMatcher<'a> {
     #[inline(never)]
     fn find_in_all(
         &mut self,
-        batch: &mut Batch,
+        batch: &mut DocBatch,
         found: &mut Matches,
         scored: bool,
         combine: &impl Fn(Score, Score) -> Score,
@@ -275,7 +275,7 @@ impl<'a> WordMatcher<'a> {
 
     /// Gives `sink` the documents of the merged lists.
     fn scan_rest(&mut self, rest: &[Posting], sink: &mut dyn Sink) -> Result<()> {
-        let mut batch = Batch::new();
+        let mut batch = DocBatch::new();
         let (mut docs, mut frequencies) = ([DocId::FIRST; BLOCK], [0; BLOCK]);
         for postings in rest.chunks(BLOCK) {
             self.deadline.check()?;
@@ -342,7 +342,7 @@ impl Matcher for WordMatcher<'_> {
         self.scan_rest(&rest, sink)
     }
 
-    fn probe(&mut self, batch: &mut Batch, found: &mut Matches) -> Result<()> {
+    fn probe(&mut self, batch: &mut DocBatch, found: &mut Matches) -> Result<()> {
         self.find(batch, found, self.scorer.is_on(), |so_far, own| {
             so_far + own
         })

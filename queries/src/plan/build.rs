@@ -12,7 +12,9 @@ use turnaj_index::{SegmentId, Snapshot};
 
 use super::statistics::{FieldTotals, Weigher};
 use super::words::{Resolver, Senses};
-use super::{Field, Meaning, Part, Phrase, Plan, Set, Statistics, Test, Typed, Word};
+use super::{
+    Criterion, ListPart, Meaning, Phrase, Plan, PlannedField, Set, Statistics, Typed, Word,
+};
 use crate::Deadline;
 use crate::error::{Result, SearchError};
 use crate::range::ValueRange;
@@ -74,7 +76,7 @@ pub struct Planner<'a, 'c> {
     choices: &'c Choices,
     rank: Rank,
     /// Those that the index has of the fields that a word with none searches.
-    default_fields: SmallVec<[Field<'a>; DEFAULT_FIELDS.len()]>,
+    default_fields: SmallVec<[PlannedField<'a>; DEFAULT_FIELDS.len()]>,
     pub(super) weigher: Weigher<'c>,
     pub(super) deadline: Deadline,
     tokens: usize,
@@ -139,7 +141,7 @@ impl<'a, 'c> Planner<'a, 'c> {
 
     /// The field called `name`, if any segment has it.
     #[inline]
-    pub fn field(&self, name: &str) -> Option<Field<'a>> {
+    pub fn field(&self, name: &str) -> Option<PlannedField<'a>> {
         let mut found = None;
         let mut totals = FieldTotals::default();
         for field in self.lists.iter().filter_map(|lists| lists.field(name)) {
@@ -152,7 +154,7 @@ impl<'a, 'c> Planner<'a, 'c> {
             positions,
         } = self.weigher.field(name, totals);
         let saturation = Saturation::under(self.choices.bm25, positions, documents);
-        Some(Field {
+        Some(PlannedField {
             name,
             documents,
             average_length: positions as f32 / documents.max(1) as f32,
@@ -166,7 +168,7 @@ impl<'a, 'c> Planner<'a, 'c> {
         &mut self,
         name: Option<&str>,
         boost: f32,
-        mut plan_in: impl FnMut(&mut Self, Field<'a>, f32, &mut Alternatives<'a>) -> Result<()>,
+        mut plan_in: impl FnMut(&mut Self, PlannedField<'a>, f32, &mut Alternatives<'a>) -> Result<()>,
     ) -> Result<Option<Plan<'a>>> {
         let fields = match name {
             Some(name) => SmallVec::from_iter(self.field(name)),
@@ -246,9 +248,11 @@ impl<'a, 'c> Planner<'a, 'c> {
                         PatternSpec::Fuzzy { .. } => {
                             planner.fuzzy(field, &pattern, spec, boost, plans)?
                         }
-                        _ => {
-                            plans.push(planner.set(field, Test::Pattern(pattern.clone()), boost)?)
-                        }
+                        _ => plans.push(planner.set(
+                            field,
+                            Criterion::Pattern(pattern.clone()),
+                            boost,
+                        )?),
                     }
                     Ok(())
                 })
@@ -264,7 +268,7 @@ impl<'a, 'c> Planner<'a, 'c> {
                     field.as_deref().or(Some(BODY)),
                     boost,
                     |planner, field, boost, plans| {
-                        plans.push(planner.set(field, Test::Range(range.clone()), boost)?);
+                        plans.push(planner.set(field, Criterion::Range(range.clone()), boost)?);
                         Ok(())
                     },
                 )
@@ -308,7 +312,7 @@ impl<'a, 'c> Planner<'a, 'c> {
                 [] => {}
                 [(_, Slot::Word(word))] => planner.word(field, word, exact, boost, plans)?,
                 [(_, Slot::Pattern(pattern, _))] => {
-                    plans.push(planner.set(field, Test::Pattern(pattern.clone()), boost)?)
+                    plans.push(planner.set(field, Criterion::Pattern(pattern.clone()), boost)?)
                 }
                 filled => plans.push(planner.phrase(field, filled, exact, slop, boost)?),
             }
@@ -324,7 +328,7 @@ impl<'a, 'c> Planner<'a, 'c> {
         let mut parts = Vec::new();
         for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
             if let Some(term) = lists.value(field.name, value)? {
-                parts.push(Part {
+                parts.push(ListPart {
                     segment,
                     choice: Choice {
                         list: lists.value_list(term),
@@ -335,7 +339,7 @@ impl<'a, 'c> Planner<'a, 'c> {
         }
         Ok(Plan::Set(Set {
             field,
-            test: Test::Value,
+            test: Criterion::Value,
             terms: parts.len(),
             meaning: Meaning::new(parts, 0),
             weight: 0.0,
@@ -386,7 +390,7 @@ impl<'a, 'c> Planner<'a, 'c> {
         Ok(plans)
     }
 
-    fn senses(&mut self, field: Field<'a>, word: &str, exact: bool) -> Result<Senses> {
+    fn senses(&mut self, field: PlannedField<'a>, word: &str, exact: bool) -> Result<Senses> {
         let mut resolver = Resolver {
             lists: &self.lists,
             analyzer: self.analyzer,
@@ -405,7 +409,7 @@ impl<'a, 'c> Planner<'a, 'c> {
 
     fn word(
         &mut self,
-        field: Field<'a>,
+        field: PlannedField<'a>,
         word: &str,
         exact: bool,
         boost: f32,
@@ -452,7 +456,7 @@ impl<'a, 'c> Planner<'a, 'c> {
 
     fn phrase(
         &mut self,
-        field: Field<'a>,
+        field: PlannedField<'a>,
         slots: &[(u32, Slot<'_>)],
         exact: bool,
         slop: u32,

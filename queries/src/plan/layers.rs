@@ -7,7 +7,7 @@ use turnaj_index::lists::keys::BODY;
 use turnaj_index::postings::score::idf;
 use turnaj_index::{DocSet, SegmentId};
 
-use super::{Meaning, Part, Plan, Planner, Word};
+use super::{ListPart, Meaning, Plan, Planner, Word};
 use crate::corpus::{LayerClause, has_layer};
 use crate::error::Result;
 use crate::syntax::Query;
@@ -61,7 +61,7 @@ impl<'a> Planner<'a, '_> {
     }
 
     /// The lists of the words in `forms`.
-    fn parts_of(&self, forms: &[String]) -> Result<Vec<Part>> {
+    fn parts_of(&self, forms: &[String]) -> Result<Vec<ListPart>> {
         let mut words = Vec::new();
         for form in forms {
             self.analyzer
@@ -76,7 +76,7 @@ impl<'a> Planner<'a, '_> {
                 terms.extend(lists.word(BODY, word)?);
             }
             let choices = lists.choose(BODY, &terms)?.into_iter();
-            parts.extend(choices.map(|choice| Part { segment, choice }));
+            parts.extend(choices.map(|choice| ListPart { segment, choice }));
         }
         Ok(parts)
     }

@@ -26,7 +26,7 @@ use crate::range::ValueRange;
 
 /// Some or all of the forms in a list of one segment.
 #[derive(Clone)]
-pub struct Part {
+pub struct ListPart {
     pub segment: SegmentId,
     pub choice: Choice,
 }
@@ -40,7 +40,7 @@ pub struct Family {
 /// Word forms that are scored as one term.
 #[derive(Clone, Default)]
 pub struct Meaning {
-    pub parts: Vec<Part>,
+    pub parts: Vec<ListPart>,
     /// The document frequency that they are weighed by.
     pub documents: u64,
     /// Counting and ranking do not need them, and a Czech word has dozens.
@@ -49,9 +49,9 @@ pub struct Meaning {
 
 /// The spellings of some forms, sorted.
 #[derive(Clone, Copy)]
-pub struct Spellings<'a>(pub &'a [String]);
+pub struct SortedForms<'a>(pub &'a [String]);
 
-impl Spellings<'_> {
+impl SortedForms<'_> {
     pub fn has(self, token: &str) -> bool {
         let initial = |text: &str| text.as_bytes().first().copied();
         match self.0 {
@@ -68,7 +68,7 @@ impl Spellings<'_> {
 }
 
 impl Meaning {
-    fn new(parts: Vec<Part>, documents: u64) -> Meaning {
+    fn new(parts: Vec<ListPart>, documents: u64) -> Meaning {
         Meaning {
             parts,
             documents,
@@ -81,7 +81,7 @@ impl Meaning {
         let mut parts = Vec::new();
         if let Some(term) = lists.word(field, form)? {
             let choice = lists.choose_one(field, term)?;
-            parts.push(Part { segment, choice });
+            parts.push(ListPart { segment, choice });
         }
         Ok(Meaning::new(parts, 0))
     }
@@ -107,9 +107,9 @@ impl Meaning {
     }
 
     /// Reads them from the dictionary on first use.
-    pub fn spellings(&self, snapshot: &Snapshot, field: &str) -> Checked<Spellings<'_>> {
+    pub fn spellings(&self, snapshot: &Snapshot, field: &str) -> Checked<SortedForms<'_>> {
         if let Some(known) = self.spellings.get() {
-            return Ok(Spellings(known));
+            return Ok(SortedForms(known));
         }
         let mut spellings = Vec::new();
         for (live, segment) in snapshot.segments().iter().zip(SegmentId::all()) {
@@ -120,7 +120,7 @@ impl Meaning {
         }
         spellings.sort();
         spellings.dedup();
-        Ok(Spellings(self.spellings.get_or_init(|| spellings)))
+        Ok(SortedForms(self.spellings.get_or_init(|| spellings)))
     }
 
     /// Takes in `other`; the frequency becomes that of the commoner.
@@ -132,7 +132,7 @@ impl Meaning {
 
 /// A field across all segments.
 #[derive(Clone, Copy)]
-pub struct Field<'a> {
+pub struct PlannedField<'a> {
     pub name: &'a str,
     pub documents: u64,
     pub average_length: f32,
@@ -147,7 +147,7 @@ pub struct Typed {
 }
 
 pub struct Word<'a> {
-    pub field: Field<'a>,
+    pub field: PlannedField<'a>,
     pub meaning: Meaning,
     pub weight: f32,
     /// Set if the whole clause is this one family, whose documents are counted in advance.
@@ -157,7 +157,7 @@ pub struct Word<'a> {
 }
 
 pub struct Phrase<'a> {
-    pub field: Field<'a>,
+    pub field: PlannedField<'a>,
     pub words: Vec<Meaning>,
     /// The position of each word, the first at zero.
     pub offsets: Vec<u32>,
@@ -167,7 +167,7 @@ pub struct Phrase<'a> {
 
 /// What chose the terms of a [`Set`].
 #[derive(Clone)]
-pub enum Test {
+pub enum Criterion {
     Pattern(Arc<Pattern>),
     Range(Arc<ValueRange>),
     /// One whole value.
@@ -176,8 +176,8 @@ pub enum Test {
 
 /// Any of many terms, all with one score.
 pub struct Set<'a> {
-    pub field: Field<'a>,
-    pub test: Test,
+    pub field: PlannedField<'a>,
+    pub test: Criterion,
     pub meaning: Meaning,
     /// How many terms that is, summed over the segments.
     pub terms: usize,

@@ -8,8 +8,8 @@ use turnaj_index::lists::{Choice, TermId, identity_of};
 use turnaj_index::postings::score::idf;
 
 use super::build::{Alternatives, LESSER};
-use super::statistics::Counted;
-use super::{Field, Meaning, Part, Plan, Planner, Set, Test, Word, expand};
+use super::statistics::Holders;
+use super::{Criterion, ListPart, Meaning, Plan, PlannedField, Planner, Set, Word, expand};
 use crate::error::{Result, SearchError};
 use crate::pattern::{MAX_DISTANCE, Pattern};
 use crate::syntax::PatternSpec;
@@ -50,11 +50,11 @@ impl<'a> Planner<'a, '_> {
     /// that one, or the rarest typing error would come first.
     fn scored_forms(
         &mut self,
-        field: Field<'a>,
+        field: PlannedField<'a>,
         pattern: &Pattern,
         spec: &PatternSpec,
-    ) -> Result<(ByDistance<Part>, u64)> {
-        let mut parts = ByDistance::<Part>::default();
+    ) -> Result<(ByDistance<ListPart>, u64)> {
+        let mut parts = ByDistance::<ListPart>::default();
         let mut counts = Vec::new();
         for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
             let mut terms = ByDistance::<TermId>::default();
@@ -68,7 +68,7 @@ impl<'a> Planner<'a, '_> {
                     terms[pattern.distance(word).unwrap_or(0) as usize].push(term);
                     let documents =
                         lists.documents_with(term, &lists.choose_one(field.name, term)?)?;
-                    counts.push(Counted {
+                    counts.push(Holders {
                         identity: identity_of(word.as_bytes()),
                         documents: documents as u64,
                     });
@@ -77,7 +77,11 @@ impl<'a> Planner<'a, '_> {
             )?;
             for (parts, terms) in parts.iter_mut().zip(terms) {
                 let choices = lists.choose(field.name, &terms)?;
-                parts.extend(choices.into_iter().map(|choice| Part { segment, choice }));
+                parts.extend(
+                    choices
+                        .into_iter()
+                        .map(|choice| ListPart { segment, choice }),
+                );
             }
         }
         let documents = self
@@ -89,7 +93,7 @@ impl<'a> Planner<'a, '_> {
     /// A wildcard as one word of a phrase.
     pub(super) fn any_match(
         &mut self,
-        field: Field<'a>,
+        field: PlannedField<'a>,
         pattern: &Pattern,
         spec: &PatternSpec,
     ) -> Result<Meaning> {
@@ -99,7 +103,7 @@ impl<'a> Planner<'a, '_> {
 
     pub(super) fn fuzzy(
         &mut self,
-        field: Field<'a>,
+        field: PlannedField<'a>,
         pattern: &Pattern,
         spec: &PatternSpec,
         boost: f32,
@@ -120,7 +124,12 @@ impl<'a> Planner<'a, '_> {
         Ok(())
     }
 
-    pub(super) fn set(&mut self, field: Field<'a>, test: Test, weight: f32) -> Result<Plan<'a>> {
+    pub(super) fn set(
+        &mut self,
+        field: PlannedField<'a>,
+        test: Criterion,
+        weight: f32,
+    ) -> Result<Plan<'a>> {
         let expanded_before = self.expanded;
         let mut parts = Vec::new();
         for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
@@ -131,10 +140,10 @@ impl<'a> Planner<'a, '_> {
                 within(self.expanded, MAX_EXPANSION)
             };
             match &test {
-                Test::Pattern(pattern) => {
+                Criterion::Pattern(pattern) => {
                     expand::words(lists, field.name, Some(pattern), self.deadline, take)?
                 }
-                Test::Range(range) => {
+                Criterion::Range(range) => {
                     expand::values(lists, field.name, self.deadline, |value, term| {
                         if range.contains(value) {
                             take(value, term)
@@ -143,9 +152,9 @@ impl<'a> Planner<'a, '_> {
                         }
                     })?
                 }
-                Test::Value => {}
+                Criterion::Value => {}
             }
-            let choices = if field.name == BODY || matches!(test, Test::Pattern(_)) {
+            let choices = if field.name == BODY || matches!(test, Criterion::Pattern(_)) {
                 lists.choose(field.name, &terms)?
             } else {
                 terms
@@ -156,7 +165,11 @@ impl<'a> Planner<'a, '_> {
                     })
                     .collect()
             };
-            parts.extend(choices.into_iter().map(|choice| Part { segment, choice }));
+            parts.extend(
+                choices
+                    .into_iter()
+                    .map(|choice| ListPart { segment, choice }),
+            );
         }
         let terms = self.expanded - expanded_before;
         Ok(Plan::Set(Set {

@@ -62,7 +62,7 @@ impl Statistics {
 
 /// The documents that have a stem or a form in one segment.
 #[derive(Clone, Copy)]
-pub struct Counted {
+pub struct Holders {
     /// The same in every segment.
     pub identity: u64,
     pub documents: u64,
@@ -89,7 +89,7 @@ impl Weigher<'_> {
 
     /// The documents of the commonest among `counts`, which make up the sense called `name`.
     #[inline]
-    pub fn commonest(&mut self, name: [&str; 3], counts: &mut [Counted]) -> u64 {
+    pub fn commonest(&mut self, name: [&str; 3], counts: &mut [Holders]) -> u64 {
         match (&*self, &*counts) {
             (Weigher::Local, []) => 0,
             (Weigher::Local, [only]) => only.documents,
@@ -97,7 +97,7 @@ impl Weigher<'_> {
         }
     }
 
-    fn commonest_of_any(&mut self, name: [&str; 3], counts: &mut [Counted]) -> u64 {
+    fn commonest_of_any(&mut self, name: [&str; 3], counts: &mut [Holders]) -> u64 {
         counts.sort_unstable_by_key(|count| count.identity);
         let sums = counts
             .chunk_by(|a, b| a.identity == b.identity)

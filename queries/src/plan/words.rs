@@ -9,8 +9,8 @@ use turnaj_index::analysis::{Analyzer, fold};
 use turnaj_index::lists::{Choice, Lists, Stem, StemKey};
 use turnaj_index::{Checked, SegmentId};
 
-use super::statistics::{Counted, Weigher};
-use super::{Family, Meaning, Part};
+use super::statistics::{Holders, Weigher};
+use super::{Family, ListPart, Meaning};
 
 /// What a word most likely means, and what else it may.
 #[derive(Default)]
@@ -24,18 +24,18 @@ pub struct Senses {
 /// The lists of one sense, and the documents of each stem in them.
 #[derive(Default)]
 struct Gathered {
-    parts: Vec<Part>,
-    counts: SmallVec<[Counted; 2]>,
+    parts: Vec<ListPart>,
+    counts: SmallVec<[Holders; 2]>,
 }
 
 impl Gathered {
     fn add_stem(&mut self, lists: &Lists, segment: SegmentId, stem: Stem) -> Checked<()> {
-        let whole = |list| Part {
+        let whole = |list| ListPart {
             segment,
             choice: Choice { list, forms: None },
         };
         let documents = lists.lists_of(stem, |list| self.parts.push(whole(list)))?;
-        self.counts.push(Counted {
+        self.counts.push(Holders {
             identity: stem.identity,
             documents: documents as u64,
         });
@@ -78,7 +78,7 @@ impl Resolver<'_, '_> {
     pub fn exact(&mut self, word: &str) -> Checked<Meaning> {
         let mut parts = Vec::new();
         let documents = self.add_form(word, &mut parts)?;
-        let counts = &mut [Counted {
+        let counts = &mut [Holders {
             identity: 0,
             documents,
         }];
@@ -87,7 +87,7 @@ impl Resolver<'_, '_> {
     }
 
     /// Appends the lists of the one form `word`, and returns its number of documents.
-    fn add_form(&self, word: &str, parts: &mut Vec<Part>) -> Checked<u64> {
+    fn add_form(&self, word: &str, parts: &mut Vec<ListPart>) -> Checked<u64> {
         let mut documents = 0;
         for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
             let Some(term) = lists.word(self.field, word)? else {
@@ -95,7 +95,7 @@ impl Resolver<'_, '_> {
             };
             let choice = lists.choose_one(self.field, term)?;
             documents += lists.documents_with(term, &choice)? as u64;
-            parts.push(Part { segment, choice });
+            parts.push(ListPart { segment, choice });
         }
         Ok(documents)
     }
@@ -177,7 +177,7 @@ impl Resolver<'_, '_> {
         // very spelling counts.
         let documents = self.add_form(bare, &mut found.other.parts)?;
         if documents > 0 {
-            found.other.counts.push(Counted {
+            found.other.counts.push(Holders {
                 identity: 0,
                 documents,
             });

@@ -14,7 +14,7 @@ use super::cues::{Cue, Cues};
 use super::places::{self, Trace};
 use super::{Candidate, SHARED_NAME, TITLE};
 use crate::error::Result;
-use crate::matcher::{Batch, Compiler, OneForm, Score, WordMatcher, scale, to_float};
+use crate::matcher::{Compiler, DocBatch, OneForm, Score, WordMatcher, scale, to_float};
 use crate::plan::{Meaning, Plan};
 use crate::rereading::{self, Rereader};
 
@@ -175,7 +175,7 @@ impl<'a> Judge<'a> {
         };
         let mut found = Matches::default();
         for chunk in candidates.chunks_mut(BLOCK) {
-            let mut batch = Batch::of(&Vec::from_iter(chunk.iter().map(|own| own.address.doc)));
+            let mut batch = DocBatch::of(&Vec::from_iter(chunk.iter().map(|own| own.address.doc)));
             matcher.probe(&mut batch, &mut found)?;
             for &index in &found.indexes[..found.len] {
                 let index = usize::from(index);

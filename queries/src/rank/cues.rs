@@ -3,7 +3,7 @@
 use turnaj_index::lists::keys::BODY;
 
 use super::TITLE;
-use crate::plan::{Field, Meaning, Phrase, Plan, Typed, Word};
+use crate::plan::{Meaning, Phrase, Plan, PlannedField, Typed, Word};
 
 /// Further words count only in the first stage, which bounds the work on a pasted page.
 const MAX_WORDS: usize = 64;
@@ -25,7 +25,7 @@ pub struct Cue<'p> {
 }
 
 impl<'p> Cue<'p> {
-    pub fn field(&self) -> Field<'p> {
+    pub fn field(&self) -> PlannedField<'p> {
         self.senses[0].field
     }
 

@@ -19,7 +19,7 @@ use turnaj_index::analysis::{Analyzer, Lang};
 use turnaj_index::lists::keys::FILE_NAME;
 
 use crate::error::Result;
-use crate::matcher::{Batch, Boxed, Score, Sink, Top, best_first};
+use crate::matcher::{Boxed, DocBatch, Score, Sink, Top, best_first};
 use crate::{Search, SearchError};
 use bonus::{Bonus, Judge};
 use cues::Cues;
@@ -122,7 +122,7 @@ impl Effort {
         /// Publishes no floor, so that nothing is skipped.
         struct Everything<'t>(&'t mut Top);
         impl Sink for Everything<'_> {
-            fn accept(&mut self, batch: &mut Batch) -> Result<()> {
+            fn accept(&mut self, batch: &mut DocBatch) -> Result<()> {
                 self.0.accept(batch)
             }
         }

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 
 use super::{Annotations, Remark, push_value, remark_on_columns};
 use crate::Context;
-use crate::formats::conllu::{Columns, Word};
+use crate::formats::conllu::{ColumnPlaces, WordId};
 
 /// Columns that point at other tokens or hold odds and ends, and so make no layers.
 const NO_LAYERS: [&str; 4] = ["id", "head", "deps", "misc"];
 
 pub fn read(text: &str, context: &Context, sink: &mut impl Annotations, remarks: &mut Vec<Remark>) {
-    let columns = Columns::of(context);
+    let columns = ColumnPlaces::of(context);
     let is_layer = |name: &str| !name.is_empty() && !NO_LAYERS.contains(&name);
     let layers = columns.names.iter().filter(|name| is_layer(name));
     sink.layers(&Vec::from_iter(layers.cloned()));
@@ -50,9 +50,9 @@ pub fn read(text: &str, context: &Context, sink: &mut impl Annotations, remarks:
                 remark_on_columns(remarks, (number, line), found, &columns.names);
             }
             match token.word {
-                Word::Implied => {}
-                Word::Several { last } => glued_word = token.glued.then_some(last),
-                Word::One(number) => {
+                WordId::Implied => {}
+                WordId::Several { last } => glued_word = token.glued.then_some(last),
+                WordId::One(number) => {
                     row.clear();
                     for (cell, name) in line.split('\t').zip(columns.names.iter()) {
                         if is_layer(name) {

@@ -2,7 +2,7 @@
 
 use super::{Annotations, Remark, columns, push_value, remark_on_columns};
 use crate::Context;
-use crate::formats::vertical::{Line, NO_ENTITIES, attributes, lines, token_lines};
+use crate::formats::vertical::{NO_ENTITIES, VerticalLine, attributes, lines, token_lines};
 use crate::markup::{entities, scan};
 
 pub fn read(text: &str, context: &Context, sink: &mut impl Annotations, remarks: &mut Vec<Remark>) {
@@ -26,15 +26,15 @@ pub fn read(text: &str, context: &Context, sink: &mut impl Annotations, remarks:
     sink.layers(names);
     let mut row = String::new();
     for (number, line) in (1..).zip(lines(text)) {
-        match Line::of(line) {
-            Line::Tag(scan::Kind::End, "g") => {}
-            Line::Tag(_, "g") => sink.glue(),
-            Line::Tag(scan::Kind::Start, name) => {
+        match VerticalLine::of(line) {
+            VerticalLine::Tag(scan::Kind::End, "g") => {}
+            VerticalLine::Tag(_, "g") => sink.glue(),
+            VerticalLine::Tag(scan::Kind::Start, name) => {
                 sink.open(name, &Vec::from_iter(attributes(line)));
             }
-            Line::Tag(scan::Kind::End, name) => sink.close(name),
-            Line::Tag(..) | Line::Blank | Line::Comment => {}
-            Line::Token => {
+            VerticalLine::Tag(scan::Kind::End, name) => sink.close(name),
+            VerticalLine::Tag(..) | VerticalLine::Blank | VerticalLine::Comment => {}
+            VerticalLine::Token => {
                 let found = 1 + memchr::memchr_iter(b'\t', line.as_bytes()).count();
                 if found == names.len() && memchr::memchr(b'&', line.as_bytes()).is_none() {
                     sink.token(line);

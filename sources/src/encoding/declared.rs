@@ -4,7 +4,7 @@
 use memchr::{memchr, memmem};
 
 use super::named;
-use crate::markup::html::{self, Sink, Tag};
+use crate::markup::html::{self, PageSink, Tag};
 
 /// Browsers prescan 1 KiB, but also heed a later `meta` element once they have parsed that far.
 const LOOKAHEAD: usize = 16 << 10;
@@ -40,7 +40,7 @@ fn value(text: &[u8], key: &[u8]) -> Option<String> {
 /// The first known label that a `meta` element gives.
 struct Metas(Option<String>);
 
-impl Sink for Metas {
+impl PageSink for Metas {
     fn start(&mut self, tag: &Tag) {
         if self.0.is_some() || tag.name() != "meta" {
             return;

@@ -1,6 +1,6 @@
 //! ALTO, in which libraries keep what OCR read on their pages.
 
-use super::Reader;
+use super::FormatReader;
 use crate::markup::body::{Body, Boundary};
 use crate::markup::dtd::Dtd;
 use crate::markup::path;
@@ -8,7 +8,7 @@ use crate::markup::tree::Tree;
 use crate::splitter::WholeFile;
 use crate::{Context, Document, ReadError, encoding};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "alto",
     extensions: &["alto"],
     recognises: |clues| {

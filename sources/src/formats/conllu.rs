@@ -6,7 +6,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::vertical::{TOO_LARGE, head};
-use super::{Clues, Opened, Reader};
+use super::{Clues, FormatReader, Opened};
 use crate::annotated::{WORD, columns};
 use crate::error::Problem;
 use crate::markup::body::{Body, Boundary};
@@ -14,7 +14,7 @@ use crate::splitter::{Cut, Cutter, Skip, WholeFile};
 use crate::window::{BOM, SourceWindow};
 use crate::{Context, Document, ReadError, ReadOptions};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "conllu",
     extensions: &["conllu", "conllup", "cupt"],
     recognises,
@@ -30,7 +30,7 @@ const STANDARD: [&str; 10] = [
 ];
 
 /// The columns of one file.
-pub struct Columns<'a> {
+pub struct ColumnPlaces<'a> {
     pub names: Cow<'a, [String]>,
     id: Option<usize>,
     form: usize,
@@ -38,7 +38,7 @@ pub struct Columns<'a> {
 
 /// What a token line stands for, by its id.
 #[derive(Clone, Copy)]
-pub enum Word {
+pub enum WordId {
     /// The word with this number; 0 in a file without ids.
     One(u32),
     /// A multiword token, such as `aby` over the words `aby` and `by`, which follow it.
@@ -48,13 +48,13 @@ pub enum Word {
 }
 
 pub struct TokenLine<'a> {
-    pub word: Word,
+    pub word: WordId,
     pub form: &'a str,
     /// Whether no space follows.
     pub glued: bool,
 }
 
-impl<'a> Columns<'a> {
+impl<'a> ColumnPlaces<'a> {
     pub fn of(context: &'a Context) -> Self {
         let names: Cow<[String]> = if context.columns.is_empty() {
             Cow::Owned(STANDARD.map(str::to_owned).into())
@@ -62,7 +62,7 @@ impl<'a> Columns<'a> {
             Cow::Borrowed(&context.columns)
         };
         let place_of = |wanted| names.iter().position(|name| name == wanted);
-        Columns {
+        ColumnPlaces {
             id: place_of("id"),
             form: place_of(WORD).unwrap_or(0),
             names,
@@ -82,11 +82,11 @@ impl<'a> Columns<'a> {
         let id = self.id.map_or(Some("0"), cell)?;
         let last = id.rsplit(['-', '.']).next()?.parse().ok()?;
         let word = if id.contains('.') {
-            Word::Implied
+            WordId::Implied
         } else if id.contains('-') {
-            Word::Several { last }
+            WordId::Several { last }
         } else {
-            Word::One(last)
+            WordId::One(last)
         };
         Some(TokenLine {
             word,
@@ -185,7 +185,7 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
     let mut body = Body::default();
     // The last word of the current multiword token, such as `aby` over `aby` and `by`.
     let mut covered = None;
-    let columns = Columns::of(context);
+    let columns = ColumnPlaces::of(context);
     let (mut offset, mut in_first) = (0, true);
     for whole in text.split_inclusive('\n') {
         let line = whole.trim_ascii();
@@ -205,13 +205,13 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
             };
             let token = columns.token(line).ok_or_else(refuse)?;
             let is_written = match token.word {
-                Word::One(number) => covered.is_none_or(|last| number > last),
-                Word::Several { .. } => true,
-                Word::Implied => false,
+                WordId::One(number) => covered.is_none_or(|last| number > last),
+                WordId::Several { .. } => true,
+                WordId::Implied => false,
             };
             if is_written {
                 covered = match token.word {
-                    Word::Several { last } => Some(last),
+                    WordId::Several { last } => Some(last),
                     _ => None,
                 };
                 body.push(token.form);

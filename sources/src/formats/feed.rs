@@ -1,14 +1,14 @@
 //! RSS and Atom: a document for each item or entry.
 
-use super::{Clues, Reader};
-use crate::markup::records::{Records, Vocabulary};
+use super::{Clues, FormatReader};
+use crate::markup::records::{Records, XmlKind};
 use crate::markup::tree::{Element, Tree};
 use crate::markup::{page, path, render, scan};
 use crate::{Context, Document, ReadError, encoding};
 
 const RECORDS: &[&str] = &["item", "entry"];
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "feed",
     extensions: &["rss", "atom"],
     recognises,
@@ -18,7 +18,7 @@ pub(super) const READER: Reader = Reader {
     extract,
 };
 
-static VOCABULARY: Vocabulary = Vocabulary {
+static VOCABULARY: XmlKind = XmlKind {
     is_header: |name, _| matches!(name, b"title" | b"author" | b"channel"),
     inherit: |outline, file| {
         let feed = outline

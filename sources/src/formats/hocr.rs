@@ -2,14 +2,14 @@
 
 use memchr::memmem;
 
-use super::{Clues, Reader};
+use super::{Clues, FormatReader};
 use crate::markup::body::Boundary;
-use crate::markup::html::{self, Sink, Tag};
+use crate::markup::html::{self, PageSink, Tag};
 use crate::markup::page::Page;
 use crate::splitter::WholeFile;
 use crate::{Context, Document, ReadError, encoding};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "hocr",
     extensions: &["hocr"],
     recognises,
@@ -57,7 +57,7 @@ struct Scan {
     in_alternative: bool,
 }
 
-impl Sink for Scan {
+impl PageSink for Scan {
     fn start(&mut self, tag: &Tag) {
         let is = |classes: &[&str]| classes.iter().any(|class| tag.lists("class", class));
         if is(&["ocr_page"]) {

@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::{Clues, Opened, Reader};
+use super::{Clues, FormatReader, Opened};
 use crate::markup::page::Page;
 use crate::markup::region;
 use crate::splitter::{ArchivedOnly, WholeFile};
 use crate::window::SourceWindow;
 use crate::{Context, Document, ReadError, ReadOptions, encoding};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "html",
     extensions: &["html", "htm", "xhtml", "shtml"],
     recognises,

@@ -7,13 +7,13 @@ use std::sync::Arc;
 use serde::de::IgnoredAny;
 
 use super::row::TOO_LARGE;
-use super::{Opened, Reader, jsonl};
+use super::{FormatReader, Opened, jsonl};
 use crate::error::Problem;
 use crate::splitter::{Cut, Cutter, Skip, WholeFile};
 use crate::window::{BOM, CHUNK, SourceWindow};
 use crate::{Context, Document, ReadError, ReadOptions};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "json",
     extensions: &["json"],
     recognises: |clues| {

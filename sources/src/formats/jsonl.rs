@@ -8,7 +8,7 @@ use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor}
 use serde_json::value::RawValue;
 
 use super::row::{Row, TOO_LARGE};
-use super::{Clues, Reader, flat_json};
+use super::{Clues, FormatReader, flat_json};
 use crate::error::Problem;
 use crate::splitter::{Cut, Cutter, Skip};
 use crate::window::{BOM, SourceWindow};
@@ -17,7 +17,7 @@ use crate::{Context, Document, ReadError};
 /// How deep nested values get names. The values below belong to their ancestor at this depth.
 const MAX_DEPTH: usize = 64;
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "jsonl",
     extensions: &["jsonl", "ndjson", "jsonlines"],
     recognises,

@@ -2,7 +2,7 @@
 
 use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd};
 
-use super::{Reader, front_matter};
+use super::{FormatReader, front_matter};
 use crate::document::with_line_feeds;
 use crate::markup::body::{Body, Boundary, Raised};
 use crate::markup::html;
@@ -10,7 +10,7 @@ use crate::markup::page::Page;
 use crate::splitter::WholeFile;
 use crate::{Context, Document, ReadError};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "markdown",
     extensions: &["md", "markdown", "mdx", "mkd", "rmd", "qmd"],
     recognises: |_| false,
@@ -61,7 +61,7 @@ fn readable(text: &str) -> (String, String) {
         match event {
             Event::Text(text) if in_code => page.body.push_lines(&text),
             Event::Text(text) | Event::Code(text) => {
-                html::Sink::text(&mut page, &text);
+                html::PageSink::text(&mut page, &text);
                 if in_heading {
                     heading.push(&text);
                 }
@@ -101,7 +101,7 @@ fn readable(text: &str) -> (String, String) {
                 }
                 // A `<script>` merely mentioned in a paragraph must not hide the rest.
                 for name in ["template", "p"] {
-                    html::Sink::end(&mut page, name);
+                    html::PageSink::end(&mut page, name);
                 }
                 in_code = matches!(boundary, Event::Start(Tag::CodeBlock(_)));
                 let top = matches!(

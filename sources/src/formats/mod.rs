@@ -33,7 +33,7 @@ use super::window::SourceWindow;
 use super::{Context, Document, ReadError, ReadOptions, markup};
 
 /// The formats that are text. Where two recognise a file, the earlier wins.
-static READERS: &[Reader] = &[
+static READERS: &[FormatReader] = &[
     text::READER,
     jsonl::READER,
     json::READER,
@@ -68,7 +68,7 @@ const LEFT_OUT: &[&str] = if cfg!(feature = "documents") {
 };
 
 /// How one format is recognised, cut and read.
-pub(super) struct Reader {
+pub(super) struct FormatReader {
     /// For `--format`, and stored in indexes.
     pub name: &'static str,
     /// Extensions that mean this format, unless some format recognises the content.
@@ -151,7 +151,7 @@ impl Format {
     }
 
     /// `None` for a format that is packed or left out.
-    pub(super) fn reader(self) -> Option<&'static Reader> {
+    pub(super) fn reader(self) -> Option<&'static FormatReader> {
         READERS.get(self.0)
     }
 

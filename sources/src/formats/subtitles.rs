@@ -1,13 +1,13 @@
 //! SubRip and WebVTT: a file is one document of what is said, running on from cue to cue.
 
-use super::{Clues, Reader};
+use super::{Clues, FormatReader};
 use crate::context::Pairs;
 use crate::markup::body::{Body, Boundary};
 use crate::markup::entities;
 use crate::splitter::WholeFile;
 use crate::{Context, Document, ReadError};
 
-pub(super) const SRT: Reader = Reader {
+pub(super) const SRT: FormatReader = FormatReader {
     name: "srt",
     extensions: &["srt"],
     recognises,
@@ -17,7 +17,7 @@ pub(super) const SRT: Reader = Reader {
     extract,
 };
 
-pub(super) const VTT: Reader = Reader {
+pub(super) const VTT: FormatReader = FormatReader {
     name: "vtt",
     extensions: &["vtt"],
     recognises: |clues| {

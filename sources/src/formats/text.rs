@@ -1,10 +1,10 @@
 //! Plain text: the file is the body.
 
-use super::Reader;
+use super::FormatReader;
 use crate::Document;
 use crate::splitter::WholeFile;
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "text",
     extensions: &["txt", "text"],
     recognises: |_| false,

@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
-use super::{Clues, Reader, html};
+use super::{Clues, FormatReader, html};
 use crate::error::Problem;
 use crate::markup::body::Body;
 use crate::markup::tree::{Element, Tree};
@@ -12,7 +12,7 @@ use crate::splitter::{Cut, Cutter, Skip};
 use crate::window::{CHUNK, SourceWindow};
 use crate::{Context, Document, ReadError, encoding};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "trec",
     extensions: &["trec", "trectext", "trecweb"],
     recognises,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io;
 use std::sync::Arc;
 
-use super::{Clues, Opened, Reader};
+use super::{Clues, FormatReader, Opened};
 use crate::annotated::{WORD, columns};
 use crate::context::Pairs;
 use crate::error::Problem;
@@ -14,7 +14,7 @@ use crate::splitter::{Cut, Cutter, Skip, WholeFile};
 use crate::window::{BOM, SourceWindow};
 use crate::{Context, Document, ReadError, ReadOptions};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "vertical",
     extensions: &["vert", "vrt", "vertical"],
     recognises,
@@ -38,7 +38,7 @@ const BLOCKS: [&str; 11] = [
 ];
 
 /// What a line is.
-pub enum Line<'a> {
+pub enum VerticalLine<'a> {
     Token,
     /// A tag with its name.
     Tag(scan::Kind, &'a str),
@@ -46,18 +46,20 @@ pub enum Line<'a> {
     Comment,
 }
 
-impl<'a> Line<'a> {
+impl<'a> VerticalLine<'a> {
     #[inline]
     pub fn of(line: &'a str) -> Self {
         let trimmed = line.trim_ascii_start();
         match trimmed.as_bytes().first() {
-            None => Line::Blank,
-            Some(b'#') if line.starts_with("# ") && !line.contains('\t') => Line::Comment,
+            None => VerticalLine::Blank,
+            Some(b'#') if line.starts_with("# ") && !line.contains('\t') => VerticalLine::Comment,
             Some(b'<') => match structure(line.as_bytes()) {
-                Some((kind, name)) => Line::Tag(kind, str::from_utf8(name).unwrap_or_default()),
-                None => Line::Token,
+                Some((kind, name)) => {
+                    VerticalLine::Tag(kind, str::from_utf8(name).unwrap_or_default())
+                }
+                None => VerticalLine::Token,
             },
-            Some(_) => Line::Token,
+            Some(_) => VerticalLine::Token,
         }
     }
 }
@@ -76,7 +78,7 @@ pub fn lines(text: &str) -> impl Iterator<Item = &str> {
 
 pub fn token_lines(text: &str) -> impl Iterator<Item = &str> {
     let lines = text.split(['\n', '\r']);
-    lines.filter(|line| matches!(Line::of(line), Line::Token))
+    lines.filter(|line| matches!(VerticalLine::of(line), VerticalLine::Token))
 }
 
 /// The whole lines at the beginning of `source`, decoded.
@@ -229,9 +231,9 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
     let mut texts = 0;
     let word_column = context.columns.iter().position(|name| name == WORD);
     for line in lines(text) {
-        match Line::of(line) {
-            Line::Tag(_, "g") => body.mark(Boundary::Glue),
-            Line::Tag(kind, name) => {
+        match VerticalLine::of(line) {
+            VerticalLine::Tag(_, "g") => body.mark(Boundary::Glue),
+            VerticalLine::Tag(kind, name) => {
                 if BLOCKS.contains(&name) {
                     body.mark(Boundary::Line);
                 }
@@ -241,9 +243,9 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
                     texts += usize::from(*first_name == name);
                 }
             }
-            Line::Blank => body.mark(Boundary::Line),
-            Line::Comment => {}
-            Line::Token => {
+            VerticalLine::Blank => body.mark(Boundary::Line),
+            VerticalLine::Comment => {}
+            VerticalLine::Token => {
                 // A set of characters is tested in place; a lone one costs a call a cell.
                 let form = line.split(['\t']).nth(word_column.unwrap_or(0));
                 body.push_token(&entities::unescape(form.unwrap_or(line), &NO_ENTITIES));

@@ -1,16 +1,16 @@
 //! XML in any vocabulary, TEI among them: one document, or one for each `--record` element.
 
-use super::{Clues, Opened, Reader};
+use super::{Clues, FormatReader, Opened};
 use crate::error::Problem;
 use crate::markup::dtd::Dtd;
-use crate::markup::records::{Records, Vocabulary};
+use crate::markup::records::{Records, XmlKind};
 use crate::markup::tree::{Element, Tree};
 use crate::markup::{path, render, tei};
 use crate::splitter::WholeFile;
 use crate::window::SourceWindow;
 use crate::{Context, Document, ReadError, ReadOptions, encoding};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "xml",
     extensions: &["xml", "tei", "dbk", "fb2", "tmx", "xlf", "nxml"],
     recognises,
@@ -20,7 +20,7 @@ pub(super) const READER: Reader = Reader {
     extract,
 };
 
-static VOCABULARY: Vocabulary = Vocabulary {
+static VOCABULARY: XmlKind = XmlKind {
     is_header: |name, depth| {
         let describes = |name| common_field(name).is_some() || is_container(name);
         matches!(name, b"teiHeader" | b"standOff")

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::entities::{self, MAX_NESTING, Meaning};
+use super::entities::{self, Expansion, MAX_NESTING};
 use super::scan;
 use crate::context::Pairs;
 
@@ -154,7 +154,7 @@ fn with_characters(literal: &str) -> String {
         match part.split_once(';') {
             Some((name, rest))
                 if name.starts_with('#')
-                    && let Meaning::Text(character) = entities::resolve(name, &Pairs::new()) =>
+                    && let Expansion::Text(character) = entities::resolve(name, &Pairs::new()) =>
             {
                 text.extend([&character, rest])
             }

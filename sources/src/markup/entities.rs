@@ -10,7 +10,7 @@ pub const MAX_NESTING: usize = 16;
 /// How much text the entities in one attribute may add.
 const MAX_IN_ATTRIBUTE: usize = 4096;
 
-pub enum Meaning<'a> {
+pub enum Expansion<'a> {
     Text(Cow<'static, str>),
     /// An internal entity's value, which may hold markup and references.
     Markup(&'a str),
@@ -20,14 +20,16 @@ pub enum Meaning<'a> {
 }
 
 /// What `&name;` stands for, given the document's internal entities.
-pub fn resolve<'a>(name: &str, internal: &'a Pairs) -> Meaning<'a> {
+pub fn resolve<'a>(name: &str, internal: &'a Pairs) -> Expansion<'a> {
     if let Some(number) = name.strip_prefix('#') {
         let code = match number.strip_prefix(['x', 'X']) {
             Some(hex) => u32::from_str_radix(hex, 16),
             None => number.parse(),
         };
         let character = code.ok().filter(|&code| code > 0).and_then(char::from_u32);
-        return character.map_or(Meaning::Invalid, |c| Meaning::Text(c.to_string().into()));
+        return character.map_or(Expansion::Invalid, |c| {
+            Expansion::Text(c.to_string().into())
+        });
     }
     let predefined = match name {
         "amp" => "&",
@@ -40,15 +42,15 @@ pub fn resolve<'a>(name: &str, internal: &'a Pairs) -> Meaning<'a> {
     let in_name =
         |byte: u8| scan::begins_name(byte) || byte.is_ascii_digit() || b"-.".contains(&byte);
     if !predefined.is_empty() {
-        Meaning::Text(predefined.into())
+        Expansion::Text(predefined.into())
     } else if name.is_empty() || !name.bytes().all(in_name) {
-        Meaning::Invalid
+        Expansion::Invalid
     } else if let Ok(at) = internal.binary_search_by(|entity| entity.0.as_str().cmp(name)) {
-        Meaning::Markup(&internal[at].1)
+        Expansion::Markup(&internal[at].1)
     } else {
         let html = htmlize::ENTITIES.get(format!("&{name};").as_bytes());
-        html.map_or(Meaning::Unknown, |text| {
-            Meaning::Text(String::from_utf8_lossy(text))
+        html.map_or(Expansion::Unknown, |text| {
+            Expansion::Text(String::from_utf8_lossy(text))
         })
     }
 }
@@ -74,8 +76,8 @@ fn expand(text: &str, internal: &Pairs, out: &mut String, budget: &mut usize, ne
     for part in parts {
         let (name, rest) = part.split_once(';').unwrap_or(("", part));
         match resolve(name, internal) {
-            Meaning::Text(text) => out.extend([&text, rest]),
-            Meaning::Markup(value) if value.len() < *budget && nesting < MAX_NESTING => {
+            Expansion::Text(text) => out.extend([&text, rest]),
+            Expansion::Markup(value) if value.len() < *budget && nesting < MAX_NESTING => {
                 *budget -= value.len() + 1;
                 expand(value, internal, out, budget, nesting + 1);
                 out.push_str(rest);

@@ -6,7 +6,7 @@ use std::convert::Infallible;
 use html5gum::{Emitter, Error, State, Tokenizer};
 
 /// Receives a page's parts in order. A self-closing tag is a start and an end.
-pub trait Sink {
+pub trait PageSink {
     fn start(&mut self, tag: &Tag);
     fn end(&mut self, name: &str);
     fn text(&mut self, text: &str);
@@ -68,7 +68,7 @@ impl Tag {
     }
 }
 
-pub fn tokenize(html: &str, sink: &mut impl Sink) {
+pub fn tokenize(html: &str, sink: &mut impl PageSink) {
     let adapter = Adapter {
         sink,
         tag: Tag::default(),
@@ -86,7 +86,7 @@ struct Adapter<'s, S> {
     text: Vec<u8>,
 }
 
-impl<S: Sink> Emitter for Adapter<'_, S> {
+impl<S: PageSink> Emitter for Adapter<'_, S> {
     type Token = Infallible;
 
     fn emit_string(&mut self, text: &[u8]) {

@@ -1,7 +1,7 @@
 //! The readable text of HTML.
 
 use super::body::{Body, Boundary, Raised};
-use super::html::{self, Sink, Tag};
+use super::html::{self, PageSink, Tag};
 use crate::Document;
 
 /// What a tag puts between the text before it and after it.
@@ -80,7 +80,7 @@ impl Page {
     }
 }
 
-impl Sink for Page {
+impl PageSink for Page {
     fn start(&mut self, tag: &Tag) {
         let name = tag.name();
         let here = Some(self.body.len());

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::dtd::Dtd;
-use super::scan::{self, Kind, Tag};
+use super::scan::{self, Kind, ScannedTag};
 use super::tree::{Element, Tree};
 use super::{MAX_DEPTH, TOO_DEEP, local, malformed, mismatched, path, stray_bracket, unclosed};
 use crate::error::Problem;
@@ -21,7 +21,7 @@ const MAX_HEADERS: usize = 16 << 20;
 const TOO_LARGE: &str = "name a smaller element with --record";
 
 /// What a kind of XML file says about its records' surroundings.
-pub struct Vocabulary {
+pub struct XmlKind {
     /// Whether an element of this local name, at this depth from 0, describes the file.
     pub is_header: fn(&[u8], usize) -> bool,
     /// Adds the fields to inherit, given the root of the outline.
@@ -54,7 +54,7 @@ enum Ending {
 }
 
 pub struct Records {
-    vocabulary: &'static Vocabulary,
+    vocabulary: &'static XmlKind,
     names: Vec<String>,
     /// The last steps of the `--field` paths.
     wanted: Vec<String>,
@@ -68,7 +68,7 @@ pub struct Records {
 
 impl Records {
     /// Cuts at the elements with one of these local names.
-    pub fn new(vocabulary: &'static Vocabulary, names: &[&str], context: &mut Context) -> Self {
+    pub fn new(vocabulary: &'static XmlKind, names: &[&str], context: &mut Context) -> Self {
         let names: Vec<String> = names.iter().map(|name| local(name).into()).collect();
         context.record = names.first().cloned();
         let last_step = |(_, path): &(String, String)| {
@@ -106,7 +106,7 @@ impl Records {
         self.open.last().is_some_and(|open| open.muted)
     }
 
-    fn enter(&mut self, tag: Tag, source: &SourceWindow, muted: bool) {
+    fn enter(&mut self, tag: ScannedTag, source: &SourceWindow, muted: bool) {
         if tag.kind == Kind::Start {
             let xml = &source.rest()[tag.start..tag.end];
             self.outline_changed |= self.is_wanted(xml);
@@ -131,7 +131,7 @@ impl Records {
     /// second pass to report.
     fn extent(
         &mut self,
-        first: Tag,
+        first: ScannedTag,
         source: &mut SourceWindow,
         holds_none: bool,
     ) -> io::Result<Ending> {
@@ -161,7 +161,7 @@ impl Records {
         }
     }
 
-    fn step(&mut self, tag: Tag, source: &SourceWindow, holds_none: bool) -> Option<Ending> {
+    fn step(&mut self, tag: ScannedTag, source: &SourceWindow, holds_none: bool) -> Option<Ending> {
         let rest = source.rest();
         match tag.kind {
             Kind::Start | Kind::Empty if holds_none && self.is_record(tag.name(rest), source) => {
@@ -194,7 +194,7 @@ impl Records {
 
     fn record(
         &mut self,
-        tag: Tag,
+        tag: ScannedTag,
         source: &mut SourceWindow,
         context: &mut Arc<Context>,
     ) -> io::Result<Cut> {
@@ -225,7 +225,7 @@ impl Records {
     /// Handles an element that may describe the records after it.
     fn header(
         &mut self,
-        tag: Tag,
+        tag: ScannedTag,
         source: &mut SourceWindow,
         context: &Context,
     ) -> io::Result<Cut> {
@@ -291,7 +291,7 @@ impl Records {
     /// Handles markup at the very beginning of the window.
     fn first(
         &mut self,
-        tag: Tag,
+        tag: ScannedTag,
         source: &mut SourceWindow,
         context: &mut Arc<Context>,
     ) -> io::Result<Cut> {
@@ -341,7 +341,7 @@ impl Records {
     }
 
     /// Takes in a tag that is merely part of a gap, or says that it is more than that.
-    fn pass(&mut self, tag: Tag, source: &SourceWindow) -> bool {
+    fn pass(&mut self, tag: ScannedTag, source: &SourceWindow) -> bool {
         let name = || tag.name(source.rest());
         match tag.kind {
             Kind::Other => {}

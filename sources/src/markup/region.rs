@@ -2,7 +2,7 @@
 
 use super::MAX_DEPTH;
 use super::body::Boundary;
-use super::html::{self, Sink, Tag};
+use super::html::{self, PageSink, Tag};
 use super::page::{self, Page};
 
 /// The text of a page's main content, without any menu inside it.
@@ -76,7 +76,7 @@ impl<'a> Regions<'a> {
     }
 }
 
-impl Sink for Regions<'_> {
+impl PageSink for Regions<'_> {
     fn start(&mut self, tag: &Tag) {
         let name = tag.name();
         if self

@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use super::body::{Body, Boundary, HYPHENS};
 use super::edition::{self, Readings};
-use super::role::{Role, is_base64, is_binary, raised, role};
+use super::role::{ElementRole, is_base64, is_binary, raised, role};
 use super::tree::{Child, Element};
 use crate::Document;
 
@@ -92,7 +92,12 @@ pub fn write_without(element: Element, names: &[&str], body: &mut Body) {
 pub fn is_running(element: Element) -> bool {
     matches!(
         role(element.name()),
-        Role::Paragraph | Role::Phrase | Role::Token | Role::Glue | Role::Break | Role::Style
+        ElementRole::Paragraph
+            | ElementRole::Phrase
+            | ElementRole::Token
+            | ElementRole::Glue
+            | ElementRole::Break
+            | ElementRole::Style
     )
 }
 
@@ -168,7 +173,7 @@ impl<'t> Renderer<'t> {
             return;
         }
         let (boundary, running) = layout(element, role, setting);
-        let (is_page, is_expansion) = (role == Role::Web, role == Role::Expansion);
+        let (is_page, is_expansion) = (role == ElementRole::Web, role == ElementRole::Expansion);
         self.enclosing_pages += usize::from(is_page);
         self.enclosing_expansions += usize::from(is_expansion);
         self.body.mark(boundary);
@@ -191,31 +196,35 @@ impl<'t> Renderer<'t> {
     }
 
     /// Handles an element that is more than its contents between two boundaries, if it is one.
-    fn special(&mut self, element: Element<'t>, role: Role, setting: Setting<'t>) -> bool {
+    fn special(&mut self, element: Element<'t>, role: ElementRole, setting: Setting<'t>) -> bool {
         match role {
-            Role::Hidden => self.body.mark(Boundary::Doubtful),
-            Role::Code if self.is_code(element, setting) => self.body.mark(Boundary::Doubtful),
-            Role::Unknown if is_binary(element) => self.body.mark(Boundary::Space),
-            Role::Token => self.token(element, setting),
-            Role::Glue if element.is_empty() && !setting.mixed => self.body.mark(Boundary::Glue),
-            Role::Break if element.has("break", &["no"]) => self.body.join(),
-            Role::Note if setting.running || setting.parent.is("lg") => {
+            ElementRole::Hidden => self.body.mark(Boundary::Doubtful),
+            ElementRole::Code if self.is_code(element, setting) => {
+                self.body.mark(Boundary::Doubtful)
+            }
+            ElementRole::Unknown if is_binary(element) => self.body.mark(Boundary::Space),
+            ElementRole::Token => self.token(element, setting),
+            ElementRole::Glue if element.is_empty() && !setting.mixed => {
+                self.body.mark(Boundary::Glue)
+            }
+            ElementRole::Break if element.has("break", &["no"]) => self.body.join(),
+            ElementRole::Note if setting.running || setting.parent.is("lg") => {
                 self.notes.push(element);
                 self.body.mark(Boundary::Apart);
             }
-            Role::Furniture => {
+            ElementRole::Furniture => {
                 self.furniture.push(element);
                 self.body.mark(Boundary::Wrap);
             }
-            Role::Readings => return self.readings(element, setting),
-            Role::Substitution if setting.running && !element.is_mixed() => {
+            ElementRole::Readings => return self.readings(element, setting),
+            ElementRole::Substitution if setting.running && !element.is_mixed() => {
                 self.substitution(element)
             }
-            Role::Deletion if setting.running && !setting.parent.is("restore") => {
+            ElementRole::Deletion if setting.running && !setting.parent.is("restore") => {
                 self.deletion(element)
             }
-            Role::Addition if setting.running => self.addition(element),
-            Role::AbbreviationMark if self.enclosing_expansions > 0 => {}
+            ElementRole::Addition if setting.running => self.addition(element),
+            ElementRole::AbbreviationMark if self.enclosing_expansions > 0 => {}
             _ => return false,
         }
         true
@@ -255,7 +264,7 @@ impl<'t> Renderer<'t> {
             return false;
         }
         let next = element.next_element(setting.parent);
-        let ends_line = next.is_some_and(|next| role(next.name()) == Role::Break);
+        let ends_line = next.is_some_and(|next| role(next.name()) == ElementRole::Break);
         let goes_on = ends_line && next.is_some_and(|next| next.has("break", &["no"]));
         if goes_on || element.has("force", &["weak"]) {
             self.body.mark(Boundary::Join);
@@ -355,21 +364,26 @@ impl<'t> Renderer<'t> {
 }
 
 /// The boundary around an ordinary element, and whether it holds running text.
-fn layout(element: Element, role: Role, setting: Setting) -> (Boundary, bool) {
+fn layout(element: Element, role: ElementRole, setting: Setting) -> (Boundary, bool) {
     let Setting { mixed, running, .. } = setting;
     match role {
-        Role::Block | Role::Note => (Boundary::Line, false),
-        Role::Paragraph => (Boundary::Line, true),
-        Role::Phrase if running || element.is("s") => (Boundary::Space, true),
-        Role::Phrase => (Boundary::Line, true),
-        Role::Break => (Boundary::Wrap, running),
-        Role::Style => (Boundary::None, true),
+        ElementRole::Block | ElementRole::Note => (Boundary::Line, false),
+        ElementRole::Paragraph => (Boundary::Line, true),
+        ElementRole::Phrase if running || element.is("s") => (Boundary::Space, true),
+        ElementRole::Phrase => (Boundary::Line, true),
+        ElementRole::Break => (Boundary::Wrap, running),
+        ElementRole::Style => (Boundary::None, true),
         // EndNote starts a new `style` wherever the font changes, as it does for `ř`.
-        Role::Code if element.attribute("face").is_some() => (Boundary::None, true),
-        Role::ShortStyle | Role::Glue | Role::Expansion | Role::AbbreviationMark if running => {
+        ElementRole::Code if element.attribute("face").is_some() => (Boundary::None, true),
+        ElementRole::ShortStyle
+        | ElementRole::Glue
+        | ElementRole::Expansion
+        | ElementRole::AbbreviationMark
+            if running =>
+        {
             (Boundary::None, true)
         }
-        Role::Link if running && element.is("a") => (Boundary::None, true),
+        ElementRole::Link if running && element.is("a") => (Boundary::None, true),
         _ if mixed && element.is_empty() => (Boundary::Token, true),
         _ if mixed => (Boundary::Doubtful, true),
         _ if running => (Boundary::Token, true),

@@ -4,7 +4,7 @@ use super::body::Raised;
 use super::tree::Element;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum ElementRole {
     /// Not text.
     Hidden,
     /// A script or a style sheet in a web page, but plain data elsewhere.
@@ -44,56 +44,60 @@ pub enum Role {
 }
 
 /// The role of the element with this local name.
-pub fn role(name: &str) -> Role {
+pub fn role(name: &str) -> ElementRole {
     match name {
         "teiHeader" | "standOff" | "facsimile" | "binaryObject" | "binary-data" | "binData" => {
-            Role::Hidden
+            ElementRole::Hidden
         }
-        "script" | "style" | "SCRIPT" | "STYLE" => Role::Code,
-        "html" | "HTML" | "svg" => Role::Web,
+        "script" | "style" | "SCRIPT" | "STYLE" => ElementRole::Code,
+        "html" | "HTML" | "svg" => ElementRole::Web,
         "p" | "P" | "l" | "ab" | "head" | "para" | "title" | "li" | "td" | "th" | "h" | "h1"
-        | "h2" | "h3" | "h4" | "h5" | "h6" => Role::Paragraph,
+        | "h2" | "h3" | "h4" | "h5" | "h6" => ElementRole::Paragraph,
         "div" | "lg" | "sp" | "speaker" | "list" | "item" | "table" | "row" | "cell" | "tr"
         | "ul" | "ol" | "dl" | "dt" | "dd" | "br" | "BR" | "hr" | "blockquote" | "pre"
         | "section" | "chapter" | "caption" | "entry" | "listitem" | "trailer" | "opener"
-        | "closer" | "salute" | "signed" | "dateline" | "addrLine" => Role::Block,
-        "s" | "stage" | "forename" | "surname" | "rdg" | "lem" | "desc" => Role::Phrase,
-        "note" | "noteGrp" | "footnote" | "endnote" | "fn" | "witDetail" | "figure" => Role::Note,
-        "fw" | "metamark" => Role::Furniture,
-        "w" | "pc" | "tok" => Role::Token,
-        "g" => Role::Glue,
-        "lb" | "pb" | "cb" | "gb" | "milestone" => Role::Break,
+        | "closer" | "salute" | "signed" | "dateline" | "addrLine" => ElementRole::Block,
+        "s" | "stage" | "forename" | "surname" | "rdg" | "lem" | "desc" => ElementRole::Phrase,
+        "note" | "noteGrp" | "footnote" | "endnote" | "fn" | "witDetail" | "figure" => {
+            ElementRole::Note
+        }
+        "fw" | "metamark" => ElementRole::Furniture,
+        "w" | "pc" | "tok" => ElementRole::Token,
+        "g" => ElementRole::Glue,
+        "lb" | "pb" | "cb" | "gb" | "milestone" => ElementRole::Break,
         "hi" | "emph" | "em" | "strong" | "span" | "emphasis" | "italic" | "bold" | "sup"
         | "superscript" | "font" | "supplied" | "unclear" | "ex" | "anchor" | "wbr"
-        | "handShift" | "addSpan" | "delSpan" | "damageSpan" => Role::Style,
+        | "handShift" | "addSpan" | "delSpan" | "damageSpan" => ElementRole::Style,
         "b" | "i" | "u" | "c" | "m" | "B" | "I" | "U" | "sub" | "small" | "abbr" | "sic"
-        | "corr" | "orig" | "reg" | "damage" => Role::ShortStyle,
-        "a" | "ref" | "xref" | "noteRef" => Role::Link,
-        "choice" | "app" => Role::Readings,
-        "subst" | "mod" | "restore" => Role::Substitution,
-        "del" | "surplus" => Role::Deletion,
-        "add" | "ins" => Role::Addition,
-        "expan" => Role::Expansion,
-        "am" => Role::AbbreviationMark,
-        _ => Role::Unknown,
+        | "corr" | "orig" | "reg" | "damage" => ElementRole::ShortStyle,
+        "a" | "ref" | "xref" | "noteRef" => ElementRole::Link,
+        "choice" | "app" => ElementRole::Readings,
+        "subst" | "mod" | "restore" => ElementRole::Substitution,
+        "del" | "surplus" => ElementRole::Deletion,
+        "add" | "ins" => ElementRole::Addition,
+        "expan" => ElementRole::Expansion,
+        "am" => ElementRole::AbbreviationMark,
+        _ => ElementRole::Unknown,
     }
 }
 
 /// How an element is set apart, if in a way that footnote marks are.
-pub fn raised(element: Element, role: Role) -> Option<Raised> {
+pub fn raised(element: Element, role: ElementRole) -> Option<Raised> {
     let says_so = |name| {
         element
             .attribute(name)
             .is_some_and(|value| value.contains("sup"))
     };
     match role {
-        Role::Link | Role::Style if ["rend", "rendition", "style"].into_iter().any(says_so) => {
+        ElementRole::Link | ElementRole::Style
+            if ["rend", "rendition", "style"].into_iter().any(says_so) =>
+        {
             Some(Raised::Superscript)
         }
-        Role::Style if element.name().starts_with("sup") && !element.is("supplied") => {
+        ElementRole::Style if element.name().starts_with("sup") && !element.is("supplied") => {
             Some(Raised::Superscript)
         }
-        Role::Link => Some(Raised::Link),
+        ElementRole::Link => Some(Raised::Link),
         _ => None,
     }
 }

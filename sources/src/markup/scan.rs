@@ -17,13 +17,13 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy)]
-pub struct Tag {
+pub struct ScannedTag {
     pub kind: Kind,
     pub start: usize,
     pub end: usize,
 }
 
-impl Tag {
+impl ScannedTag {
     /// The name of a start, empty or end tag found in `bytes`, with its prefix.
     pub fn name(self, bytes: &[u8]) -> &[u8] {
         let inside = &bytes[self.start + 1 + usize::from(self.kind == Kind::End)..self.end];
@@ -44,7 +44,7 @@ pub fn begins_name(byte: u8) -> bool {
 }
 
 /// The first markup at or after `from`.
-pub fn next(bytes: &[u8], from: usize) -> Option<Tag> {
+pub fn next(bytes: &[u8], from: usize) -> Option<ScannedTag> {
     let start = from + memchr(b'<', &bytes[from..])?;
     let rest = &bytes[start..];
     let found = match rest.get(1) {
@@ -55,7 +55,7 @@ pub fn next(bytes: &[u8], from: usize) -> Option<Tag> {
     };
     let (kind, length) = found.unwrap_or((Kind::Cut, rest.len()));
     let end = start + length;
-    Some(Tag { kind, start, end })
+    Some(ScannedTag { kind, start, end })
 }
 
 fn ordinary(tag: &[u8]) -> Option<(Kind, usize)> {

@@ -6,7 +6,7 @@ use quick_xml::errors::{Error, IllFormedError};
 use quick_xml::events::Event;
 use quick_xml::events::attributes::Attributes;
 
-use super::entities::{self, Meaning};
+use super::entities::{self, Expansion};
 use super::{
     MAX_DEPTH, TOO_DEEP, html, local, malformed, mismatched, scan, stray_bracket, unclosed,
 };
@@ -166,17 +166,17 @@ impl<'a> Tree<'a> {
         budget: &mut Budget,
     ) -> Result<(), Problem> {
         match entities::resolve(name, self.entities) {
-            Meaning::Text(text) => self.text(text),
-            Meaning::Markup(_) if nesting >= entities::MAX_NESTING => {
+            Expansion::Text(text) => self.text(text),
+            Expansion::Markup(_) if nesting >= entities::MAX_NESTING => {
                 let (what, limit) = ("the nesting of entities", entities::MAX_NESTING);
                 return Err(Problem::Limit { what, limit });
             }
-            Meaning::Markup(value) => {
+            Expansion::Markup(value) => {
                 budget.spend(value.len() + 1, self.entities)?;
                 self.read(value, nesting + 1, budget)
                     .map_err(|error| error.0)?;
             }
-            Meaning::Unknown => {
+            Expansion::Unknown => {
                 let warning = format!(
                     "the entity &{}; is not defined in the file (DTDs and external entities \
                      are never loaded) and was read as a space",
@@ -187,10 +187,10 @@ impl<'a> Tree<'a> {
                 }
                 self.text(" ".into());
             }
-            Meaning::Invalid if name.starts_with('#') => {
+            Expansion::Invalid if name.starts_with('#') => {
                 return Err(malformed(format!("&{}; is no character", shown(name))));
             }
-            Meaning::Invalid => return Err(stray_ampersand()),
+            Expansion::Invalid => return Err(stray_ampersand()),
         }
         Ok(())
     }
@@ -233,7 +233,7 @@ impl<'a> Tree<'a> {
     }
 }
 
-impl html::Sink for Tree<'_> {
+impl html::PageSink for Tree<'_> {
     fn start(&mut self, tag: &html::Tag) {
         self.start(tag.name().to_owned().into(), "");
         if self.open.len() > MAX_DEPTH {

@@ -1,6 +1,6 @@
 //! Word's documents (ECMA-376, WordprocessingML).
 
-use super::flow::{Flow, Treatment};
+use super::flow::{Effect, Flow};
 use super::package::{self, Package};
 use super::{Limits, PackedReader, Unreadable};
 use crate::Document;
@@ -51,19 +51,19 @@ fn parse(raw: &[u8], limits: Limits) -> Result<Document<'static>, Unreadable> {
     Ok(document)
 }
 
-fn treatment(element: Element) -> Treatment {
+fn treatment(element: Element) -> Effect {
     match element.name() {
-        "p" => Treatment::Paragraph,
-        "t" => Treatment::Text,
-        "r" if is_superscript(element) => Treatment::Superscript,
+        "p" => Effect::Paragraph,
+        "t" => Effect::Text,
+        "r" if is_superscript(element) => Effect::Superscript,
         // A `Fallback` repeats the `Choice` before it for older programs.
-        "pPr" | "rPr" | "del" | "moveFrom" | "Fallback" | "rt" => Treatment::Skip,
-        "txbxContent" => Treatment::Aside,
-        "tab" | "ptab" | "sym" => Treatment::Boundary(Boundary::Space),
-        "br" | "cr" => Treatment::Boundary(Boundary::Line),
-        "footnoteReference" | "endnoteReference" => Treatment::Boundary(Boundary::Apart),
-        "noBreakHyphen" => Treatment::Character("-"),
-        _ => Treatment::Container,
+        "pPr" | "rPr" | "del" | "moveFrom" | "Fallback" | "rt" => Effect::Skip,
+        "txbxContent" => Effect::Aside,
+        "tab" | "ptab" | "sym" => Effect::Boundary(Boundary::Space),
+        "br" | "cr" => Effect::Boundary(Boundary::Line),
+        "footnoteReference" | "endnoteReference" => Effect::Boundary(Boundary::Apart),
+        "noBreakHyphen" => Effect::Character("-"),
+        _ => Effect::Container,
     }
 }
 

@@ -4,7 +4,7 @@ use crate::markup::body::{Body, Boundary, Raised};
 use crate::markup::tree::{Child, Element};
 
 /// What an element is to the text.
-pub enum Treatment {
+pub enum Effect {
     Skip,
     /// It changes nothing about what is inside it.
     Container,
@@ -19,7 +19,7 @@ pub enum Treatment {
 }
 
 pub struct Flow<'a, 't> {
-    treatment: &'a dyn Fn(Element) -> Treatment,
+    treatment: &'a dyn Fn(Element) -> Effect,
     /// Whether a paragraph holds its text itself, rather than in elements.
     paragraphs_hold_text: bool,
     body: &'a mut Body,
@@ -30,7 +30,7 @@ impl<'a, 't> Flow<'a, 't> {
     /// Adds the text below `root` to `body`.
     pub fn write(
         root: Element<'t>,
-        treatment: &'a dyn Fn(Element) -> Treatment,
+        treatment: &'a dyn Fn(Element) -> Effect,
         paragraphs_hold_text: bool,
         body: &'a mut Body,
     ) {
@@ -64,21 +64,21 @@ impl<'a, 't> Flow<'a, 't> {
 
     fn element(&mut self, element: Element<'t>, in_text: bool) {
         match (self.treatment)(element) {
-            Treatment::Skip => {}
-            Treatment::Container => self.contents(element, in_text),
-            Treatment::Text => self.contents(element, true),
-            Treatment::Paragraph => self.block(element, self.paragraphs_hold_text),
-            Treatment::Superscript => {
+            Effect::Skip => {}
+            Effect::Container => self.contents(element, in_text),
+            Effect::Text => self.contents(element, true),
+            Effect::Paragraph => self.block(element, self.paragraphs_hold_text),
+            Effect::Superscript => {
                 let start = self.body.len();
                 self.contents(element, in_text);
                 self.body.end_raised(start, Raised::Superscript);
             }
-            Treatment::Aside => {
+            Effect::Aside => {
                 self.body.mark(Boundary::Apart);
                 self.asides.push(element);
             }
-            Treatment::Boundary(boundary) => self.body.mark(boundary),
-            Treatment::Character(character) => self.body.push(character),
+            Effect::Boundary(boundary) => self.body.mark(boundary),
+            Effect::Character(character) => self.body.push(character),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::flow::{Flow, Treatment};
+use super::flow::{Effect, Flow};
 use super::package::{self, Package};
 use super::{Limits, PackedReader, Unreadable};
 use crate::Document;
@@ -73,16 +73,16 @@ fn raising_style(element: Element) -> Option<String> {
     raises.then(|| element.attribute("name").map(String::from))?
 }
 
-fn treatment(element: Element, raising: &HashSet<String>) -> Treatment {
+fn treatment(element: Element, raising: &HashSet<String>) -> Effect {
     let is_raised = || {
         element
             .attribute("style-name")
             .is_some_and(|name| raising.contains(&*name))
     };
     match element.name() {
-        "p" | "h" => Treatment::Paragraph,
-        "span" if is_raised() => Treatment::Superscript,
-        "note" | "annotation" | "frame" | "custom-shape" => Treatment::Aside,
+        "p" | "h" => Effect::Paragraph,
+        "span" if is_raised() => Effect::Superscript,
+        "note" | "annotation" | "frame" | "custom-shape" => Effect::Aside,
         // A template describes the entries of a table of contents, and is not shown.
         "tracked-changes"
         | "note-citation"
@@ -90,9 +90,9 @@ fn treatment(element: Element, raising: &HashSet<String>) -> Treatment {
         | "ruby-text"
         | "page-number"
         | "page-count"
-        | "index-title-template" => Treatment::Skip,
-        "s" | "tab" => Treatment::Boundary(Boundary::Space),
-        "line-break" => Treatment::Boundary(Boundary::Line),
-        _ => Treatment::Container,
+        | "index-title-template" => Effect::Skip,
+        "s" | "tab" => Effect::Boundary(Boundary::Space),
+        "line-break" => Effect::Boundary(Boundary::Line),
+        _ => Effect::Container,
     }
 }

@@ -8,7 +8,7 @@ use crate::pipeline::error::{DecodeError, Result, ensure};
 use crate::pipeline::pages;
 use crate::pipeline::stage::{Parts, Transform};
 use crate::pipeline::stream::{Shape, Stream};
-use crate::pipeline::wire::{Reader, put_bytes};
+use crate::pipeline::wire::{Unread, put_bytes};
 
 /// The order of the symbols, which is part of the format. All others follow, by their bytes.
 const ORDER: &str = "\t\n\r ,;:.!?…–—-)]}“”\"'’„([{<>/=0123456789\
@@ -57,7 +57,7 @@ fn spellings(bitmap: &[u8], chars: &str) -> Vec<Spelling> {
 
 /// The [`spellings`] of the table in `note`.
 fn read_table(note: &[u8]) -> Result<Vec<Spelling>> {
-    let mut note = Reader(note);
+    let mut note = Unread(note);
     let bitmap = note.take(32)?;
     let chars = str::from_utf8(note.bytes()?).ok();
     let chars = chars.filter(|chars| chars.len() < 1024);

@@ -3,16 +3,16 @@
 //! Each sorted token is a symbol for how much it shares with the one before, then its other
 //! bytes. That stream goes through `bwt` and `cm`, whatever the pipeline's own stages are.
 
-use crate::pipeline::block::{Plan, limit};
+use crate::pipeline::block::{Stages, limit};
 use crate::pipeline::coders::cm::ContextMixing;
 use crate::pipeline::error::{Result, ensure};
 use crate::pipeline::sort::bwt::Bwt;
 use crate::pipeline::stream::{Shape, Stream};
-use crate::pipeline::wire::{Reader, put_number};
+use crate::pipeline::wire::{Unread, put_number};
 
 const MAX_SHARED: usize = 63;
 const ALPHABET: u32 = 256 + MAX_SHARED as u32 + 1;
-const PLAN: Plan = Plan {
+const PLAN: Stages = Stages {
     transforms: &[&Bwt],
     coder: &ContextMixing,
 };
@@ -54,7 +54,7 @@ impl Lexicon {
 }
 
 pub fn read(input: &[u8], text_len: usize) -> Result<Lexicon> {
-    let mut reader = Reader(input);
+    let mut reader = Unread(input);
     let len = reader.number(limit(text_len).len)?;
     let symbols = PLAN.decode(
         reader.0,

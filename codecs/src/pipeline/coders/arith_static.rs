@@ -9,7 +9,7 @@ use crate::codes::Codec;
 use crate::pipeline::error::{Result, ensure};
 use crate::pipeline::stage::Coder;
 use crate::pipeline::stream::{Shape, Stream, starts};
-use crate::pipeline::wire::{Reader, put_bytes};
+use crate::pipeline::wire::{Unread, put_bytes};
 
 /// Wide enough that rounding wastes nothing, with counts of 31 bits.
 const WIDTH: u32 = 48;
@@ -88,7 +88,7 @@ impl Coder for StaticArith {
     }
 
     fn decode(&self, input: &[u8], shape: Shape) -> Result<Stream<'static>> {
-        let mut reader = Reader(input);
+        let mut reader = Unread(input);
         let counts = read_numbers(Codec::TOURNAMENT, reader.bytes()?, shape.alphabet as usize)?;
         let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
         ensure(total == shape.len as u64, "the counts do not add up")?;

@@ -8,18 +8,18 @@ use super::canonical::{MAX_LENGTH, Table, codes};
 use super::code_lengths::code_lengths;
 use crate::bits::{BitReader, BitWriter};
 use crate::cpu::accelerated;
-use crate::pipeline::block::Plan;
+use crate::pipeline::block::Stages;
 use crate::pipeline::error::{Result, ensure};
 use crate::pipeline::rank::mtf::MoveToFront;
 use crate::pipeline::stage::Coder;
 use crate::pipeline::stream::{Shape, Stream, Symbol, restore, with_symbols};
-use crate::pipeline::wire::{Reader, put_bytes, put_number};
+use crate::pipeline::wire::{Unread, put_bytes, put_number};
 
 const GROUP: usize = 32;
 const MAX_TABLES: usize = 8;
 const ROUNDS: usize = 4;
 /// How the groups' choices are stored.
-const CHOICES: Plan = Plan {
+const CHOICES: Stages = Stages {
     transforms: &[&MoveToFront::Always],
     coder: &Arith,
 };
@@ -127,7 +127,7 @@ impl Tables {
         put_bytes(out, &choices);
     }
 
-    fn read(reader: &mut Reader, shape: Shape) -> Result<Self> {
+    fn read(reader: &mut Unread, shape: Shape) -> Result<Self> {
         let bytes = |stream: Stream| stream.into_narrow().unwrap_or_default();
         let unused = bytes(Arith.decode(
             reader.bytes()?,
@@ -211,7 +211,7 @@ impl Coder for Huffman {
     }
 
     fn decode(&self, input: &[u8], shape: Shape) -> Result<Stream<'static>> {
-        let mut reader = Reader(input);
+        let mut reader = Unread(input);
         let Tables {
             used,
             lengths,

@@ -5,18 +5,18 @@
 use crate::pipeline::error::{Result, ensure};
 use crate::pipeline::stage::Coder;
 use crate::pipeline::stream::{Shape, Stream, Symbol, with_symbols};
-use crate::pipeline::wire::Reader;
+use crate::pipeline::wire::Unread;
 
 const GROUP: usize = 256;
 
-pub struct Packed;
+pub struct PackedCoder;
 
 fn width<S: Symbol>(group: &[S]) -> usize {
     let largest: u32 = group.iter().copied().fold(S::default(), S::max).into();
     (32 - largest.leading_zeros()) as usize
 }
 
-impl Packed {
+impl PackedCoder {
     /// The length of what `encode` returns.
     pub fn size(input: &Stream) -> usize {
         with_symbols!(input, symbols => symbols
@@ -26,7 +26,7 @@ impl Packed {
     }
 }
 
-impl Coder for Packed {
+impl Coder for PackedCoder {
     fn encode(&self, input: &Stream) -> Vec<u8> {
         let mut out = Vec::new();
         for group in input.wide().chunks(GROUP) {
@@ -47,7 +47,7 @@ impl Coder for Packed {
     }
 
     fn decode(&self, input: &[u8], shape: Shape) -> Result<Stream<'static>> {
-        let mut reader = Reader(input);
+        let mut reader = Unread(input);
         let mut symbols = vec![0; shape.len];
         for group in symbols.chunks_mut(GROUP) {
             let width = reader.number(32)?;

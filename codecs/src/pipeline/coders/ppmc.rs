@@ -8,7 +8,7 @@ use super::range::{Decoder, Encoder};
 use crate::pipeline::error::{DecodeError, Result};
 use crate::pipeline::stage::Coder;
 use crate::pipeline::stream::{Shape, Stream};
-use crate::pipeline::wire::{Reader, put_number};
+use crate::pipeline::wire::{Unread, put_number};
 
 const ORDER: usize = 4;
 /// The model starts anew at this many nodes, or bytes seen.
@@ -169,7 +169,7 @@ impl Coder for Ppmc {
                         spelled[at] = next_byte()?;
                     }
                 }
-                Reader(&spelled).number(shape.alphabet as usize)? as u32
+                Unread(&spelled).number(shape.alphabet as usize)? as u32
             };
         }
         Stream::checked(symbols, shape)

@@ -8,7 +8,7 @@ use super::window::{SHORTEST, Window};
 use crate::pipeline::error::{DecodeError, Result};
 use crate::pipeline::stage::{Parts, Transform};
 use crate::pipeline::stream::{Shape, Stream};
-use crate::pipeline::wire::{Reader, note_of};
+use crate::pipeline::wire::{Unread, note_of};
 
 pub struct CharPress;
 
@@ -37,7 +37,7 @@ impl Transform for CharPress {
     }
 
     fn inverse(&self, parts: Parts, shape: Shape) -> Result<Stream<'static>> {
-        let marker = Reader(&parts.note).number(i32::MAX as usize)? as u32;
+        let marker = Unread(&parts.note).number(i32::MAX as usize)? as u32;
         let coded = parts.main.wide();
         let mut coded = &coded[..];
         let mut out = Vec::with_capacity(shape.len);

@@ -9,7 +9,7 @@ use crate::pipeline::error::{DecodeError, Result};
 use crate::pipeline::pages;
 use crate::pipeline::stage::{Parts, Transform};
 use crate::pipeline::stream::{Shape, Stream, Symbol, restore, with_symbols};
-use crate::pipeline::wire::{Reader, note_of};
+use crate::pipeline::wire::{Unread, note_of};
 
 /// Shorter repeats are cheaper left to a sort stage.
 const SHORTEST: usize = 256;
@@ -76,7 +76,7 @@ impl Transform for Lzp {
     }
 
     fn inverse(&self, parts: Parts, shape: Shape) -> Result<Stream<'static>> {
-        let marker = Reader(&parts.note).number(i32::MAX as usize)? as u32;
+        let marker = Unread(&parts.note).number(i32::MAX as usize)? as u32;
         let lengths = parts.side(0)?.wide();
         with_symbols!(parts.main, coded => restore!(shape, S => expand(coded, &lengths, marker, shape)?))
     }

@@ -13,7 +13,7 @@ use crate::pipeline::error::Result;
 use crate::pipeline::pages;
 use crate::pipeline::stage::{Parts, Transform};
 use crate::pipeline::stream::{Shape, Stream, Symbol, Symbols, with_symbols};
-use crate::pipeline::wire::{Reader, note_of};
+use crate::pipeline::wire::{Unread, note_of};
 
 pub struct Bwt;
 
@@ -37,7 +37,7 @@ impl Transform for Bwt {
 
     fn inverse(&self, parts: Parts, shape: Shape) -> Result<Stream<'static>> {
         parts.expect_shape(shape)?;
-        let mut note = Reader(&parts.note);
+        let mut note = Unread(&parts.note);
         let turn = note.number(shape.len - 1)?;
         let stride = stride(shape.len);
         let mut rows = vec![0];

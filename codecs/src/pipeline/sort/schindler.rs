@@ -6,7 +6,7 @@
 use crate::pipeline::error::{DecodeError, Result};
 use crate::pipeline::stage::{Parts, Transform};
 use crate::pipeline::stream::{Shape, Stream, Symbol, histogram, starts, with_symbols};
-use crate::pipeline::wire::{Reader, note_of};
+use crate::pipeline::wire::{Unread, note_of};
 
 /// The transform of the given order.
 pub struct Schindler(pub usize);
@@ -20,7 +20,7 @@ impl Transform for Schindler {
 
     fn inverse(&self, parts: Parts, shape: Shape) -> Result<Stream<'static>> {
         parts.expect_shape(shape)?;
-        let row = Reader(&parts.note).number(shape.len - 1)?;
+        let row = Unread(&parts.note).number(shape.len - 1)?;
         with_symbols!(parts.main, last => Stream::checked(unsort(last, shape.alphabet, self.0, row)?, shape))
     }
 }

@@ -13,7 +13,7 @@ use std::borrow::Cow;
 
 use super::Lang;
 use snowball::Snowball;
-use word::{Accents, StemParts, Word};
+use word::{Accents, StemInput, StemParts};
 
 /// A stemmer that sees accents only through [`Accents`].
 type Rules = fn(&[u8], &mut Accents) -> StemParts;
@@ -29,7 +29,7 @@ fn own_rules(lang: Lang) -> Option<Rules> {
 /// The key shared by the forms of a lower-case word in NFC.
 pub(super) fn stem(lang: Lang, form: &str) -> Cow<'_, str> {
     if let Some(rules) = own_rules(lang)
-        && let Some(word) = Word::new(form)
+        && let Some(word) = StemInput::new(form)
     {
         return word.spell(&rules(word.letters(), &mut word.accents()));
     }
@@ -48,7 +48,7 @@ pub(super) fn stem_and_families<'a>(
     if let Some(snowball) = Snowball::of(lang) {
         return snowball.stem_and_families(bare, emit);
     }
-    let Some((rules, word)) = own_rules(lang).zip(Word::new(bare)) else {
+    let Some((rules, word)) = own_rules(lang).zip(StemInput::new(bare)) else {
         return Cow::Borrowed(bare);
     };
     let mut accents = Accents::unknown();

@@ -20,7 +20,7 @@ fn bits_of(letters: &Range<usize>) -> u64 {
 }
 
 /// A form made of the letters a to z, with any accents.
-pub(super) struct Word<'a> {
+pub(super) struct StemInput<'a> {
     form: &'a str,
     letters: [u8; MAX_LETTERS],
     length: usize,
@@ -29,7 +29,7 @@ pub(super) struct Word<'a> {
     marks: u64,
 }
 
-impl<'a> Word<'a> {
+impl<'a> StemInput<'a> {
     /// `None` for what does not inflect: numbers, other scripts and very long strings.
     #[inline(always)]
     pub fn new(form: &'a str) -> Option<Self> {
@@ -217,7 +217,7 @@ pub(super) fn strip_any<'a>(base: &'a [u8], suffixes: &[&str]) -> Option<&'a [u8
     rest.filter(|rest| rest.len() >= 3 && has_syllable(rest))
 }
 
-/// A letter of a [`Word`] as text.
+/// A letter of a [`StemInput`] as text.
 pub(super) fn as_text(letter: u8) -> &'static str {
     let index = usize::from(letter - b'a');
     &"abcdefghijklmnopqrstuvwxyz"[index..=index]

@@ -15,7 +15,7 @@ use std::ops::Range;
 pub use cursor::Cursor;
 pub use write::DictionaryWriter;
 
-use super::column::{Column, Parts};
+use super::column::{Integers, Parts};
 use super::section::Section;
 use super::{Checked, varint};
 use pieces::{PieceCode, PieceReader};
@@ -85,7 +85,7 @@ pub struct Dictionary {
     /// `None` if it is front-coded.
     code: Option<PieceCode>,
     heads: Range<usize>,
-    offsets: Column,
+    offsets: Integers,
     blocks: usize,
 }
 

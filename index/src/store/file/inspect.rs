@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::mend::{Mender, find_frame};
 use super::{FileKind, SegmentFile, SegmentFiles, contained, file_names, map, v1};
 use crate::store::Checked;
-use crate::store::careful::{self, Content};
+use crate::store::careful::{self, Readable};
 use crate::store::section::{Bytes, Image};
 use crate::{Damage, Error, Result};
 
@@ -90,7 +90,7 @@ impl Inspector<'_> {
     ) -> Result<Inspected> {
         let path = self.folder.join(&file_names(self.number)[index]);
         let stamp = self.stamps.get(index).copied().unwrap_or_default();
-        let Content {
+        let Readable {
             mut bytes,
             unreadable: mut flaws,
         } = match self.read(&path) {
@@ -111,10 +111,10 @@ impl Inspector<'_> {
         })
     }
 
-    fn read(&self, path: &Path) -> io::Result<Content> {
+    fn read(&self, path: &Path) -> io::Result<Readable> {
         let pinned = self.pinned.0.iter().find(|image| image.path == path);
         match (careful::read(path), pinned) {
-            (Err(cause), Some(image)) if cause.kind() == ErrorKind::NotFound => Ok(Content {
+            (Err(cause), Some(image)) if cause.kind() == ErrorKind::NotFound => Ok(Readable {
                 bytes: image.bytes.to_vec(),
                 unreadable: Vec::new(),
             }),
@@ -140,7 +140,7 @@ fn unopened(path: PathBuf, cause: io::Error) -> Result<Inspected> {
 /// The stamp that the archive of segment `number` claims, for when no manifest tells it.
 pub fn claimed_stamp(folder: &Path, number: u64) -> Result<u32> {
     let path = folder.join(FileKind::Archive.name(number));
-    let Content { bytes, .. } = careful::read(&path).map_err(Error::io("read", &path))?;
+    let Readable { bytes, .. } = careful::read(&path).map_err(Error::io("read", &path))?;
     Ok(match find_frame(&bytes, &path, |_| true) {
         Some(frame) => frame.stamp(),
         None => v1::ARCHIVE.claimed_stamp(&bytes).unwrap_or_default(),

@@ -13,7 +13,7 @@ use crate::store::{Checked, checksum_holds};
 const PREAMBLE: usize = 12;
 
 /// What a kind of file holds.
-pub struct Kind<const N: usize> {
+pub struct FileContents<const N: usize> {
     /// Follows the magic number.
     pub tag: [u8; 2],
     /// The file name's ending.
@@ -22,7 +22,7 @@ pub struct Kind<const N: usize> {
     pub sections: [&'static str; N],
 }
 
-pub static ARCHIVE: Kind<5> = Kind {
+pub static ARCHIVE: FileContents<5> = FileContents {
     tag: *b"-a",
     extension: "archive",
     sections: [
@@ -33,18 +33,18 @@ pub static ARCHIVE: Kind<5> = Kind {
         "archive blocks",
     ],
 };
-pub static POSTINGS: Kind<3> = Kind {
+pub static POSTINGS: FileContents<3> = FileContents {
     tag: *b"-p",
     extension: "postings",
     sections: ["postings", "lengths", "list table"],
 };
-pub static FORMS: Kind<1> = Kind {
+pub static FORMS: FileContents<1> = FileContents {
     tag: *b"-f",
     extension: "forms",
     sections: ["form groups"],
 };
 
-impl<const N: usize> Kind<N> {
+impl<const N: usize> FileContents<N> {
     pub const HEADER: usize = PREAMBLE + 8 * N + 8;
 
     /// The name of this file of segment `number`.

@@ -25,16 +25,16 @@ use super::value::ValueTest;
 pub const MAX_LABELS: usize = 6;
 
 /// A pattern, and what its matches must satisfy.
-pub struct Query {
+pub struct CqlQuery {
     pub pattern: Node,
     pub conditions: Vec<Condition>,
     pub filters: Vec<Filter>,
 }
 
-impl Query {
+impl CqlQuery {
     /// A query with no conditions and no filters.
-    pub fn of(pattern: Node) -> Query {
-        Query {
+    pub fn of(pattern: Node) -> CqlQuery {
+        CqlQuery {
             pattern,
             conditions: Vec::new(),
             filters: Vec::new(),
@@ -62,7 +62,7 @@ pub enum Node {
     /// `<s/>`, all of its tokens.
     Whole(Selector),
     /// Brackets around a query with conditions or filters of its own.
-    Inner(Box<Query>),
+    Inner(Box<CqlQuery>),
 }
 
 impl Node {
@@ -118,5 +118,5 @@ pub enum Relation {
 pub struct Filter {
     pub relation: Relation,
     pub negated: bool,
-    pub other: Query,
+    pub other: CqlQuery,
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::scanner::Scanner;
-use super::{Condition, Filter, MAX_LABELS, Node, Query, Relation, Selector, Test};
+use super::{Condition, CqlQuery, Filter, MAX_LABELS, Node, Relation, Selector, Test};
 use crate::corpus::names::Names;
 use crate::corpus::value::ValueTest;
 use crate::error::Result;
@@ -17,7 +17,7 @@ const MAX_PARTS: usize = 256;
 const EXPECTED_TOKEN: &str = "a token such as [lemma=\"srdce\"] or \"srdce\"";
 
 /// Parses `text` as a query on a corpus that has `names`.
-pub fn parse(text: &str, names: &Names) -> Result<Query> {
+pub fn parse(text: &str, names: &Names) -> Result<CqlQuery> {
     let mut parser = Parser {
         input: Scanner::new(text),
         names,
@@ -92,11 +92,11 @@ impl Parser<'_> {
         Err(self.input.error(place, &problem))
     }
 
-    fn query(&mut self) -> Result<Query> {
+    fn query(&mut self) -> Result<CqlQuery> {
         let start = self.input.place();
         let mut query = match self.pattern()? {
             Node::Inner(inner) => *inner,
-            pattern => Query::of(pattern),
+            pattern => CqlQuery::of(pattern),
         };
         loop {
             if self.input.take("&") {
@@ -128,11 +128,11 @@ impl Parser<'_> {
         Ok(Some(Filter {
             relation,
             negated,
-            other: Query::of(other),
+            other: CqlQuery::of(other),
         }))
     }
 
-    fn condition(&mut self, query: &mut Query) -> Result<()> {
+    fn condition(&mut self, query: &mut CqlQuery) -> Result<()> {
         let place = self.input.place();
         self.count_part()?;
         let left = self.labelled_layer(&query.pattern)?;

@@ -10,7 +10,7 @@ use fastrand::Rng;
 use patterns::Query;
 use turnaj_index::analysis::Lang;
 use turnaj_index::{Profile, Snapshot, Writer};
-use turnaj_queries::corpus::{Corpus, Layout, Matches, Sort};
+use turnaj_queries::corpus::{Corpus, LineOptions, Prepared, Sort};
 use turnaj_queries::{Deadline, SearchError};
 
 /// An index of `documents`, with a commit after every `per_commit`, less those `deleted`.
@@ -39,15 +39,15 @@ fn build(
     (folder, snapshot)
 }
 
-fn prepare<'a>(snapshot: &'a Snapshot, query: &str) -> Result<Matches<'a>, SearchError> {
-    Matches::of_cql(Corpus::new(snapshot, Deadline::default())?, query)
+fn prepare<'a>(snapshot: &'a Snapshot, query: &str) -> Result<Prepared<'a>, SearchError> {
+    Prepared::of_cql(Corpus::new(snapshot, Deadline::default())?, query)
 }
 
 /// Each match as its document's id, its start and its end.
-fn listed(matches: &Matches<'_>) -> Vec<(String, usize, usize)> {
+fn listed(matches: &Prepared<'_>) -> Vec<(String, usize, usize)> {
     let (total, hits) = matches.select(Sort::Text, None, 0..usize::MAX).unwrap();
     assert_eq!(total, hits.len() as u64);
-    let layout = Layout {
+    let layout = LineOptions {
         width: 0,
         properties: &[],
         layers: &[],

@@ -2,13 +2,13 @@
 
 mod wikitext;
 
-use super::Reader;
-use crate::markup::records::{Records, Vocabulary};
+use super::FormatReader;
+use crate::markup::records::{Records, XmlKind};
 use crate::markup::tree::Tree;
 use crate::markup::{path, render};
 use crate::{Context, Document, ReadError, encoding};
 
-pub(super) const READER: Reader = Reader {
+pub(super) const READER: FormatReader = FormatReader {
     name: "mediawiki",
     extensions: &[],
     recognises: |clues| {
@@ -22,7 +22,7 @@ pub(super) const READER: Reader = Reader {
     extract,
 };
 
-static VOCABULARY: Vocabulary = Vocabulary {
+static VOCABULARY: XmlKind = XmlKind {
     is_header: |_, _| false,
     inherit: |_, _| {},
 };

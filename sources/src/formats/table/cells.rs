@@ -18,7 +18,7 @@ pub struct Cell {
     pub quoted: bool,
 }
 
-pub enum Row {
+pub enum CellRow {
     /// Its length, with the line ending.
     Length(usize),
     /// More bytes are needed to tell.
@@ -29,7 +29,7 @@ pub enum Row {
 
 impl Dialect {
     /// Reads the row that begins `bytes`, of which there are no more if `ended`.
-    pub fn row(self, bytes: &[u8], ended: bool, mut visit: impl FnMut(Cell)) -> Row {
+    pub fn row(self, bytes: &[u8], ended: bool, mut visit: impl FnMut(Cell)) -> CellRow {
         let mut start = 0;
         loop {
             let open = self.skip_spaces(bytes, start);
@@ -37,9 +37,9 @@ impl Dialect {
             if self.quoted && bytes.get(open) == Some(&b'"') {
                 let Some(close) = closing_quote(bytes, open + 1) else {
                     return if ended {
-                        Row::Unbalanced(open)
+                        CellRow::Unbalanced(open)
                     } else {
-                        Row::Cut
+                        CellRow::Cut
                     };
                 };
                 let after = self.skip_spaces(bytes, close + 1);
@@ -49,7 +49,7 @@ impl Dialect {
                 {
                     cell = Some((open + 1..close, after));
                 } else if memchr(self.newline, &bytes[open..close]).is_some() {
-                    return Row::Unbalanced(open);
+                    return CellRow::Unbalanced(open);
                 }
             }
             // A cell such as `"Ano" řekl` is taken as it stands.
@@ -61,9 +61,9 @@ impl Dialect {
             });
             visit(Cell { range, quoted });
             match bytes.get(end) {
-                None if ended => return Row::Length(end),
-                None => return Row::Cut,
-                Some(&byte) if byte == self.newline => return Row::Length(end + 1),
+                None if ended => return CellRow::Length(end),
+                None => return CellRow::Cut,
+                Some(&byte) if byte == self.newline => return CellRow::Length(end + 1),
                 Some(_) => start = end + 1,
             }
         }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::cells::{Dialect, Row};
+use super::cells::{CellRow, Dialect};
 use crate::document::field_name;
 use crate::error::shown;
 
@@ -10,7 +10,7 @@ const SAMPLE_ROWS: usize = 200;
 /// How many rows may stand above the header.
 const PREAMBLE_ROWS: usize = 20;
 
-pub struct Layout {
+pub struct TableLayout {
     pub dialect: Dialect,
     /// Empty if there is no header.
     pub columns: Vec<String>,
@@ -49,7 +49,7 @@ pub struct Head<'a> {
 
 impl Head<'_> {
     /// Tries each of `delimiters`; of equally good ones the first wins.
-    pub fn layout(&self, delimiters: &[u8]) -> Layout {
+    pub fn layout(&self, delimiters: &[u8]) -> TableLayout {
         // Excel reads and writes a first line such as `sep=;`.
         let (from, delimiters) = match self.bytes {
             [b's', b'e', b'p', b'=', stated, b'\r' | b'\n', ..]
@@ -106,7 +106,7 @@ impl Head<'_> {
         if columns.len() == 1 {
             dialect.delimiter = 0;
         }
-        Layout {
+        TableLayout {
             dialect,
             columns,
             data,
@@ -156,8 +156,8 @@ impl Head<'_> {
                 sound &= cell.quoted || !bytes[cell.range.clone()].starts_with(b"\"");
                 cells.push((self.decode)(bytes[cell.range].trim_ascii()));
             });
-            let Row::Length(length) = row else {
-                return (rows, sound && matches!(row, Row::Cut));
+            let CellRow::Length(length) = row else {
+                return (rows, sound && matches!(row, CellRow::Cut));
             };
             let end = start + length;
             if !dialect.is_blank(&bytes[..length]) {

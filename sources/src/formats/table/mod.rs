@@ -8,15 +8,15 @@ use std::io;
 use std::sync::Arc;
 
 use super::row::{self, TOO_LARGE};
-use super::{Clues, Opened, Reader};
+use super::{Clues, FormatReader, Opened};
 use crate::document::field_name;
 use crate::error::Problem;
 use crate::splitter::{Cut, Cutter, Skip};
 use crate::window::{BOM, CHUNK, SourceWindow};
 use crate::{Context, Document, ReadError, ReadOptions};
-use cells::{Dialect, Row};
+use cells::{CellRow, Dialect};
 
-pub(super) const CSV: Reader = Reader {
+pub(super) const CSV: FormatReader = FormatReader {
     name: "csv",
     extensions: &["csv"],
     recognises,
@@ -26,7 +26,7 @@ pub(super) const CSV: Reader = Reader {
     extract,
 };
 
-pub(super) const TSV: Reader = Reader {
+pub(super) const TSV: FormatReader = FormatReader {
     name: "tsv",
     extensions: &["tsv", "tab"],
     recognises: |_| false,
@@ -128,14 +128,14 @@ impl Rows {
     fn quoted_row(&self, source: &mut SourceWindow) -> io::Result<Result<usize, ReadError>> {
         loop {
             match self.dialect.row(source.rest(), source.ended(), drop) {
-                Row::Length(length) => return Ok(Ok(length)),
-                Row::Unbalanced(at) => return Ok(Err(unbalanced().at(source.place(at)))),
-                Row::Cut if source.rest().len() > source.limit => {
+                CellRow::Length(length) => return Ok(Ok(length)),
+                CellRow::Unbalanced(at) => return Ok(Err(unbalanced().at(source.place(at)))),
+                CellRow::Cut if source.rest().len() > source.limit => {
                     return Ok(Err(
                         source.too_large("close its quotation marks, or split it")
                     ));
                 }
-                Row::Cut => source.more()?,
+                CellRow::Cut => source.more()?,
             };
         }
     }
@@ -238,7 +238,7 @@ fn extract<'a>(text: &'a str, context: &'a Context) -> Result<Document<'a>, Read
             },
         );
     });
-    if let Row::Unbalanced(at) = outcome {
+    if let CellRow::Unbalanced(at) = outcome {
         return Err(unbalanced().within(text, at));
     }
     if let Some(at) = surplus {

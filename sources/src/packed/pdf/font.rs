@@ -15,7 +15,7 @@ const GLYPH_UNIT: f32 = 0.001;
 
 /// What one code draws.
 #[derive(Clone)]
-pub struct Symbol {
+pub struct CodeGlyph {
     pub text: Rc<str>,
     /// As a share of the font's size.
     pub width: f32,
@@ -23,7 +23,7 @@ pub struct Symbol {
     pub is_unknown: bool,
 }
 
-impl Symbol {
+impl CodeGlyph {
     fn new(known: Option<String>, guess: char, width: f32) -> Self {
         let is_private = |c: char| matches!(c, '\u{E000}'..='\u{F8FF}' | '\u{FFFD}' | '\0');
         let known = known.filter(|text| !text.contains(is_private));
@@ -54,7 +54,7 @@ pub struct Font {
 
 enum Codes {
     /// A symbol for each byte.
-    Simple(Vec<Symbol>),
+    Simple(Vec<CodeGlyph>),
     Composite(Box<Composite>),
 }
 
@@ -88,7 +88,7 @@ impl Font {
     }
 
     /// The symbol that begins `codes`, and the length of its code.
-    pub fn symbol(&self, codes: &[u8]) -> Option<(Symbol, usize)> {
+    pub fn symbol(&self, codes: &[u8]) -> Option<(CodeGlyph, usize)> {
         match &self.codes {
             Codes::Simple(symbols) => Some((symbols[usize::from(*codes.first()?)].clone(), 1)),
             Codes::Composite(composite) => composite.symbol(codes),
@@ -115,7 +115,7 @@ fn mapped(to_unicode: Option<&CMap>, code: u32) -> Option<String> {
     })
 }
 
-fn simple(font: &Dict) -> Vec<Symbol> {
+fn simple(font: &Dict) -> Vec<CodeGlyph> {
     let descriptor = font.get::<Dict>("FontDescriptor").unwrap_or_default();
     let base_font = font.get::<Name>("BaseFont");
     let base_font = base_font.as_ref().map_or("", Name::as_str);
@@ -166,7 +166,7 @@ fn simple(font: &Dict) -> Vec<Symbol> {
             None if widths.is_empty() => usual_width(base_font, char::from(code)),
             None => missing_width * unit,
         };
-        Symbol::new(known, guess, width)
+        CodeGlyph::new(known, guess, width)
     };
     (0..=u8::MAX).map(symbol).collect()
 }
@@ -229,7 +229,7 @@ impl Composite {
         }
     }
 
-    fn symbol(&self, codes: &[u8]) -> Option<(Symbol, usize)> {
+    fn symbol(&self, codes: &[u8]) -> Option<(CodeGlyph, usize)> {
         let code = |length: usize| {
             Some(
                 codes
@@ -256,7 +256,7 @@ impl Composite {
         let width = range
             .filter(|range| number <= range.1)
             .map_or(self.default_width, |range| range.2);
-        Some((Symbol::new(known, ' ', width * GLYPH_UNIT), length))
+        Some((CodeGlyph::new(known, ' ', width * GLYPH_UNIT), length))
     }
 }
 

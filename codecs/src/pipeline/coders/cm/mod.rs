@@ -18,7 +18,7 @@ use crate::pipeline::error::{Result, ensure};
 use crate::pipeline::pages;
 use crate::pipeline::stage::Coder;
 use crate::pipeline::stream::{Shape, Stream, Symbol, restore, with_symbols};
-use crate::pipeline::wire::{Reader, put_bytes};
+use crate::pipeline::wire::{Unread, put_bytes};
 use mixer::{Mixer, Portable};
 use model::Model;
 use tree::Tree;
@@ -45,7 +45,7 @@ impl Coder for ContextMixing {
 
     fn decode(&self, input: &[u8], shape: Shape) -> Result<Stream<'static>> {
         let len = segment_len(shape);
-        let mut reader = Reader(input);
+        let mut reader = Unread(input);
         let segments = (0..shape.len.div_ceil(len)).map(|_| Ok([reader.bytes()?, reader.bytes()?]));
         let segments = segments.collect::<Result<Vec<_>>>()?;
         ensure(reader.0.is_empty(), "a stream has bytes left over")?;

@@ -1,6 +1,6 @@
 //! What the next symbol is predicted from: the last symbols, words and their parts, and markup.
 
-use super::letters::Meaning;
+use super::letters::SymbolKind;
 use super::markup::Markup;
 
 /// How many contexts have their counters in the table.
@@ -64,7 +64,7 @@ impl Contexts {
     }
 
     #[inline(always)]
-    pub fn update(&mut self, symbol: u8, meaning: Meaning) {
+    pub fn update(&mut self, symbol: u8, meaning: SymbolKind) {
         self.recent = self.recent << 8 | u64::from(symbol);
         match meaning.letter {
             Some(letter) => self.add_letter(letter),

@@ -3,7 +3,7 @@
 
 /// What a symbol is to the contexts.
 #[derive(Clone, Copy, Default)]
-pub struct Meaning {
+pub struct SymbolKind {
     /// Its character if that is ASCII, or else zero.
     pub ascii: u8,
     /// If it is a letter, the symbol of its small form.
@@ -11,18 +11,18 @@ pub struct Meaning {
     pub is_capital: bool,
 }
 
-pub struct Meanings([Meaning; 256]);
+pub struct Meanings([SymbolKind; 256]);
 
 impl Meanings {
     /// A symbol without a character is a byte of a rare one or of another encoding, and counts
     /// as a letter.
     pub fn of(characters: &[Option<char>]) -> Self {
-        let mut meanings = [Meaning::default(); 256];
+        let mut meanings = [SymbolKind::default(); 256];
         for (symbol, (meaning, &character)) in meanings.iter_mut().zip(characters).enumerate() {
             let small = character.and_then(small_form);
             let is_small = |other: &Option<char>| small.is_some() && other.map(u32::from) == small;
             let folded = characters.iter().position(is_small).unwrap_or(symbol);
-            *meaning = Meaning {
+            *meaning = SymbolKind {
                 ascii: character
                     .filter(char::is_ascii)
                     .map_or(0, |ascii| ascii as u8),
@@ -34,7 +34,7 @@ impl Meanings {
     }
 
     #[inline(always)]
-    pub fn get(&self, symbol: u8) -> Meaning {
+    pub fn get(&self, symbol: u8) -> SymbolKind {
         self.0[usize::from(symbol)]
     }
 }

@@ -26,12 +26,12 @@ pub struct Prediction {
     pub kind: usize,
 }
 
-pub struct Matches {
+pub struct MatchModel {
     short: Match<SHORT>,
     long: Match<LONG>,
 }
 
-impl Matches {
+impl MatchModel {
     pub fn for_symbols(count: usize) -> Self {
         Self {
             short: Match::new(count),

@@ -28,7 +28,7 @@ use crate::pipeline::alphabets::chars8::{self, Chars8};
 use crate::pipeline::error::{DecodeError, Result, ensure};
 use crate::pipeline::stage::{Coder, Parts, Transform};
 use crate::pipeline::stream::{Shape, Stream};
-use crate::pipeline::wire::{Reader, put_bytes, put_number};
+use crate::pipeline::wire::{Unread, put_bytes, put_number};
 use letters::Meanings;
 use tree::Forest;
 
@@ -108,7 +108,7 @@ fn encode_bytes(bytes: &[u8]) -> Vec<u8> {
 }
 
 fn decode_bytes(input: &[u8], len: usize) -> Result<Vec<u8>> {
-    let mut reader = Reader(input);
+    let mut reader = Unread(input);
     let table = reader.bytes()?;
     let characters = characters(table)?;
     let shape = Shape {

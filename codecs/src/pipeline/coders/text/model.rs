@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use super::contexts::{CONTEXTS, Contexts, hash};
 use super::letters::Meanings;
-use super::matches::{KINDS, Matches, Prediction};
+use super::matches::{KINDS, MatchModel, Prediction};
 use super::mixer::{Learnt, Mixer, Portable, Situation, VECTOR, learning_rate};
-use super::table::{Address, Bucket, Memory, Table};
+use super::table::{Bucket, ContextAddress, Memory, Table};
 use super::tree::{Forest, Link};
 use crate::pipeline::coders::range::BitCoder;
 use crate::pipeline::pages;
@@ -53,7 +53,7 @@ pub fn code_with(
 ) -> Vec<u8> {
     let mut text = pages::zeroed(len);
     let mut memory = Memory::for_symbols(len);
-    let mut matches = Matches::for_symbols(len);
+    let mut matches = MatchModel::for_symbols(len);
     let mut model = Model {
         forest,
         table: memory.table(),
@@ -93,7 +93,7 @@ impl<'a> Model<'a> {
         &self,
         link: Link,
         hashes: &[u64; CONTEXTS],
-        addresses: &mut [Address<'a>; CONTEXTS],
+        addresses: &mut [ContextAddress<'a>; CONTEXTS],
     ) {
         let Link::Group(group) = link else { return };
         const SALT: u64 = 0x2545_F491_4F6C_DD1D;
@@ -111,7 +111,7 @@ impl<'a> Model<'a> {
         mixer: impl Mixer,
         coder: &mut impl BitCoder,
         group: u16,
-        addresses: &[Address; CONTEXTS],
+        addresses: &[ContextAddress; CONTEXTS],
         symbol: u8,
         rate: f32,
     ) -> Link {

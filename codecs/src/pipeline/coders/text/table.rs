@@ -7,7 +7,7 @@
 use std::cell::Cell;
 
 use super::counter::Counter;
-use super::tree::{Group, SLOTS};
+use super::tree::{ForkGroup, SLOTS};
 use crate::pipeline::pages;
 
 /// Room for four first occurrences and nearly one bucket a symbol; the limit is that of memory.
@@ -52,11 +52,11 @@ pub struct Table<'a>(&'a [Row]);
 impl<'a> Table<'a> {
     /// Also asks for the row, so that it is in the cache by the time that it is read.
     #[inline(always)]
-    pub fn address(self, hash: u64) -> Address<'a> {
+    pub fn address(self, hash: u64) -> ContextAddress<'a> {
         let row = &self.0[(((hash >> 32) * self.0.len() as u64) >> 32) as usize];
         crate::cpu::prefetch(&row[0]);
         crate::cpu::prefetch(&row[2]);
-        Address {
+        ContextAddress {
             row,
             check: (hash >> 16) as u16 | 1,
         }
@@ -65,15 +65,15 @@ impl<'a> Table<'a> {
 
 /// Where a context is looked for.
 #[derive(Clone, Copy)]
-pub struct Address<'a> {
+pub struct ContextAddress<'a> {
     row: &'a Row,
     check: u16,
 }
 
-impl<'a> Address<'a> {
+impl<'a> ContextAddress<'a> {
     /// The context's bucket for `group`, unless this is its first occurrence.
     #[inline(always)]
-    pub fn find(self, group: &Group) -> Option<&'a Bucket> {
+    pub fn find(self, group: &ForkGroup) -> Option<&'a Bucket> {
         let [nursery, buckets @ ..] = self.row;
         let mut found = 0u32;
         for (way, bucket) in buckets.iter().enumerate() {
@@ -98,7 +98,7 @@ impl<'a> Address<'a> {
 
     /// Gives the least used bucket to a context that left `group` by `exit` the first time.
     #[inline(always)]
-    fn promote(self, group: &Group, exit: u16) -> &'a Bucket {
+    fn promote(self, group: &ForkGroup, exit: u16) -> &'a Bucket {
         let [_, buckets @ ..] = self.row;
         let mut least = &buckets[0];
         for bucket in &buckets[1..] {

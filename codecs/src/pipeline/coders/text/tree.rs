@@ -41,7 +41,7 @@ pub struct Fork {
 }
 
 /// Neighbouring forks, whose counters share a bucket.
-pub struct Group {
+pub struct ForkGroup {
     /// The first fork.
     pub top: u16,
     /// By exit, the counters of a context that has gone that way once.
@@ -54,7 +54,7 @@ pub struct Forest {
     /// By the symbol before.
     roots: Vec<Link>,
     pub forks: Vec<Fork>,
-    pub groups: Vec<Group>,
+    pub groups: Vec<ForkGroup>,
     /// How often each fork is passed, roughly.
     weights: Vec<u64>,
 }
@@ -182,7 +182,7 @@ impl Forest {
             self.forks[fork].exits[side] = number as u8;
             self.forks[fork].links[side] = self.group_from(self.forks[fork].links[side]);
         }
-        self.groups.push(Group { top, after_exit });
+        self.groups.push(ForkGroup { top, after_exit });
         Link::Group((self.groups.len() - 1) as u16)
     }
 
