@@ -1,12 +1,13 @@
 //! The words of an index: frequency lists, and spellings to suggest.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use rayon::prelude::*;
-use turnaj_index::Snapshot;
-use turnaj_index::analysis::{Lang, Unit, push_sort_key, sort_key};
+use turnaj_index::analysis::{KeyStarts, Lang, Unit, sort_key};
 use turnaj_index::lists::TermId;
 use turnaj_index::lists::keys::BODY;
+use turnaj_index::{LiveSegment, Snapshot};
 
 use crate::error::{Deadline, Result};
 use crate::pattern::Pattern;
@@ -47,64 +48,73 @@ pub fn terms(snapshot: &Snapshot, pattern: &str, deadline: Deadline) -> Result<V
     let pattern = spec
         .map(|spec| Pattern::new(&spec, snapshot.analyzer()))
         .transpose()?;
-    let terms = count(
-        snapshot,
-        field.as_deref().unwrap_or(BODY),
-        pattern.as_ref(),
-        deadline,
-    )?;
-    Ok(commonest_first(terms, snapshot.analyzer().lang()))
+    let field = field.as_deref().unwrap_or(BODY);
+    let list = WordList::new(snapshot, field, pattern.as_ref(), deadline)?;
+    Ok(list.commonest_first(snapshot.analyzer().lang()))
 }
 
-/// Sorts `terms`, which are in the order of their bytes. Hundreds of thousands occur once, so they
-/// are first sorted by the starts of their keys, which need no memory of their own.
-fn commonest_first(mut terms: Vec<TermCount>, lang: Lang) -> Vec<TermCount> {
-    let rank = |key: &mut Vec<u8>, (index, term): (usize, &TermCount)| {
-        key.clear();
-        push_sort_key(lang, &term.term, key);
-        key.extend([0; size_of::<u128>()]);
-        let start = key.first_chunk().copied().map_or(0, u128::from_be_bytes);
-        (
-            (
-                Reverse(term.occurrences),
-                [(start >> 64) as u64, start as u64],
-            ),
-            index,
-        )
-    };
-    let mut order: Vec<_> = terms
-        .par_iter()
-        .enumerate()
-        .map_init(Vec::new, rank)
-        .collect();
-    order.par_sort_unstable();
-    order
-        .par_chunk_by_mut(|a, b| a.0 == b.0)
-        .filter(|tied| tied.len() > 1)
-        .for_each(|tied| {
-            tied.sort_by_cached_key(|&(_, index)| sort_key(lang, &terms[index].term));
-        });
-    let take = |(_, index): (_, usize)| TermCount {
-        term: std::mem::take(&mut terms[index].term),
-        ..terms[index]
-    };
-    order.into_iter().map(take).collect()
+/// A word of a [`WordList`].
+struct ListedWord {
+    bytes: Range<usize>,
+    documents: u64,
+    occurrences: u64,
 }
 
-/// The words of `field` that match and that a live document has, in the order of their bytes.
-fn count(
-    snapshot: &Snapshot,
-    field: &str,
-    pattern: Option<&Pattern>,
-    deadline: Deadline,
-) -> Result<Vec<TermCount>> {
-    let mut counts = Vec::new();
-    for live in snapshot.segments() {
+/// Words with their counts. There may be millions, so their letters share one string.
+#[derive(Default)]
+struct WordList {
+    letters: String,
+    words: Vec<ListedWord>,
+}
+
+impl WordList {
+    /// The words of `field` that match and that a live document has, in the order of their bytes.
+    fn new(
+        snapshot: &Snapshot,
+        field: &str,
+        pattern: Option<&Pattern>,
+        deadline: Deadline,
+    ) -> Result<WordList> {
+        let mut list = WordList::default();
+        for live in snapshot.segments() {
+            list.add_segment(live, field, pattern, deadline)?;
+            deadline.check()?;
+        }
+        let WordList { letters, words } = &mut list;
+        if snapshot.segments().len() > 1 {
+            words.sort_by_key(|word| &letters[word.bytes.clone()]);
+            words.dedup_by(|next, kept| {
+                let is_same = letters[next.bytes.clone()] == letters[kept.bytes.clone()];
+                if is_same {
+                    kept.documents += next.documents;
+                    kept.occurrences = kept.occurrences.saturating_add(next.occurrences);
+                }
+                is_same
+            });
+        }
+        words.retain(|word| word.documents > 0);
+        Ok(list)
+    }
+
+    fn add_segment(
+        &mut self,
+        live: &LiveSegment,
+        field: &str,
+        pattern: Option<&Pattern>,
+        deadline: Deadline,
+    ) -> Result<()> {
         let lists = live.segment.lists()?;
-        let mut words = Vec::new();
+        let (first, mut matched) = (self.words.len(), Vec::new());
         let mut spell = || {
             expand::words(lists, field, pattern, deadline, |word, term| {
-                words.push((word.to_owned(), term));
+                let start = self.letters.len();
+                self.letters.push_str(word);
+                self.words.push(ListedWord {
+                    bytes: start..self.letters.len(),
+                    documents: 0,
+                    occurrences: 0,
+                });
+                matched.push(term);
                 Ok(())
             })
         };
@@ -114,37 +124,55 @@ fn count(
             spelled.and(Ok(forms?))?
         } else {
             spell()?;
-            lists.count(
-                field,
-                &Vec::from_iter(words.iter().map(|word| word.1)),
-                live.deleted(),
-            )?
+            lists.count(field, &matched, live.deleted())?
         };
-        counts.extend(
-            words
-                .into_iter()
-                .zip(forms)
-                .map(|((term, _), form)| TermCount {
-                    term,
-                    documents: form.documents as u64,
-                    occurrences: form.occurrences,
-                }),
-        );
-        deadline.check()?;
+        for (word, form) in self.words[first..].iter_mut().zip(forms) {
+            word.documents = form.documents.into();
+            word.occurrences = form.occurrences;
+        }
+        Ok(())
     }
-    if snapshot.segments().len() > 1 {
-        counts.sort_by(|a, b| a.term.cmp(&b.term));
-        counts.dedup_by(|next, kept| {
-            let is_same = next.term == kept.term;
-            if is_same {
-                kept.documents += next.documents;
-                kept.occurrences = kept.occurrences.saturating_add(next.occurrences);
-            }
-            is_same
-        });
+
+    fn text(&self, word: &ListedWord) -> &str {
+        &self.letters[word.bytes.clone()]
     }
-    counts.retain(|count| count.documents > 0);
-    Ok(counts)
+
+    /// Hundreds of thousands of words occur once, so they are first sorted by the starts of their
+    /// keys, which need no memory of their own.
+    fn commonest_first(&self, lang: Lang) -> Vec<TermCount> {
+        let starts = KeyStarts::new(lang);
+        let rank = |word: &ListedWord| {
+            let start = u128::from_be_bytes(starts.of(self.text(word)));
+            // As halves it needs no padding beside the count.
+            let halves = ((start >> u64::BITS) as u64, start as u64);
+            (Reverse(word.occurrences), halves)
+        };
+        let words = self.words.par_iter();
+        let mut order: Vec<_> = words.map(|word| (rank(word), word)).collect();
+        order.par_sort_unstable_by_key(|entry| entry.0);
+        order
+            .par_chunk_by_mut(|a, b| a.0 == b.0)
+            .filter(|tied| tied.len() > 1)
+            .for_each(|tied| tied.sort_by_cached_key(|entry| sort_key(lang, self.text(entry.1))));
+        let counted = |(_, word): &(_, &ListedWord)| TermCount {
+            term: String::new(),
+            documents: word.documents,
+            occurrences: word.occurrences,
+        };
+        let mut terms: Vec<TermCount> = order.par_iter().map(counted).collect();
+        // The letters lie all over the memory. In a loop that only finds them, the waits overlap.
+        const WORDS_AHEAD: usize = 256;
+        let chunks = terms.par_chunks_mut(WORDS_AHEAD);
+        chunks
+            .zip(order.par_chunks(WORDS_AHEAD))
+            .for_each(|(terms, order)| {
+                let texts = Vec::from_iter(order.iter().map(|entry| self.text(entry.1)));
+                for (term, text) in terms.iter_mut().zip(texts) {
+                    term.term = text.to_owned();
+                }
+            });
+        terms
+    }
 }
 
 /// `query` with each word that matches nothing replaced by the nearest common one, if that
@@ -188,16 +216,15 @@ pub fn suggest(snapshot: &Snapshot, query: &str, deadline: Deadline) -> Result<O
             },
             analyzer,
         )?;
-        let candidates = count(snapshot, BODY, Some(&near), deadline)?;
-        let best = candidates.iter().min_by_key(|term| {
-            (
-                near.distance(&term.term),
-                Reverse(term.documents),
-                &term.term,
-            )
+        let candidates = WordList::new(snapshot, BODY, Some(&near), deadline)?;
+        let ranked = candidates.words.iter().map(|word| {
+            let text = candidates.text(word);
+            (near.distance(text), Reverse(word.documents), text)
         });
-        if let Some(best) = best.filter(|_| mended.get(range.clone()) == Some(typed)) {
-            mended.replace_range(range, &best.term);
+        if let Some((_, _, best)) = ranked.min()
+            && mended.get(range.clone()) == Some(typed)
+        {
+            mended.replace_range(range, best);
         }
     }
     Ok(

@@ -1,6 +1,7 @@
 //! `turnaj terms`.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
@@ -35,25 +36,38 @@ struct Row<'a> {
     documents: u64,
 }
 
-/// The lines of the table for `terms`. A corpus has a million, so they are made on all cores, and
-/// the numbers, which are the same on most, once for each.
-fn lines(terms: &[TermCount]) -> Vec<String> {
-    const LINES_A_TASK: usize = 1 << 13;
-    let of_chunk = |terms: &[TermCount]| {
-        let mut lines = String::new();
-        let mut numbers = BTreeMap::new();
-        for term in terms {
-            let (occurrences, documents) = (term.occurrences, term.documents);
-            let numbers = numbers
-                .entry((occurrences, documents))
-                .or_insert_with(|| format!("{occurrences:>11}  {documents:>9}  "));
-            lines.push_str(numbers);
-            lines.push_str(&one_line(&term.term));
-            lines.push('\n');
-        }
-        lines
-    };
-    terms.par_chunks(LINES_A_TASK).map(of_chunk).collect()
+/// The lines of the table for `terms`. The numbers, which are the same on most, are formatted once.
+fn lines(terms: &[TermCount]) -> String {
+    let mut lines = String::new();
+    let mut numbers = BTreeMap::new();
+    for term in terms {
+        let (occurrences, documents) = (term.occurrences, term.documents);
+        let numbers = numbers
+            .entry((occurrences, documents))
+            .or_insert_with(|| format!("{occurrences:>11}  {documents:>9}  "));
+        lines.push_str(numbers);
+        lines.push_str(&one_line(&term.term));
+        lines.push('\n');
+    }
+    lines
+}
+
+/// A corpus has a million lines, so they are made on all cores while earlier ones are written.
+fn write_table(terms: &[TermCount], out: &mut dyn Write) -> io::Result<()> {
+    const LINES_A_TASK: usize = 1 << 11;
+    const TASKS_A_ROUND: usize = 16;
+    let header = Paint::stdout().strong("occurrences  documents  term");
+    let mut made = vec![format!("{header}\n")];
+    for round in terms.chunks(TASKS_A_ROUND * LINES_A_TASK).chain([&[][..]]) {
+        let ready = std::mem::take(&mut made);
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| made = round.par_chunks(LINES_A_TASK).map(lines).collect());
+            ready
+                .iter()
+                .try_for_each(|lines| out.write_all(lines.as_bytes()))
+        })?;
+    }
+    Ok(())
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -81,16 +95,6 @@ pub fn run(args: Args) -> Result<()> {
         note("No such word.");
         Ok(())
     } else {
-        print(|out| {
-            writeln!(
-                out,
-                "{}",
-                Paint::stdout().strong("occurrences  documents  term")
-            )?;
-            for lines in lines(shown) {
-                out.write_all(lines.as_bytes())?;
-            }
-            Ok(())
-        })
+        print(|out| Ok(write_table(shown, out)?))
     }
 }

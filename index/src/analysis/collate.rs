@@ -19,33 +19,76 @@ const LONG_WEIGHT: u8 = u8::MAX;
 /// their own, with `ch` after `h`; Slovak adds `ä` and `ô`. Keys are not meant to be stored.
 pub fn sort_key(lang: Lang, text: &str) -> Vec<u8> {
     let mut key = Vec::with_capacity(3 * text.len() + 2);
-    push_sort_key(lang, text, &mut key);
-    key
-}
-
-/// Appends the [`sort_key`] of `text`.
-pub fn push_sort_key(lang: Lang, text: &str, key: &mut Vec<u8>) {
     // Terms, which are most of what is sorted, need no normalizing.
-    if text
-        .chars()
-        .all(|c| is_normal(c) || c.is_ascii_punctuation())
-    {
-        push_letters_and_accents(lang, text, key);
+    if text.chars().all(is_plain) {
+        push_letters_and_accents(lang, text, &mut key);
         key.resize(key.len() + text.chars().count(), u8::from(false));
     } else {
         let mut lower = String::with_capacity(text.len());
         Rules::Version1.push_normal(text, &mut lower);
-        push_letters_and_accents(lang, &lower, key);
+        push_letters_and_accents(lang, &lower, &mut key);
         key.extend(text.nfc().map(|c| u8::from(c.is_uppercase())));
+    }
+    key
+}
+
+/// Makes the first bytes of many [`sort_key`]s, by a table.
+pub struct KeyStarts {
+    lang: Lang,
+    /// Of the [plain](is_plain) characters up to Latin Extended-A; zero for the others.
+    weights: [u8; 0x180],
+}
+
+impl KeyStarts {
+    /// For the alphabet of `lang`.
+    pub fn new(lang: Lang) -> KeyStarts {
+        let weight = |code: usize| {
+            let c = char::from_u32(code as u32).filter(|&c| is_plain(c))?;
+            let first = sort_key(lang, c.encode_utf8(&mut [0; 4]))[0];
+            (first != LONG_WEIGHT).then_some(first)
+        };
+        let weights = std::array::from_fn(|code| weight(code).unwrap_or(0));
+        KeyStarts { lang, weights }
+    }
+
+    /// The first bytes of the key of `text`, and zeros after a shorter one.
+    pub fn of(&self, text: &str) -> [u8; 16] {
+        let mut start = [0; _];
+        let (mut len, mut previous) = (0, ' ');
+        for c in text.chars() {
+            let Some(&weight @ 1..) = self.weights.get(c as usize) else {
+                let key = sort_key(self.lang, text);
+                return std::array::from_fn(|at| key.get(at).copied().unwrap_or(0));
+            };
+            let is_ch = c == 'h' && previous == 'c' && has_ch(self.lang);
+            len -= usize::from(is_ch);
+            if let Some(slot) = start.get_mut(len) {
+                *slot = weight + u8::from(is_ch);
+            }
+            len += 1;
+            previous = c;
+        }
+        for (slot, byte) in start.iter_mut().skip(len + 1).zip(text.bytes()) {
+            *slot = byte;
+        }
+        start
     }
 }
 
+/// Whether `c` is the same in lower case and under any normalization.
+fn is_plain(c: char) -> bool {
+    is_normal(c) || c.is_ascii_punctuation()
+}
+
+fn has_ch(lang: Lang) -> bool {
+    matches!(lang, Lang::Cs | Lang::Sk)
+}
+
 fn push_letters_and_accents(lang: Lang, lower: &str, key: &mut Vec<u8>) {
-    let has_ch = matches!(lang, Lang::Cs | Lang::Sk);
     let mut letters = lower.chars().peekable();
     while let Some(c) = letters.next() {
         // Doubling leaves room after each letter for one that the alphabet adds.
-        let weight = if c == 'c' && has_ch && letters.next_if_eq(&'h').is_some() {
+        let weight = if c == 'c' && has_ch(lang) && letters.next_if_eq(&'h').is_some() {
             2 * u32::from('h') + 1
         } else if let Some(bare) = bare_letter(c) {
             2 * u32::from(bare) + u32::from(is_own_letter(lang, c))

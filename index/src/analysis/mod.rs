@@ -30,7 +30,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub use collate::{push_sort_key, sort_key};
+pub use collate::{KeyStarts, sort_key};
 pub use detect::detect;
 pub use hyphenate::HyphenationError;
 pub(crate) use letters::bare_ascii;

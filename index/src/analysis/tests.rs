@@ -396,6 +396,22 @@ fn alphabetical_order() {
 }
 
 #[test]
+fn the_start_of_a_key_is_that_of_the_whole_key() {
+    let mut random = fastrand::Rng::with_seed(8);
+    let letters = Vec::from_iter("aácčchchhzž7äôßøЖ-A".chars());
+    for lang in [Lang::Cs, Lang::Sk, Lang::En] {
+        let starts = KeyStarts::new(lang);
+        for _ in 0..3000 {
+            let (length, kinds) = (random.usize(..22), random.usize(1..=letters.len()));
+            let text = String::from_iter((0..length).map(|_| letters[random.usize(..kinds)]));
+            let mut key = sort_key(lang, &text);
+            key.resize(16, 0);
+            assert_eq!(starts.of(&text)[..], key, "{text}");
+        }
+    }
+}
+
+#[test]
 fn settings_are_known_by_name() {
     assert_eq!("CS".parse(), Ok(Lang::Cs));
     assert_eq!(Division::default().to_string(), "middle-left");
