@@ -360,8 +360,9 @@ impl<'a> Aligner<'a> {
             }
         }
         // Looking far only now and then keeps the time linear when the text is not there at all.
+        // A word that is missed alone, after the first, is mostly one that markup has split.
         let tries = self.misses + 1;
-        if !tries.is_power_of_two() {
+        if !tries.is_power_of_two() || (tries == 1 && index > 0) {
             return None;
         }
         let reach = (self.credit / 2).max(BYTES_A_MISS * tries);
