@@ -1,9 +1,9 @@
 //! The lists of one batch, in the order of their keys, as they wait to be merged.
 //!
-//! An entry is a key, its number of documents, its forms and its postings. The forms, which only a
+//! An entry is a key, its forms, its postings and their number. The forms, which only a
 //! stem has, are their number and for each its spelling and its two counts. A posting is the gap
 //! to its document, its frequency, and for each occurrence the gap to its position and, among
-//! several forms, which it is. All numbers are varints.
+//! several forms, which it is. All numbers are varints, but for the four bytes of the postings' length.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -119,25 +119,28 @@ impl<'a> RunWriter<'a> {
         varint::put(&mut self.bytes, self.tallies.len() as u64);
         varint::put_bytes(&mut self.bytes, &self.scratch);
 
-        self.scratch.clear();
+        let length_at = self.bytes.len();
+        self.bytes.extend(0u32.to_le_bytes());
+        let start = self.bytes.len();
         let has_several_forms = self.tallies.len() > 1;
         let (mut documents, mut previous_doc) = (0, 0);
         for posting in occurrences.chunk_by(|a, b| a.doc == b.doc) {
-            varint::put_gap(&mut self.scratch, posting[0].doc - previous_doc);
-            varint::put(&mut self.scratch, posting.len() as u64);
+            varint::put_gap(&mut self.bytes, posting[0].doc - previous_doc);
+            varint::put(&mut self.bytes, posting.len() as u64);
             let mut previous = 0;
             for occurrence in posting {
-                varint::put_gap(&mut self.scratch, occurrence.position - previous);
+                varint::put_gap(&mut self.bytes, occurrence.position - previous);
                 previous = occurrence.position;
                 if has_several_forms {
-                    varint::put(&mut self.scratch, occurrence.term as u64);
+                    varint::put(&mut self.bytes, occurrence.term as u64);
                 }
             }
             documents += 1;
             previous_doc = posting[0].doc;
         }
+        let length = (self.bytes.len() - start) as u32;
+        self.bytes[length_at..start].copy_from_slice(&length.to_le_bytes());
         varint::put(&mut self.bytes, documents);
-        varint::put_bytes(&mut self.bytes, &self.scratch);
     }
 
     fn sample(&mut self, key: &[u8], is_stem: bool) {
@@ -243,13 +246,19 @@ pub struct RunForm<'a> {
 impl<'a> Entry<'a> {
     /// Takes an entry off the front of a run whose documents are numbered from `first_doc`.
     pub fn take(run: &mut &'a [u8], first_doc: DocId) -> Option<Entry<'a>> {
+        let key = Key::new(varint::take_bytes(run)?);
+        let form_count = varint::take(run)? as usize;
+        let forms = varint::take_bytes(run)?;
+        let (length, rest) = run.split_first_chunk()?;
+        let postings;
+        (postings, *run) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
         Some(Entry {
-            key: Key::new(varint::take_bytes(run)?),
-            form_count: varint::take(run)? as usize,
-            forms: varint::take_bytes(run)?,
+            key,
+            form_count,
+            forms,
             documents: varint::take_u32(run)?,
             first_doc,
-            postings: varint::take_bytes(run)?,
+            postings,
         })
     }
 
