@@ -278,7 +278,7 @@ impl Index {
     /// texts of neighbouring ranges join without a gap, and past the end they are empty.
     ///
     /// Its cost does not grow with the document, unless the index is of syllables or characters,
-    /// or has a pipeline or a tokenizer of its own.
+    /// has a pipeline or a tokenizer of its own, or is still of format version 1.
     ///
     #[doc = crate::reexports::example!(
         r#"assert_eq!(index.passage("a", 0..1)?.text, "Karlův");"#,
