@@ -64,17 +64,10 @@ impl<'a> Tally<'a> {
         u64::from(self.by_code[self.by_rank.len()])
     }
 
-    /// The counts a few at a time, with the rank of the first. Most of a field's many values are
-    /// of no interest, and one vector test passes a step of them.
-    fn steps(&self) -> impl Iterator<Item = (&[u32], u32)> {
-        const STEP: usize = 16;
-        self.by_rank.chunks(STEP).zip((0..).step_by(STEP))
-    }
-
     /// The ranks that some match has, increasing.
     pub fn ranks(&self) -> Vec<u32> {
         let mut ranks = Vec::new();
-        for (counts, first) in self.steps() {
+        for (counts, first) in steps(&self.by_rank) {
             if counts.iter().fold(0, |any, count| any | count) > 0 {
                 let own = counts.iter().zip(first..).filter(|(count, _)| **count > 0);
                 ranks.extend(own.map(|(_, rank)| rank));
@@ -160,7 +153,9 @@ impl Matched<'_> {
     /// The `limit` commonest values, and the number of all.
     fn commonest(&self, tallies: &[Tally<'_>], limit: usize) -> Result<(Vec<FacetValue>, usize)> {
         if let [only] = tallies {
-            return commonest_by_rank(only, limit);
+            // Ranks are in order already, so only the values that stay are spelled.
+            let ranks = commonest_ranks(&only.by_rank, limit);
+            return Ok((only.values(&ranks)?, only.distinct()));
         }
         let totals = self.totals(tallies)?.into_iter();
         let mut values = Vec::from_iter(totals.map(|(value, count)| FacetValue { value, count }));
@@ -180,13 +175,20 @@ impl Matched<'_> {
     }
 }
 
-/// Within one segment ranks are in order already, so only the values that stay are spelled.
-fn commonest_by_rank(tally: &Tally<'_>, limit: usize) -> Result<(Vec<FacetValue>, usize)> {
-    let key = |&rank: &u32| (Reverse(tally.by_rank[rank as usize]), rank);
+/// The counts a few at a time, with the rank of the first. Most of a field's many values are of no
+/// interest, and one vector test passes a step of them.
+fn steps(by_rank: &[u32]) -> impl Iterator<Item = (&[u32], u32)> {
+    const STEP: usize = 16;
+    by_rank.chunks(STEP).zip((0..).step_by(STEP))
+}
+
+/// The `limit` ranks with the highest counts above zero; of equal ones, the first.
+fn commonest_ranks(by_rank: &[u32], limit: usize) -> Vec<u32> {
+    let key = |&rank: &u32| (Reverse(by_rank[rank as usize]), rank);
     let mut ranks = Vec::new();
     // A later rank must be commoner than the last of the best so far.
     let mut to_beat = 0;
-    for (counts, first) in tally.steps() {
+    for (counts, first) in steps(by_rank) {
         if counts.iter().fold(0, |most, &count| most.max(count)) <= to_beat {
             continue;
         }
@@ -194,13 +196,13 @@ fn commonest_by_rank(tally: &Tally<'_>, limit: usize) -> Result<(Vec<FacetValue>
         ranks.extend(commoner.map(|(_, rank)| rank));
         if ranks.len() / 2 > limit {
             let first_dropped = *ranks.select_nth_unstable_by_key(limit, key).1;
-            to_beat = tally.by_rank[first_dropped as usize];
+            to_beat = by_rank[first_dropped as usize];
             ranks.truncate(limit);
         }
     }
     ranks.sort_unstable_by_key(key);
     ranks.truncate(limit);
-    Ok((tally.values(&ranks)?, tally.distinct()))
+    ranks
 }
 
 fn ranges(tallies: &[Tally<'_>]) -> Result<Vec<FacetRange>> {
@@ -220,4 +222,23 @@ fn ranges(tallies: &[Tally<'_>]) -> Result<Vec<FacetRange>> {
         }
     }
     Ok(found.in_ranges())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_commonest_are_the_first_of_a_whole_sort() {
+        let mut random = fastrand::Rng::with_seed(6);
+        for _ in 0..500 {
+            let (values, most) = (random.usize(..300), random.u32(1..40));
+            let counts = Vec::from_iter((0..values).map(|_| random.u32(..=most)));
+            let mut all = Vec::from_iter((0..values as u32).filter(|&at| counts[at as usize] > 0));
+            all.sort_by_key(|&rank| Reverse(counts[rank as usize]));
+            for limit in [0, 1, 10, usize::MAX] {
+                assert_eq!(commonest_ranks(&counts, limit), all[..limit.min(all.len())]);
+            }
+        }
+    }
 }
