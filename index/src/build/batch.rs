@@ -47,7 +47,7 @@ pub struct Piece {
     /// Where it ends in the batch's bytes.
     pub end: usize,
     pub origin: Arc<Origin>,
-    pub role: Purpose,
+    pub purpose: Purpose,
     /// Whether it is the first of its file, and the last.
     pub opens: bool,
     pub closes: bool,
@@ -56,7 +56,7 @@ pub struct Piece {
 impl Piece {
     /// The document in its `raw` bytes.
     fn read<'a>(&self, raw: &'a [u8], context: &'a Context) -> Result<Document<'a>, Error> {
-        let document = match (extract(raw, context), &self.role) {
+        let document = match (extract(raw, context), &self.purpose) {
             (Ok(document), _) => document,
             (
                 Err(error),
@@ -73,7 +73,7 @@ impl Piece {
             }
         };
         let has_id_already = matches!(
-            self.role,
+            self.purpose,
             Purpose::Document {
                 id: Id::Known(_),
                 ..
@@ -106,7 +106,7 @@ impl Piece {
     }
 
     pub fn place(&self) -> Place {
-        match self.role {
+        match self.purpose {
             Purpose::Document { line, .. } => Place::new(&self.origin.shown, line),
             Purpose::Gap | Purpose::Binary => Place::new(&self.origin.shown, None),
         }
@@ -140,7 +140,7 @@ impl Analysed {
         });
         let pieces = self.batch.pieces.iter().enumerate();
         pieces
-            .filter(|(_, piece)| matches!(piece.role, Purpose::Document { .. }))
+            .filter(|(_, piece)| matches!(piece.purpose, Purpose::Document { .. }))
             .map(|(index, _)| index)
             .zip(ids)
     }
@@ -156,11 +156,11 @@ impl Batch {
     }
 
     /// Makes the bytes appended since the last piece a piece.
-    pub fn push(&mut self, origin: &Arc<Origin>, role: Purpose, opens: bool) {
+    pub fn push(&mut self, origin: &Arc<Origin>, purpose: Purpose, opens: bool) {
         self.pieces.push(Piece {
             end: self.bytes.len(),
             origin: origin.clone(),
-            role,
+            purpose,
             opens,
             closes: false,
         });
@@ -185,7 +185,7 @@ impl Batch {
         const DOCUMENTS: usize = 256;
         const SAMPLE: usize = 1 << 17;
         let mut documents =
-            Vec::from_iter(self.iter().filter_map(|(piece, raw)| match &piece.role {
+            Vec::from_iter(self.iter().filter_map(|(piece, raw)| match &piece.purpose {
                 Purpose::Document { context, .. } => Some((raw, context)),
                 Purpose::Gap | Purpose::Binary => None,
             }));
@@ -219,8 +219,8 @@ impl Batch {
         for piece in &mut self.pieces {
             let raw = &self.bytes[start..piece.end];
             start = piece.end;
-            let Purpose::Document { context, id, .. } = &piece.role else {
-                content.push_gap(raw, matches!(piece.role, Purpose::Binary));
+            let Purpose::Document { context, id, .. } = &piece.purpose else {
+                content.push_gap(raw, matches!(piece.purpose, Purpose::Binary));
                 continue;
             };
             let document = match piece.read(raw, context) {
@@ -228,7 +228,7 @@ impl Batch {
                 Err(error) => {
                     content.push_gap(raw, context.is_packed());
                     errors.push(error);
-                    piece.role = Purpose::Gap;
+                    piece.purpose = Purpose::Gap;
                     continue;
                 }
             };

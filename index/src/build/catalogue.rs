@@ -50,7 +50,7 @@ impl CatalogueWriter {
                 self.begin_source(piece);
             }
             let last = self.sources.len() - 1;
-            if let Purpose::Document { context, .. } = &piece.role {
+            if let Purpose::Document { context, .. } = &piece.purpose {
                 self.push_context(context);
                 let source = &mut self.sources[last];
                 self.gaps

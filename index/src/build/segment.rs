@@ -230,11 +230,11 @@ fn refuse_new_field(batch: &Batch, index: u32) -> Result<()> {
     let mut documents = batch
         .pieces
         .iter()
-        .filter(|piece| matches!(piece.role, Purpose::Document { .. }));
+        .filter(|piece| matches!(piece.purpose, Purpose::Document { .. }));
     let piece = documents.nth(index as usize).unwrap_or(&batch.pieces[0]);
     if let Purpose::Document {
         id: Id::Known(_), ..
-    } = piece.role
+    } = piece.purpose
     {
         return Ok(());
     }

@@ -49,7 +49,7 @@ pub struct Column {
     starts: DocSet,
     /// For each word of `starts`, the runs that start before it.
     runs_before: Vec<u32>,
-    /// The same in a list, and then the number of documents.
+    /// The first document of each run, and then the number of documents.
     edges: Vec<DocId>,
     codes: Vec<u32>,
     /// The runs in each direction's order, once it has been asked for.

@@ -101,7 +101,7 @@ impl<'a> Claims<'a> {
             context,
             id: Id::Record(number),
             ..
-        } = &piece.role
+        } = &piece.purpose
         else {
             return Ok(false);
         };

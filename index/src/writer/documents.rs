@@ -137,7 +137,7 @@ impl Documents {
         let mut lines = Vec::from_iter(self.waiting.drain().map(|(_, line)| line));
         lines.sort_unstable_by_key(|line| line.start);
         for line in lines {
-            let role = Purpose::Document {
+            let purpose = Purpose::Document {
                 context: self.context.clone(),
                 // Every line has an id of its own, so the number is never used.
                 id: Id::Record(0),
@@ -145,7 +145,7 @@ impl Documents {
             };
             let batch = feed.batch_with_room()?;
             batch.bytes.extend_from_slice(&self.lines[line]);
-            batch.push(&origin, role, false);
+            batch.push(&origin, purpose, false);
         }
         self.lines.clear();
         Ok(())

@@ -185,7 +185,7 @@ impl Feed {
         if !settled.refused.is_empty() {
             let mut batch = analysed.batch;
             for piece in settled.refused {
-                batch.pieces[piece].role = Purpose::Gap;
+                batch.pieces[piece].purpose = Purpose::Gap;
             }
             analysed = batch.analyse(&self.recipe);
         }

@@ -212,7 +212,7 @@ impl Arrival<'_> {
             let batch = self.feed.batch_with_room()?;
             match splitter.next(&mut batch.bytes) {
                 Ok(Some(piece)) => {
-                    batch.push(&self.origin, role_of(piece), self.opens);
+                    batch.push(&self.origin, purpose_of(piece), self.opens);
                     self.opens = false;
                 }
                 Ok(None) => break,
@@ -279,7 +279,7 @@ impl Arrival<'_> {
     }
 }
 
-fn role_of(piece: RawPiece) -> Purpose {
+fn purpose_of(piece: RawPiece) -> Purpose {
     match piece {
         RawPiece::Gap => Purpose::Gap,
         RawPiece::Whole { context } => Purpose::Document {

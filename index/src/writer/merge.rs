@@ -135,7 +135,7 @@ impl<'a> Merger<'a> {
             source,
             self.unreadable,
             |reader, bytes, doc| {
-                let role = match doc {
+                let purpose = match doc {
                     Some(doc) if !live.is_live(doc) => return Ok(()),
                     Some(doc) => Purpose::Document {
                         context: reader.context(doc)?,
@@ -147,7 +147,7 @@ impl<'a> Merger<'a> {
                 };
                 let batch = feed.batch_with_room()?;
                 batch.bytes.extend_from_slice(bytes);
-                batch.push(&origin, role, source.opens && is_empty);
+                batch.push(&origin, purpose, source.opens && is_empty);
                 is_empty = false;
                 Ok(())
             },
