@@ -124,9 +124,20 @@ fn read(reader: &mut ArchiveReader<'_>, entry: usize, side: Side) -> Vec<u8> {
 
 #[test]
 fn sources_texts_and_stretches_come_back_in_any_order() {
+    store_and_read_back(&[(1, 1), (30, 20), (30, 5)]);
+}
+
+#[test]
+#[ignore = "long"]
+fn many_sources_texts_and_stretches_come_back_in_any_order() {
+    store_and_read_back(&[(1, 1), (120, 70), (150, 5)]);
+}
+
+/// Each of `archives` is a number of entries, and how many make a batch.
+fn store_and_read_back(archives: &[(usize, usize)]) {
     let mut random = fastrand::Rng::with_seed(8);
     let context = split("a.txt", b"a").1;
-    for (count, batch) in [(1, 1), (120, 70), (150, 5)] {
+    for &(count, batch) in archives {
         let entries: Vec<_> = (0..count).map(|_| entry(&mut random)).collect();
         let draft = |batch: &[(Vec<u8>, String)]| {
             let mut symbols = Symbols::new(0);

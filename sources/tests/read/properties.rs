@@ -57,7 +57,18 @@ fn damaged_sources_lose_no_byte_under_any_chunking() {
 }
 
 #[test]
+fn records_are_whole_where_the_buffer_ends() {
+    read_across_buffers(&[(0, false)]);
+}
+
+#[test]
+#[ignore = "long"]
 fn records_are_whole_wherever_the_buffer_ends() {
+    read_across_buffers(&[(5, false), (10, false), (15, true)]);
+}
+
+/// Each of `starts` is a number of empty lines that shift the records, and whether it is UTF-16.
+fn read_across_buffers(starts: &[(usize, bool)]) {
     for (name, head, unit, tail, words) in [
         (
             "a.xml",
@@ -75,13 +86,13 @@ fn records_are_whole_wherever_the_buffer_ends() {
     ] {
         let once = read(name, format!("{head}{unit}{tail}"), words).documents;
         let count = 300_000 / unit.len();
-        for shift in 0..4 {
+        for &(shift, is_utf16) in starts {
             let text = format!(
                 "\u{FEFF}{}{head}{}{tail}",
-                "\n".repeat(shift * 5),
+                "\n".repeat(shift),
                 unit.repeat(count)
             );
-            let bytes = if shift == 3 {
+            let bytes = if is_utf16 {
                 utf16(&text, true)
             } else {
                 text.into_bytes()
