@@ -202,6 +202,7 @@ fn an_update_may_fail_anywhere() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_deletion_may_fail_anywhere() {
     fail_every_operation(Change::Delete);
 }

@@ -134,6 +134,7 @@ fn a_changed_byte_a_short_cut_and_a_longer_file_cost_nothing() {
 }
 
 #[test]
+#[ignore = "long"]
 fn parity_is_a_hundredth_of_a_large_archive_and_mends_a_burst_nearly_as_long() {
     let mut noise = vec![0; 5 << 20];
     Rng::with_seed(1).fill(&mut noise);

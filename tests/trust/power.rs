@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 use fastrand::Rng;
 use turnaj::{Options, Repaired};
 
-use crate::failures::{CHANGES, Scene};
+use crate::failures::{CHANGES, Change, Scene};
 use crate::support::*;
 
 /// What a disk writes whole or not at all.
@@ -136,9 +136,9 @@ fn outcomes(folder: &Path, draws: usize, work: impl FnOnce(&Options)) -> [BTreeS
     [during, std::mem::take(&mut platter.outcomes)]
 }
 
-fn cut_every_commit(draws: usize) {
+fn cut_commits(changes: &[Change], draws: usize) {
     let scene = Scene::new(3);
-    for change in CHANGES {
+    for &change in changes {
         scene.reset(change);
         let old = scene.state();
         let make = |options: &Options| scene.make(change, options).unwrap();
@@ -161,13 +161,13 @@ fn cut_every_commit(draws: usize) {
 
 #[test]
 fn a_power_cut_leaves_the_old_or_the_new_state() {
-    cut_every_commit(1);
+    cut_commits(&[Change::Update], 1);
 }
 
 #[test]
 #[ignore = "long"]
 fn many_power_cuts_leave_the_old_or_the_new_state() {
-    cut_every_commit(12);
+    cut_commits(&CHANGES, 12);
 }
 
 #[test]

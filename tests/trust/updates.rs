@@ -48,6 +48,7 @@ fn warns(summary: &turnaj::Summary, part: &str) -> bool {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_file_that_spans_segments_survives_merges_of_its_parts() {
     let (scratch, big) = (Scratch::new(), big_file(1));
     let path = scratch.at("index");

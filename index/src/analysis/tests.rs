@@ -88,14 +88,24 @@ fn by_definition(rules: Rules, text: &str) -> Vec<Owned> {
 
 #[test]
 fn table_driven_words_equal_the_definitions() {
+    compare_with_the_definitions(2000, 300);
+}
+
+#[test]
+#[ignore = "long"]
+fn table_driven_words_equal_the_definitions_in_many_texts() {
+    compare_with_the_definitions(20_000, 3000);
+}
+
+fn compare_with_the_definitions(short_texts: usize, long_texts: usize) {
     let mut rng = fastrand::Rng::with_seed(1);
     let every_letter = ('\0'..'\u{250}').chain('\u{2000}'..'\u{2070}');
     let mut texts: Vec<_> = every_letter
         .map(|c| format!("{c}a{c}b 1{c}2 a.{c} {c}"))
         .collect();
-    texts.extend((0..20_000).map(|_| random_text(&mut rng)));
+    texts.extend((0..short_texts).map(|_| random_text(&mut rng)));
     // Long texts put words, gaps and odd characters across the edges of blocks.
-    for _ in 0..3000 {
+    for _ in 0..long_texts {
         let pieces = [
             "žluť",
             "Kůň",

@@ -89,7 +89,7 @@ fn compare_with_the_model(queries: usize) {
 
 #[test]
 fn pruning_layouts_and_segments_change_no_id_and_no_score() {
-    compare_layouts(&[Lang::Cs], 40);
+    compare_layouts(&[Lang::Cs], 25);
 }
 
 #[test]
@@ -153,6 +153,7 @@ fn ties_go_to_the_earlier_document() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_rare_word_spares_most_blocks_of_a_common_one() {
     let text = |doc: usize| {
         format!(

@@ -63,6 +63,17 @@ fn listed(matches: &Prepared<'_>) -> Vec<(String, usize, usize)> {
 
 #[test]
 fn matches_equal_a_plain_matcher() {
+    compare_with_a_plain_matcher(60);
+}
+
+#[test]
+#[ignore = "long"]
+fn many_matches_equal_a_plain_matcher() {
+    compare_with_a_plain_matcher(500);
+}
+
+/// Asks each of four indexes so many `queries`.
+fn compare_with_a_plain_matcher(queries: usize) {
     let mut random = Rng::with_seed(1);
     let mut with_matches = 0;
     // The profile, the documents in a commit, and which of every so many is plain or deleted.
@@ -77,7 +88,7 @@ fn matches_equal_a_plain_matcher() {
         let is_deleted = |index: usize| (index + 1).is_multiple_of(deleted);
         let (_folder, snapshot) = build(&documents, profile, per_commit, is_deleted);
         documents.retain(|document| !is_deleted(document.number));
-        for _ in 0..250 {
+        for _ in 0..queries {
             let query = Query::random(&mut random, 2);
             let text = query.to_string();
             let mut expected = Vec::new();
@@ -90,23 +101,24 @@ fn matches_equal_a_plain_matcher() {
             with_matches += usize::from(!expected.is_empty());
         }
     }
-    assert!(with_matches > 500, "{with_matches}");
+    assert!(with_matches > 2 * queries, "{with_matches}");
 }
 
 #[test]
-fn nested_repeats_are_answered_and_endless_work_is_refused() {
-    let long = |tokens| {
-        build(&[Document::uniform(tokens)], Profile::Balanced, 1, |_| {
-            false
-        })
-    };
-    let (_folder, snapshot) = long(60);
+fn nested_repeats_are_answered_unless_they_unroll_too_far() {
+    let (_folder, snapshot) = build(&[Document::uniform(60)], Profile::Balanced, 1, |_| false);
     let nested = prepare(&snapshot, r#"((("a"+)* "a"?)+)* "a""#).unwrap();
     assert_eq!(nested.count().unwrap(), 60 * 61 / 2);
     let unrolled = prepare(&snapshot, "(([] []){200}){200}").err().unwrap();
     assert!(unrolled.to_string().contains("limit of 10000 parts"));
+}
 
-    let (_folder, snapshot) = long(20_000);
+#[test]
+#[ignore = "long"]
+fn endless_work_is_refused() {
+    let (_folder, snapshot) = build(&[Document::uniform(20_000)], Profile::Balanced, 1, |_| {
+        false
+    });
     let endless = prepare(&snapshot, "[]+").unwrap().count().unwrap_err();
     assert!(endless.to_string().contains("limit of 20 million steps"));
 }
