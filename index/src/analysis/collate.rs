@@ -25,9 +25,14 @@ pub fn sort_key(lang: Lang, text: &str) -> Vec<u8> {
         key.resize(key.len() + text.chars().count(), u8::from(false));
     } else {
         let mut lower = String::with_capacity(text.len());
-        Rules::Version1.push_normal(text, &mut lower);
+        let is_composed = Rules::Version1.push_normal(text, &mut lower);
         push_letters_and_accents(lang, &lower, &mut key);
-        key.extend(text.nfc().map(|c| u8::from(c.is_uppercase())));
+        let case = |c: char| u8::from(c.is_uppercase());
+        if is_composed {
+            key.extend(text.chars().map(case));
+        } else {
+            key.extend(text.nfc().map(case));
+        }
     }
     key
 }

@@ -39,7 +39,10 @@ pub(super) fn is_normal(c: char) -> bool {
     matches!(c, 'a'..='z' | '0'..='9') || simple_lower(c.into()) == Some(c)
 }
 
-/// Appends `text` in lower case, if it has only accented Latin letters and the ASCII that is `known`.
+/// What titles have beyond ASCII and letters, and no [`Rules`] change.
+const SIGNS: [char; 8] = ['\u{a0}', '§', '°', '–', '—', '„', '“', '”'];
+
+/// Appends `text` in lower case, if it has only accented Latin letters and what is `known`.
 #[inline]
 fn push_by_table(text: &str, out: &mut String, known: impl Fn(char) -> bool) -> bool {
     let start = out.len();
@@ -71,7 +74,7 @@ impl Rules {
 
     /// Appends the normal form of `text`. Returns true if every character kept its byte offset.
     pub(super) fn push_normal(self, text: &str, out: &mut String) -> bool {
-        let is_simple = push_by_table(text, out, |c| c.is_ascii());
+        let is_simple = push_by_table(text, out, |c| c.is_ascii() || SIGNS.contains(&c));
         if !is_simple {
             self.push_normal_by_standard(text, out);
         }

@@ -37,6 +37,7 @@ pub(crate) use letters::bare_ascii;
 pub use letters::fold;
 pub use names::{Division, Lang, Unit, UnknownName};
 pub use tantivy::AnalyzerStream;
+pub(crate) use words::is_own_term;
 
 use hyphenate::Patterns;
 use letters::Rules;
@@ -189,7 +190,7 @@ impl Analyzer {
     /// other terms that find it, all different. An over-long word has no terms.
     #[doc(hidden)]
     pub fn terms_of(&self, word: &str, mut emit: impl FnMut(&str)) {
-        if word.len() <= MAX_TOKEN_BYTES && word.chars().all(letters::is_normal) {
+        if is_own_term(word.as_bytes()) {
             return emit(word);
         }
         let form = self.normal_word(word);

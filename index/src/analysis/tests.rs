@@ -432,3 +432,18 @@ fn settings_are_known_by_name() {
         "unknown unit `letter`; choose one of: word, syllable, char"
     );
 }
+
+#[test]
+fn the_shortcuts_past_normalizing_equal_its_definition() {
+    for c in ('\0'..'\u{250}').chain('\u{2000}'..'\u{2070}') {
+        let text = format!("ž{c}a{c}");
+        let is_normal = text.chars().all(letters::is_normal);
+        assert_eq!(is_own_term(text.as_bytes()), is_normal, "{text}");
+        for rules in [Rules::Plain, Rules::Version1, Rules::Version2] {
+            let (mut found, mut expected) = (String::new(), String::new());
+            rules.push_normal(&text, &mut found);
+            rules.push_normal_by_standard(&text, &mut expected);
+            assert_eq!(found, expected);
+        }
+    }
+}

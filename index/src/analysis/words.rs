@@ -7,8 +7,8 @@
 
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::joins;
 use super::letters::{Rules, simple_lower};
+use super::{MAX_TOKEN_BYTES, joins};
 
 // Each flag has a byte to itself, so that eight shifted entries add up to four 8-bit masks.
 /// The byte belongs to a Latin letter or a digit.
@@ -55,6 +55,18 @@ const fn flags_for(rules: Rules) -> Flags {
 static PLAIN: Flags = flags_for(Rules::Plain);
 static VERSION_1: Flags = flags_for(Rules::Version1);
 static VERSION_2: Flags = flags_for(Rules::Version2);
+
+/// Whether `word`, unless it is broken UTF-8, is its own only term under all [`Rules`]: digits and
+/// small Latin letters, and not too many.
+#[inline]
+pub fn is_own_term(word: &[u8]) -> bool {
+    let (mut row, mut odd) = (0, 0);
+    for &byte in word {
+        odd |= PLAIN[row][usize::from(byte)] ^ WORD;
+        row = usize::from(byte & 3);
+    }
+    odd == 0 && (1..=MAX_TOKEN_BYTES).contains(&word.len())
+}
 
 /// The byte range of a word.
 pub(super) struct FoundWord {

@@ -151,7 +151,7 @@ impl Draft {
         let Symbols {
             vocabulary, text, ..
         } = symbols;
-        let mut parser = RepeatFinder::new(&text, vocabulary.len());
+        let parser = RepeatFinder::new(&text, vocabulary.len());
         let entries = text.iter().filter(|&&symbol| symbol == END).count();
         let has_long_entries = text.len() >= LONG_ENTRY * entries;
         let size = parser.block_size(block_sizes(profile, has_long_entries));
@@ -159,8 +159,7 @@ impl Draft {
             mut blocks,
             counts,
             bytes,
-            ..
-        } = parser.parse(text.len(), size);
+        } = parser.parse(size);
 
         let are_words =
             Vec::from_iter((0..vocabulary.len() as u32).map(|id| is_word(vocabulary.tag(id))));

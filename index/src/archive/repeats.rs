@@ -4,6 +4,8 @@
 //! cheaper than its tokens, whose costs are estimated as the word model will have them: a common
 //! token after another costs what it does in that context.
 
+use std::hint::select_unpredictable;
+
 use super::draft::{BlockSize, DISTANCE_BITS, DraftBlock, REPEAT};
 use super::symbols::END;
 use super::{MAX_BLOCK_TOKENS, MAX_MATCH, MIN_MATCH};
@@ -20,24 +22,118 @@ const REPEAT_COST: u32 = 9 * BIT;
 /// So many of the commonest tokens are told apart as contexts; all others are the last.
 const COMMON: usize = 127;
 
+/// No earlier place will do.
+const NOWHERE: u32 = u32::MAX;
+
 pub struct Parsed {
     pub blocks: Vec<DraftBlock>,
     pub counts: Vec<u32>,
     pub bytes: Vec<u8>,
-    /// An estimate of the coded size.
-    cost: u64,
 }
 
+/// Some earlier tokens of the block again.
+#[derive(Clone, Copy)]
+struct Repeat {
+    length: usize,
+    distance: usize,
+}
+
+/// The links of all tokens are found first, in passes with no branch on the text. They serve
+/// every size of blocks that is tried.
 pub struct RepeatFinder<'a> {
     text: &'a [u32],
     vocabulary: usize,
     /// The cost of each token of the text.
     costs: Vec<u8>,
-    /// Positions plus one.
-    heads: Vec<u32>,
-    chain: Vec<u32>,
-    /// Where each token last stood, plus one.
-    latest: Vec<u32>,
+    /// How far back a token and the next last had their hash.
+    to_pair: Vec<u32>,
+    /// How far back a token last stood, if repeating it alone would pay; else `u16::MAX`.
+    to_token: Vec<u16>,
+}
+
+/// Takes the items of a parse.
+trait ItemSink {
+    fn token(&mut self, token: u32, cost: u32);
+    fn repeat(&mut self, repeat: Repeat, last_token: u32);
+    /// Ends a block, which has the `tokens` and may start `inside` an entry.
+    fn block(&mut self, tokens: &[u32], inside: bool);
+}
+
+/// An estimate of the coded size.
+struct Cost(u64);
+
+impl ItemSink for Cost {
+    #[inline(always)]
+    fn token(&mut self, _: u32, cost: u32) {
+        self.0 += u64::from(cost);
+    }
+
+    fn repeat(&mut self, repeat: Repeat, _: u32) {
+        self.0 += u64::from(repeat_cost(repeat.distance));
+    }
+
+    fn block(&mut self, _: &[u32], _: bool) {}
+}
+
+impl ItemSink for Parsed {
+    #[inline(always)]
+    fn token(&mut self, token: u32, _: u32) {
+        self.bytes.extend_from_slice(&token.to_le_bytes());
+        self.counts[token as usize] += 1;
+    }
+
+    #[inline(always)]
+    fn repeat(&mut self, Repeat { length, distance }: Repeat, last_token: u32) {
+        let item = REPEAT | ((length - MIN_MATCH) as u32) << DISTANCE_BITS | distance as u32;
+        self.bytes.extend_from_slice(&item.to_le_bytes());
+        self.bytes.extend_from_slice(&last_token.to_le_bytes());
+    }
+
+    fn block(&mut self, tokens: &[u32], inside: bool) {
+        self.blocks.push(DraftBlock {
+            end: self.bytes.len() / 4,
+            tokens: tokens.len(),
+            words_before: 0,
+            entries: tokens.iter().filter(|&&token| token == END).count() as u64,
+            inside,
+        });
+    }
+}
+
+#[inline(always)]
+fn repeat_cost(distance: usize) -> u32 {
+    REPEAT_COST + (distance | 1).ilog2() * BIT
+}
+
+/// Notes that something stands `at` a place, and returns how far back it `last` did. Places wrap
+/// round from [`NOWHERE`], so that the first distance reaches before the text.
+#[inline(always)]
+fn step_back(last: &mut u32, at: u32) -> u32 {
+    at.wrapping_sub(std::mem::replace(last, at))
+}
+
+fn link_pairs(text: &[u32]) -> Vec<u32> {
+    let mut last = vec![NOWHERE; 1 << HASH_BITS];
+    let link = |(&[first, second], at): (&[u32; 2], u32)| {
+        let pair = (first as u64) << 32 | second as u64;
+        let hash = pair.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - HASH_BITS);
+        step_back(&mut last[hash as usize], at)
+    };
+    let mut links = Vec::with_capacity(text.len());
+    links.extend(text.array_windows().zip(0..text.len() as u32).map(link));
+    links.push(NOWHERE);
+    links
+}
+
+fn link_tokens(text: &[u32], costs: &[u8], vocabulary: usize) -> Vec<u16> {
+    let mut last = vec![NOWHERE; vocabulary];
+    let link = |((&token, &cost), at): ((&u32, &u8), u32)| {
+        let distance = step_back(&mut last[token as usize], at);
+        let pays = u32::from(cost) > repeat_cost(distance as usize);
+        select_unpredictable(pays, distance, NOWHERE).min(u16::MAX.into()) as u16
+    };
+    let places = 0..text.len() as u32;
+    text.iter().zip(costs).zip(places).map(link).collect()
 }
 
 fn estimate_costs(text: &[u32], vocabulary: usize) -> Vec<u8> {
@@ -83,111 +179,95 @@ fn estimate_costs(text: &[u32], vocabulary: usize) -> Vec<u8> {
 
 impl<'a> RepeatFinder<'a> {
     pub fn new(text: &'a [u32], vocabulary: usize) -> Self {
+        let costs = estimate_costs(text, vocabulary);
         RepeatFinder {
             text,
             vocabulary,
-            costs: estimate_costs(text, vocabulary),
-            heads: vec![0; 1 << HASH_BITS],
-            latest: vec![0; vocabulary],
-            chain: vec![0; MAX_BLOCK_TOKENS.min(text.len().next_power_of_two())],
+            to_pair: link_pairs(text),
+            to_token: link_tokens(text, &costs, vocabulary),
+            costs,
         }
     }
 
     /// The best of the increasing `sizes`. Only boilerplate repays large blocks.
-    pub fn block_size(&mut self, sizes: &[BlockSize]) -> BlockSize {
+    pub fn block_size(&self, sizes: &[BlockSize]) -> BlockSize {
         /// The trials together parse so many tokens, two fifths of a full batch.
         const TRIED_TOKENS: usize = 3 << 16;
         let sample = self.text.len().min(TRIED_TOKENS / sizes.len());
         let (mut best, mut least_cost) = (sizes[0], u64::MAX / 100);
         for &size in sizes {
-            let cost = self.parse(sample, size).cost;
-            if cost * 100 < least_cost * (100 - size.percent_saved) {
+            let mut cost = Cost(0);
+            self.parse_into(sample, size, &mut cost);
+            if cost.0 * 100 < least_cost * (100 - size.percent_saved) {
                 best = size;
-                least_cost = cost;
+                least_cost = cost.0;
             }
         }
         best
     }
 
-    /// Links position `at` into its chain and returns the position before it there, plus one.
+    /// The longest repeat of several tokens at `at`, which ends by `end` and goes back at most
+    /// `reach`. If there is none, its length is one.
     #[inline(always)]
-    fn link(&mut self, at: usize) -> usize {
-        self.latest[self.text[at] as usize] = at as u32 + 1;
-        let Some(&[first, second]) = self.text[at..].first_chunk() else {
-            return 0;
-        };
-        let hash = ((first as u64) << 32 | second as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-            >> (64 - HASH_BITS);
-        let previous = std::mem::replace(&mut self.heads[hash as usize], at as u32 + 1);
-        let slot = at & (self.chain.len() - 1);
-        self.chain[slot] = previous;
-        previous as usize
-    }
-
-    /// The longest repeat at `at` of tokens from `start` on: its length and its distance.
-    #[inline(always)]
-    fn longest(&mut self, start: usize, at: usize, end: usize) -> (usize, usize) {
-        let latest = self.latest[self.text[at] as usize] as usize;
-        let (mut candidate, mut best) =
-            (self.link(at), ((latest > start) as usize, at + 1 - latest));
+    fn longest(&self, at: usize, end: usize, reach: usize) -> Repeat {
         let ahead = &self.text[at..end.min(at + MAX_MATCH)];
+        let mut best = Repeat {
+            length: 1,
+            distance: 0,
+        };
+        let mut distance = self.to_pair[at] as usize;
         for _ in 0..CHAIN_STEPS {
-            if candidate <= start {
+            if distance > reach {
                 break;
             }
-            let from = candidate - 1;
-            let length = ahead
-                .iter()
-                .zip(&self.text[from..])
-                .take_while(|(a, b)| a == b)
-                .count();
-            if length > best.0 {
-                best = (length, at - from);
+            let earlier = &self.text[at - distance..];
+            // Only one that also has the token after the best so far can be longer.
+            if ahead.get(best.length) == earlier.get(best.length) {
+                let pairs = ahead.iter().zip(earlier);
+                let length = pairs.take_while(|(a, b)| a == b).count();
+                if length > best.length {
+                    best = Repeat { length, distance };
+                }
             }
-            candidate = self.chain[from & (self.chain.len() - 1)] as usize;
+            distance = distance.saturating_add(self.to_pair[at - distance] as usize);
         }
         best
     }
 
-    /// Adds the item at `at`, which ends by `end`, and returns the number of its tokens.
+    /// The repeat at `at`, if one pays in the block from `start` to `end`.
     #[inline(always)]
-    fn item(&mut self, start: usize, at: usize, end: usize, out: &mut Parsed) -> usize {
-        let (length, distance) = self.longest(start, at, end);
-        if length >= MIN_MATCH {
-            let as_tokens: u32 = self.costs[at..at + length]
-                .iter()
-                .map(|&cost| cost as u32)
-                .sum();
-            let as_repeat = REPEAT_COST + distance.ilog2() * BIT;
-            if as_tokens > as_repeat {
-                let repeat =
-                    REPEAT | ((length - MIN_MATCH) as u32) << DISTANCE_BITS | distance as u32;
-                out.bytes.extend_from_slice(&repeat.to_le_bytes());
-                out.bytes
-                    .extend_from_slice(&self.text[at + length - 1].to_le_bytes());
-                out.cost += as_repeat as u64;
-                for inner in at + 1..at + length {
-                    self.link(inner);
-                }
-                return length;
-            }
+    fn repeat(&self, start: usize, at: usize, end: usize) -> Option<Repeat> {
+        let reach = at - start;
+        let distance = usize::from(self.to_token[at]);
+        let has_token = distance <= reach.min(usize::from(u16::MAX) - 1);
+        if !has_token & (self.to_pair[at] as usize > reach) {
+            return None;
         }
-        out.bytes.extend_from_slice(&self.text[at].to_le_bytes());
-        out.counts[self.text[at] as usize] += 1;
-        out.cost += self.costs[at] as u64;
-        1
+        let longest = self.longest(at, end, reach);
+        if longest.length == 1 {
+            return has_token.then_some(Repeat {
+                length: 1,
+                distance,
+            });
+        }
+        let costs = self.costs[at..at + longest.length].iter();
+        let as_tokens: u32 = costs.map(|&cost| u32::from(cost)).sum();
+        (as_tokens > repeat_cost(longest.distance)).then_some(longest)
     }
 
-    /// Parses the first `len` tokens into blocks.
-    pub fn parse(&mut self, len: usize, size: BlockSize) -> Parsed {
-        self.heads.fill(0);
-        self.latest.fill(0);
+    /// Parses the text into blocks.
+    pub fn parse(&self, size: BlockSize) -> Parsed {
         let mut out = Parsed {
             blocks: Vec::new(),
             counts: vec![0; self.vocabulary],
-            bytes: Vec::with_capacity(4 * len),
-            cost: 0,
+            bytes: Vec::with_capacity(size_of_val(self.text)),
         };
+        self.parse_into(self.text.len(), size, &mut out);
+        out
+    }
+
+    /// Gives `out` the items and the blocks of the first `len` tokens.
+    fn parse_into(&self, len: usize, size: BlockSize, out: &mut impl ItemSink) {
         let (mut at, mut entry_end) = (0, 0);
         while at < len {
             let (start, mut end) = (at, len.min(at + MAX_BLOCK_TOKENS));
@@ -205,19 +285,16 @@ impl<'a> RepeatFinder<'a> {
                 if at == end {
                     break;
                 }
-                at += self.item(start, at, end, &mut out);
+                if let Some(repeat) = self.repeat(start, at, end) {
+                    at += repeat.length;
+                    out.repeat(repeat, self.text[at - 1]);
+                } else {
+                    out.token(self.text[at], self.costs[at].into());
+                    at += 1;
+                }
             }
-            out.blocks.push(DraftBlock {
-                end: out.bytes.len() / 4,
-                tokens: at - start,
-                words_before: 0,
-                entries: self.text[start..at]
-                    .iter()
-                    .filter(|&&token| token == END)
-                    .count() as u64,
-                inside: start > 0 && self.text[start - 1] != END,
-            });
+            let is_inside = start > 0 && self.text[start - 1] != END;
+            out.block(&self.text[start..at], is_inside);
         }
-        out
     }
 }

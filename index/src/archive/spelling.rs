@@ -4,8 +4,7 @@
 //! Latin and Cyrillic only: those of Unicode change between versions, and the format must not.
 
 use crate::analysis::Analyzer;
-use crate::store::Checked;
-use crate::store::dictionary::Dictionary;
+use crate::store::interner::Interner;
 
 /// How a token derives from a dictionary's key. The order is part of the format.
 #[derive(Clone, Copy, PartialEq)]
@@ -88,25 +87,13 @@ impl Spelling {
 
 /// The term that `word` is indexed as, and how the word derives from it. A word with several
 /// terms gets none, so that a reader can take a spelling's ordinal for all that the word means.
-pub fn among_terms(
-    word: &[u8],
-    analyzer: &Analyzer,
-    terms: &Dictionary,
-) -> Checked<Option<(Case, u32)>> {
-    let Ok(text) = str::from_utf8(word) else {
-        return Ok(None);
-    };
-    let mut found = Ok(None);
+pub fn among_terms(word: &[u8], analyzer: &Analyzer, terms: &Interner) -> Option<(Case, u32)> {
+    let mut found = None;
     let mut is_first = true;
-    analyzer.terms_of(text, |term| {
+    analyzer.terms_of(str::from_utf8(word).ok()?, |term| {
         let case = case_of(word, term.as_bytes()).filter(|_| is_first);
         is_first = false;
-        found = match case {
-            Some(case) => terms
-                .find(term.as_bytes())
-                .map(|found| Some((case, found?))),
-            None => Ok(None),
-        };
+        found = case.and_then(|case| Some((case, terms.find(term.as_bytes())?)));
     });
     found
 }

@@ -9,7 +9,7 @@ use turnaj_sources::Context;
 use super::align::{Aligner, Span};
 use super::spelling::Role;
 use super::tokens;
-use crate::store::interner::{Interner, Numbering};
+use crate::store::interner::{Headed, Interner, Numbering};
 
 /// The empty symbol, which ends an entry.
 pub const END: u32 = 0;
@@ -120,8 +120,9 @@ impl<'k> Cutter<'_, 'k> {
         for (index, word) in words.iter().map(|word| word.bytes()).enumerate() {
             if in_step && word.end <= aligner.equal_until() && word.len() <= LONGEST_WORD {
                 let start = word.start - usize::from(text[text_at..word.start].ends_with(b" "));
-                self.push_split(Role::Both, &text[text_at..start]);
-                self.push(tag(Role::Both, true), &text[start..word.end]);
+                self.push_split_start(Role::Both, &text[text_at..], start - text_at);
+                let key = Headed::start_of(&text[start..], word.end - start);
+                self.numbering.push(tag(Role::Both, true), key);
                 text_at = word.end;
                 source_at = aligner.source_of(word.end);
                 continue;
@@ -147,14 +148,23 @@ impl<'k> Cutter<'_, 'k> {
 
     #[inline(always)]
     fn push(&mut self, tag: u8, key: &'k [u8]) {
-        self.numbering.push(tag, key);
+        self.numbering.push(tag, Headed::of(key));
     }
 
     #[inline(always)]
     fn push_split(&mut self, role: Role, bytes: &'k [u8]) {
-        if !bytes.is_empty() {
-            tokens::split(bytes, |token| self.push(tag(role, false), token));
-        }
+        self.push_split_start(role, bytes, bytes.len());
+    }
+
+    /// Adds the tokens of the first `len` of `bytes`.
+    #[inline(always)]
+    fn push_split_start(&mut self, role: Role, bytes: &'k [u8], len: usize) {
+        let mut rest = bytes;
+        tokens::split(&bytes[..len], |token| {
+            let key = Headed::start_of(rest, token.len());
+            self.numbering.push(tag(role, false), key);
+            rest = &rest[token.len()..];
+        });
     }
 
     /// Adds a word with what stands before it. A word that the source lacks is empty there.
@@ -202,7 +212,8 @@ impl<'k> Cutter<'_, 'k> {
             } else if is_first {
                 token.iter().zip(text).take_while(|(a, b)| a == b).count()
             } else {
-                return self.push(tag(Role::Source, false), token);
+                let key = Headed::start_of(&source[done - token.len()..], token.len());
+                return self.numbering.push(tag(Role::Source, false), key);
             };
             self.push_pair(token, &text[..own], false);
             text = &text[own..];

@@ -13,6 +13,7 @@ use super::spelling::{Case, Spelling, among_terms};
 use super::symbols::{END, is_word, role};
 use super::tokens::{KINDS, kind};
 use crate::analysis::Analyzer;
+use crate::lists::keys;
 use crate::store::column::{Aim, ColumnWriter, write_blob};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::interner::Interner;
@@ -146,24 +147,37 @@ pub struct Alphabet {
     spellings: Vec<u8>,
 }
 
+/// The words of the body, numbered as `dictionary` has them. A hash finds one five times as fast.
+fn words_of(dictionary: &Dictionary) -> Checked<Interner> {
+    let count = dictionary.rank(&[keys::WORDS])?;
+    let (mut cursor, mut words) = (dictionary.cursor(), Interner::default());
+    words.reserve(count as usize);
+    for ordinal in 0..count {
+        words.intern(cursor.key(ordinal)?);
+    }
+    Ok(words)
+}
+
 /// Spells every token, and collects those that are no terms in a dictionary.
 fn spell(vocabulary: &Interner, terms: Terms<'_>) -> Checked<(Vec<Spelling>, DictionaryWriter)> {
+    let words = words_of(terms.dictionary)?;
     let spelling = |id: u32| {
         let key = vocabulary.key(id);
         let word = key.strip_prefix(b" ");
-        let term = among_terms(word.unwrap_or(key), terms.analyzer, terms.dictionary)?;
+        let term = among_terms(word.unwrap_or(key), terms.analyzer, &words);
         let (case, ordinal) = term.unwrap_or((Case::Literal, 0));
-        Ok(Spelling {
+        Spelling {
             role: role(vocabulary.tag(id)),
             case,
             spaced: word.is_some(),
             ordinal,
-        })
+        }
     };
     let mut spellings: Vec<Spelling> = (0..vocabulary.len() as u32)
         .into_par_iter()
         .map(spelling)
-        .collect::<Checked<_>>()?;
+        .collect();
+    drop(words);
     let mut others: Vec<(&[u8], &mut Spelling)> = (spellings.iter_mut().zip(0..))
         .filter(|(spelling, _)| spelling.case == Case::Literal)
         .map(|(spelling, id)| (&vocabulary.key(id)[spelling.spaced as usize..], spelling))

@@ -79,7 +79,7 @@ impl ArchiveWriter {
         let mut ids = Vec::with_capacity(draft.counts.len());
         let mut numbering = self.vocabulary.numbering(&mut ids);
         for local in 0..draft.counts.len() as u32 {
-            numbering.push(draft.vocabulary.tag(local), draft.vocabulary.key(local));
+            numbering.push(draft.vocabulary.tag(local), draft.vocabulary.headed(local));
         }
         drop(numbering);
         self.counts.resize(self.vocabulary.len(), 0);

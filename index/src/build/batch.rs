@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::content::{Content, ContentWriter};
 use super::origin::name_words;
-use super::{Origin, Recipe};
+use super::{KnownTerms, Origin, Recipe};
 use crate::analysis::{self, Lang};
 use crate::layers::LayersDraft;
 use crate::lists::keys::FILE_NAME;
@@ -209,8 +209,8 @@ impl Batch {
             .then(|| analysis::detect(&sample))
     }
 
-    pub fn analyse(mut self, recipe: &Recipe) -> Analysed {
-        let mut content = ContentWriter::new(recipe, self.bytes.len());
+    pub fn analyse(mut self, recipe: &Recipe, known: &mut KnownTerms) -> Analysed {
+        let mut content = ContentWriter::new(recipe, known, self.bytes.len());
         let mut layers = LayersDraft::default();
         let (mut ids, mut id_ends) = (String::new(), Vec::new());
         let mut errors = Vec::new();

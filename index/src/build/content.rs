@@ -3,9 +3,9 @@
 use turnaj_codecs::pipeline::Pipeline;
 use turnaj_sources::{Context, Document};
 
-use super::Recipe;
 use super::invert::Inverter;
 use super::run::Run;
+use super::{KnownTerms, Recipe};
 use crate::Profile;
 use crate::analysis::Analyzer;
 use crate::archive::symbols::Symbols;
@@ -53,11 +53,11 @@ pub struct ContentWriter<'a> {
 
 impl<'a> ContentWriter<'a> {
     /// For entries of `bytes` in all.
-    pub fn new(recipe: &'a Recipe, bytes: usize) -> Self {
+    pub fn new(recipe: &'a Recipe, known: &'a mut KnownTerms, bytes: usize) -> Self {
         ContentWriter {
             recipe,
             word_finder: recipe.word_finder(),
-            inverter: Inverter::new(&recipe.analyzer),
+            inverter: Inverter::new(&recipe.analyzer, known),
             symbols: recipe
                 .settings
                 .pipeline

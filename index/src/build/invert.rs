@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::KnownTerms;
 use super::run::{Placed, Run, RunWriter};
-use crate::analysis::Analyzer;
+use crate::analysis::{Analyzer, is_own_term};
 use crate::archive::symbols::{self, Symbols};
-use crate::lists::StemKey;
 use crate::lists::keys::{self, BODY, MAX_VALUE_BYTES};
 use crate::store::interner::{Interner, KeyList};
 
@@ -15,6 +15,9 @@ const NO_TERM: u32 = u32::MAX - 1;
 
 /// Marks the number of a word's entry among those with several terms.
 const SEVERAL_TERMS: u32 = 1 << 31;
+
+/// Writing so many short lists takes as long as a read from memory does.
+const LISTS_AHEAD: usize = 4;
 
 /// A term at a position.
 #[derive(Clone, Copy)]
@@ -43,8 +46,14 @@ impl Meanings {
         let mut keys = KeyList::default();
         let term_count = |symbol| {
             symbols::is_word(vocabulary.tag(symbol)).then(|| {
+                let key = vocabulary.key(symbol);
+                let word = key.strip_prefix(b" ").unwrap_or(key);
+                if is_own_term(word) {
+                    keys.push(&[], word);
+                    return 1;
+                }
                 let mut count = 0;
-                analyzer.terms_of(symbols::word_of(vocabulary.key(symbol)), |term| {
+                analyzer.terms_of(symbols::word_of(key), |term| {
                     if !term.is_empty() {
                         keys.push(&[], term.as_bytes());
                         count += 1;
@@ -83,7 +92,7 @@ impl Meanings {
 
 pub struct Inverter<'a> {
     analyzer: &'a Analyzer,
-    terms: Interner,
+    known: &'a mut KnownTerms,
     /// The symbols of the batch up to here are bodies, or have no words.
     symbols_end: usize,
     /// The terms that come from text and not from symbols.
@@ -94,10 +103,10 @@ pub struct Inverter<'a> {
 }
 
 impl<'a> Inverter<'a> {
-    pub fn new(analyzer: &'a Analyzer) -> Self {
+    pub fn new(analyzer: &'a Analyzer, known: &'a mut KnownTerms) -> Self {
         Inverter {
             analyzer,
-            terms: Interner::default(),
+            known,
             symbols_end: 0,
             mentions: Vec::new(),
             ends: Vec::new(),
@@ -129,7 +138,7 @@ impl<'a> Inverter<'a> {
         self.analyzer.for_each_term(text, |token| {
             key.truncate(prefix);
             key.extend_from_slice(token.text.as_bytes());
-            let term = self.terms.intern(&key);
+            let term = self.known.terms.intern(&key);
             self.mentions.push(Mention {
                 term,
                 position: first_position + token.position,
@@ -161,7 +170,7 @@ impl<'a> Inverter<'a> {
         self.add_words(field, value);
         if (1..=MAX_VALUE_BYTES).contains(&value.trim().len()) {
             let key = [&keys::values(field), value.trim().as_bytes()].concat();
-            let term = self.terms.intern(&key);
+            let term = self.known.terms.intern(&key);
             self.mentions.push(Mention { term, position: 0 });
         }
     }
@@ -171,26 +180,6 @@ impl<'a> Inverter<'a> {
             symbols: self.symbols_end,
             mentions: self.mentions.len(),
         });
-    }
-
-    /// The keys of the lists by stem, and the list of each term.
-    fn group_by_stem(&self) -> (Interner, Vec<u32>) {
-        let mut keys = KeyList::default();
-        for term in 0..self.terms.len() as u32 {
-            let term = self.terms.key(term);
-            let Some((_, prefix)) = keys::field_of(term) else {
-                keys.push(&[], term);
-                continue;
-            };
-            let form = str::from_utf8(&term[prefix..]).unwrap_or_default();
-            keys.push(
-                &term[..prefix],
-                StemKey::of(&self.analyzer.stem(form)).bytes(),
-            );
-        }
-        let mut lists = Interner::default();
-        let list_of_term = keys.numbers_in(&mut lists);
-        (lists, list_of_term)
     }
 
     /// The number of occurrences in each of so many `lists`.
@@ -259,35 +248,41 @@ impl<'a> Inverter<'a> {
         let (text, meanings) = match symbols.filter(|_| self.symbols_end > 0) {
             Some(symbols) => (
                 &symbols.text[..self.symbols_end],
-                Meanings::of(&symbols.vocabulary, self.analyzer, &mut self.terms),
+                Meanings::of(&symbols.vocabulary, self.analyzer, &mut self.known.terms),
             ),
             None => (&[][..], Meanings::default()),
         };
+        self.known.group(self.analyzer);
+        let KnownTerms {
+            terms,
+            stems,
+            list_of,
+        } = &*self.known;
         let by_stem = self.analyzer.groups_forms();
-        let (stems, list_of) = if by_stem {
-            self.group_by_stem()
-        } else {
-            (
-                Interner::default(),
-                Vec::from_iter(0..self.terms.len() as u32),
-            )
-        };
-        let lists = if by_stem { &stems } else { &self.terms };
+        let lists = if by_stem { stems } else { terms };
 
         // A counting sort: `next` is where each list's next occurrence goes.
-        let order = lists.sorted(0..lists.len() as u32);
-        let mut next = self.count(text, &meanings, &list_of, lists.len());
+        let mut next = self.count(text, &meanings, list_of, lists.len());
+        let order = lists.sorted((0..lists.len() as u32).filter(|&list| next[list as usize] > 0));
         let mut total = 0;
         for &list in &order {
             total += std::mem::replace(&mut next[list as usize], total);
         }
         next.push(total);
-        let mut occurrences = self.scatter(text, &meanings, &list_of, &mut next);
+        let mut occurrences = self.scatter(text, &meanings, list_of, &mut next);
         self.mentions = Vec::new();
 
-        let mut writer = RunWriter::new(&self.terms, by_stem, occurrences.len());
+        let mut writer = RunWriter::new(terms, by_stem, occurrences.len());
         let mut start = 0;
-        for list in order {
+        for (index, &list) in order.iter().enumerate() {
+            // The keys lie in the order in which they were met, so each is a miss of the cache.
+            if let Some(&[coming, later]) = order[index..]
+                .get(LISTS_AHEAD..)
+                .and_then(|rest| rest.first_chunk())
+            {
+                lists.prefetch(later);
+                terms.prefetch(occurrences[next[coming as usize] as usize].term);
+            }
             let end = next[list as usize] as usize;
             writer.push(lists.key(list), &mut occurrences[start..end]);
             start = end;

@@ -9,6 +9,7 @@ mod catalogue;
 mod content;
 mod families;
 mod invert;
+mod known_terms;
 mod lengths;
 mod merge_runs;
 mod origin;
@@ -19,6 +20,7 @@ mod terms;
 use std::sync::Arc;
 
 pub use batch::{Analysed, Batch, Id, MAX_ID_BYTES, Piece, Purpose};
+pub use known_terms::{KnownTerms, Memories};
 pub use origin::Origin;
 pub use segment::SegmentBuilder;
 

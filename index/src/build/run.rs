@@ -1,12 +1,13 @@
 //! The lists of one batch, in the order of their keys, as they wait to be merged.
 //!
-//! An entry is a key, its forms, its postings and their number. The forms, which only a
-//! stem has, are their number and for each its spelling and its two counts. A posting is the gap
-//! to its document, its frequency, and for each occurrence the gap to its position and, among
-//! several forms, which it is. All numbers are varints, but for the four bytes of the postings' length.
+//! An entry is a key, its forms, its occurrences and the number of their documents. The forms, which
+//! only a stem has, are their number and for each its spelling and its two counts. An occurrence is
+//! the gaps to its document and its position and, among several forms, which it is. All numbers are
+//! varints, but for the four bytes of the occurrences' length.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::hint::select_unpredictable;
 
 use crate::DocId;
 use crate::lists::{keys, stems};
@@ -94,11 +95,8 @@ impl<'a> RunWriter<'a> {
         }
     }
 
-    /// Adds the list of `key`, whose `occurrences` are in order. It may overwrite them.
+    /// Adds the list of `key`, which has some `occurrences`, in order. It may overwrite them.
     pub fn push(&mut self, key: &[u8], occurrences: &mut [Placed]) {
-        if occurrences.is_empty() {
-            return;
-        }
         let occurrences = distinct(occurrences);
         let stem_prefix = keys::field_of(key)
             .filter(|_| self.by_stem)
@@ -123,20 +121,19 @@ impl<'a> RunWriter<'a> {
         self.bytes.extend(0u32.to_le_bytes());
         let start = self.bytes.len();
         let has_several_forms = self.tallies.len() > 1;
-        let (mut documents, mut previous_doc) = (0, 0);
-        for posting in occurrences.chunk_by(|a, b| a.doc == b.doc) {
-            varint::put_gap(&mut self.bytes, posting[0].doc - previous_doc);
-            varint::put(&mut self.bytes, posting.len() as u64);
-            let mut previous = 0;
-            for occurrence in posting {
-                varint::put_gap(&mut self.bytes, occurrence.position - previous);
-                previous = occurrence.position;
-                if has_several_forms {
-                    varint::put(&mut self.bytes, occurrence.term as u64);
-                }
+        let mut documents = u64::from(occurrences[0].doc == 0);
+        let mut previous = Placed::default();
+        // No branch asks where a document ends.
+        for &occurrence in &*occurrences {
+            let gap = occurrence.doc - previous.doc;
+            let from = select_unpredictable(gap > 0, 0, previous.position);
+            varint::put_gap(&mut self.bytes, gap);
+            varint::put_gap(&mut self.bytes, occurrence.position - from);
+            if has_several_forms {
+                varint::put(&mut self.bytes, occurrence.term as u64);
             }
-            documents += 1;
-            previous_doc = posting[0].doc;
+            documents += u64::from(gap > 0);
+            previous = occurrence;
         }
         let length = (self.bytes.len() - start) as u32;
         self.bytes[length_at..start].copy_from_slice(&length.to_le_bytes());
@@ -232,7 +229,7 @@ pub struct Entry<'a> {
     pub form_count: usize,
     forms: &'a [u8],
     first_doc: DocId,
-    postings: &'a [u8],
+    occurrences: &'a [u8],
 }
 
 /// A form of an entry.
@@ -250,15 +247,15 @@ impl<'a> Entry<'a> {
         let form_count = varint::take(run)? as usize;
         let forms = varint::take_bytes(run)?;
         let (length, rest) = run.split_first_chunk()?;
-        let postings;
-        (postings, *run) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
+        let occurrences;
+        (occurrences, *run) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
         Some(Entry {
             key,
             form_count,
             forms,
             documents: varint::take_u32(run)?,
             first_doc,
-            postings,
+            occurrences,
         })
     }
 
@@ -284,22 +281,29 @@ impl<'a> Entry<'a> {
     /// Tells `sink` of every occurrence, and of the end of every posting.
     #[inline(always)]
     pub fn replay(&self, sink: &mut impl PostingSink) -> Option<()> {
-        let (mut bytes, mut doc) = (self.postings, self.first_doc);
-        for _ in 0..self.documents {
-            doc += varint::take_gap(&mut bytes)?;
-            let frequency = varint::take_u32(&mut bytes)?;
-            let mut position = 0;
-            for _ in 0..frequency {
-                position += varint::take_gap(&mut bytes)?;
-                let form = if self.form_count > 1 {
-                    varint::take_u32(&mut bytes)?
-                } else {
-                    0
-                };
-                sink.occurrence(position, form as usize)?;
+        let mut bytes = self.occurrences;
+        let mut doc = self.first_doc + varint::take_gap(&mut bytes)?;
+        let (mut position, mut frequency) = (0, 0);
+        loop {
+            position += varint::take_gap(&mut bytes)?;
+            let form = if self.form_count > 1 {
+                varint::take_u32(&mut bytes)?
+            } else {
+                0
+            };
+            sink.occurrence(position, form as usize)?;
+            frequency += 1;
+            if bytes.is_empty() {
+                break;
             }
-            sink.posting(doc, frequency);
+            if let gap @ 1.. = varint::take_gap(&mut bytes)? {
+                sink.posting(doc, frequency);
+                doc += gap;
+                position = 0;
+                frequency = 0;
+            }
         }
+        sink.posting(doc, frequency);
         Some(())
     }
 }

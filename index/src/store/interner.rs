@@ -5,10 +5,14 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use turnaj_codecs::cpu::prefetch;
 
-/// A key's first and last bytes, which are all of a key of up to 16.
+/// A key of up to so many bytes lies in its entry, and is compared as one number.
+const SHORT: usize = 16;
+
 #[derive(Clone, Copy)]
 struct Entry {
-    ends: (u64, u64),
+    /// The first bytes of the key, and zeros after a shorter one.
+    head: [u8; SHORT],
+    /// Where a long key lies in the arena.
     start: u32,
     /// The key's length, and its tag above that.
     label: u32,
@@ -19,11 +23,64 @@ const LENGTH_BITS: u32 = 24;
 
 const EMPTY: u32 = u32::MAX;
 
+/// A key with its head.
+#[derive(Clone, Copy, Default)]
+pub struct Headed<'k> {
+    key: &'k [u8],
+    head: u128,
+}
+
+impl<'k> Headed<'k> {
+    #[inline(always)]
+    pub fn of(key: &'k [u8]) -> Self {
+        let len = key.len();
+        // Two loads that overlap cover any length up to twice their own.
+        let joined = |first: u128, last: u128, size: usize| first | last << (8 * (len - size));
+        let head = if let Some(first) = key.first_chunk() {
+            u128::from_le_bytes(*first)
+        } else if let Some((&first, &last)) = key.first_chunk().zip(key.last_chunk()) {
+            let [first, last] = [first, last].map(u64::from_le_bytes);
+            joined(first.into(), last.into(), size_of::<u64>())
+        } else if let Some((&first, &last)) = key.first_chunk().zip(key.last_chunk()) {
+            let [first, last] = [first, last].map(u32::from_le_bytes);
+            joined(first.into(), last.into(), size_of::<u32>())
+        } else {
+            let bytes = key.iter().rev();
+            bytes
+                .fold(0, |later, &byte| later << 8 | u32::from(byte))
+                .into()
+        };
+        Headed { key, head }
+    }
+
+    /// The first `len` of `bytes`. Reading past them spares a branch on a word's length, which
+    /// nobody can foretell.
+    #[inline(always)]
+    pub fn start_of(bytes: &'k [u8], len: usize) -> Self {
+        static MASKS: [u128; SHORT + 1] = {
+            let (mut masks, mut len) = ([0; SHORT + 1], 1);
+            while len <= SHORT {
+                masks[len] = u128::MAX >> (8 * (SHORT - len));
+                len += 1;
+            }
+            masks
+        };
+        let key = &bytes[..len];
+        match bytes.first_chunk() {
+            Some(first) => Headed {
+                key,
+                head: u128::from_le_bytes(*first) & MASKS[len.min(SHORT)],
+            },
+            None => Headed::of(key),
+        }
+    }
+}
+
 /// A key that has been hashed.
 #[derive(Clone, Copy, Default)]
 struct Probe<'k> {
     key: &'k [u8],
-    ends: (u64, u64),
+    head: [u8; SHORT],
     label: u32,
     hash: u32,
 }
@@ -44,7 +101,7 @@ pub struct Numbering<'i, 'k> {
 
 impl<'k> Numbering<'_, 'k> {
     #[inline(always)]
-    pub fn push(&mut self, tag: u8, key: &'k [u8]) {
+    pub fn push(&mut self, tag: u8, key: Headed<'k>) {
         let probe = self.interner.probe(tag, key);
         prefetch(&self.interner.slots[self.interner.first_slot(probe.hash)]);
         self.waiting[self.count] = probe;
@@ -106,7 +163,7 @@ impl KeyList {
         let mut numbering = interner.numbering(&mut numbers);
         let mut start = 0;
         for &end in &self.ends {
-            numbering.push(0, &self.bytes[start..end]);
+            numbering.push(0, Headed::start_of(&self.bytes[start..], end - start));
             start = end;
         }
         drop(numbering);
@@ -121,7 +178,7 @@ pub fn reserve_a_mapping<T>(table: &mut Vec<T>) {
     table.reserve(ALWAYS_MAPPED / size_of::<T>());
 }
 
-/// An open-addressing table over one arena, which holds under 4 GB of keys.
+/// An open-addressing table whose long keys lie in one arena of under 4 GB.
 pub struct Interner {
     slots: Vec<u32>,
     entries: Vec<Entry>,
@@ -140,22 +197,6 @@ impl Default for Interner {
     }
 }
 
-#[inline(always)]
-fn ends(key: &[u8]) -> (u64, u64) {
-    if let (Some(first), Some(last)) = (key.first_chunk(), key.last_chunk()) {
-        (u64::from_le_bytes(*first), u64::from_le_bytes(*last))
-    } else if let (Some(first), Some(last)) = (key.first_chunk(), key.last_chunk()) {
-        (
-            u32::from_le_bytes(*first) as u64,
-            u32::from_le_bytes(*last) as u64,
-        )
-    } else if let (Some(&first), Some(&last)) = (key.first(), key.last()) {
-        (first as u64 | (key[key.len() / 2] as u64) << 8, last as u64)
-    } else {
-        (0, 0)
-    }
-}
-
 impl Interner {
     /// The number of keys.
     #[allow(clippy::len_without_is_empty, reason = "nobody asks that")]
@@ -171,8 +212,25 @@ impl Interner {
     /// The key numbered `id`.
     #[inline]
     pub fn key(&self, id: u32) -> &[u8] {
-        let Entry { start, label, .. } = self.entries[id as usize];
-        &self.arena[start as usize..][..label as usize % (1 << LENGTH_BITS)]
+        self.headed(id).key
+    }
+
+    /// The same with its head.
+    #[inline(always)]
+    pub fn headed(&self, id: u32) -> Headed<'_> {
+        let Entry { head, start, label } = &self.entries[id as usize];
+        let len = *label as usize % (1 << LENGTH_BITS);
+        let long = || &self.arena[*start as usize..][..len];
+        Headed {
+            key: head.get(..len).unwrap_or_else(long),
+            head: u128::from_le_bytes(*head),
+        }
+    }
+
+    /// Asks for the memory of the key numbered `id`.
+    #[inline(always)]
+    pub fn prefetch(&self, id: u32) {
+        prefetch(&self.entries[id as usize]);
     }
 
     /// The tag of the key numbered `id`.
@@ -182,12 +240,9 @@ impl Interner {
     }
 
     #[inline(always)]
-    fn hash(&self, key: &[u8], ends: (u64, u64)) -> u32 {
-        if key.len() <= 16 {
-            self.hasher.hash_one((
-                ends.0,
-                ends.1.wrapping_add(key.len() as u64).rotate_left(29),
-            )) as u32
+    fn hash(&self, Headed { key, head }: Headed<'_>) -> u32 {
+        if key.len() <= SHORT {
+            self.hasher.hash_one(head) as u32
         } else {
             self.hasher.hash_one(key) as u32
         }
@@ -202,7 +257,7 @@ impl Interner {
     /// Like [`intern`](Self::intern), where equal keys with different tags are different.
     #[inline(always)]
     pub fn intern_tagged(&mut self, tag: u8, key: &[u8]) -> u32 {
-        self.resolve(&self.probe(tag, key))
+        self.resolve(&self.probe(tag, Headed::of(key)))
     }
 
     /// What numbers many keys faster than [`intern_tagged`](Self::intern_tagged).
@@ -216,14 +271,14 @@ impl Interner {
     }
 
     #[inline(always)]
-    fn probe<'k>(&self, tag: u8, key: &'k [u8]) -> Probe<'k> {
+    fn probe<'k>(&self, tag: u8, headed: Headed<'k>) -> Probe<'k> {
+        let Headed { key, head } = headed;
         assert!(key.len() >> LENGTH_BITS == 0);
-        let ends = ends(key);
         Probe {
             key,
-            ends,
+            head: head.to_le_bytes(),
             label: (tag as u32) << LENGTH_BITS | key.len() as u32,
-            hash: self.hash(key, ends),
+            hash: self.hash(headed),
         }
     }
 
@@ -232,36 +287,49 @@ impl Interner {
         hash as usize & (self.slots.len() - 1)
     }
 
+    /// The number of `key`, if it has one with no tag.
+    #[inline]
+    pub fn find(&self, key: &[u8]) -> Option<u32> {
+        self.search(&self.probe(0, Headed::of(key))).ok()
+    }
+
     #[inline(always)]
     fn resolve(&mut self, probe: &Probe<'_>) -> u32 {
+        let found = self.search(probe);
+        found.unwrap_or_else(|slot| self.insert(slot, probe))
+    }
+
+    /// The number of a key, or else the free slot for it.
+    #[inline(always)]
+    fn search(&self, probe: &Probe<'_>) -> Result<u32, usize> {
         let Probe {
-            key, ends, label, ..
+            key, head, label, ..
         } = *probe;
         let mask = self.slots.len() - 1;
         let mut slot = self.first_slot(probe.hash);
         while let Some(entry) = self.entries.get(self.slots[slot] as usize) {
             let id = self.slots[slot];
-            let alike =
-                (entry.ends.0 ^ ends.0) | (entry.ends.1 ^ ends.1) | (entry.label ^ label) as u64
-                    == 0;
-            if alike && (key.len() <= 16 || self.key(id) == key) {
-                return id;
+            let alike = (entry.head == head) & (entry.label == label);
+            if alike && (key.len() <= SHORT || self.key(id) == key) {
+                return Ok(id);
             }
             slot = (slot + 1) & mask;
         }
-        self.insert(slot, key, label, ends)
+        Err(slot)
     }
 
     #[inline(never)]
-    fn insert(&mut self, slot: usize, key: &[u8], label: u32, ends: (u64, u64)) -> u32 {
+    fn insert(&mut self, slot: usize, probe: &Probe<'_>) -> u32 {
         let id = self.entries.len() as u32;
         self.slots[slot] = id;
         self.entries.push(Entry {
-            ends,
+            head: probe.head,
             start: self.arena.len() as u32,
-            label,
+            label: probe.label,
         });
-        self.arena.extend_from_slice(key);
+        if probe.key.len() > SHORT {
+            self.arena.extend_from_slice(probe.key);
+        }
         if self.entries.len() * 2 > self.slots.len() {
             /// A small table grows fourfold, which spares half of the moves.
             const SMALL: usize = 1 << 18;
@@ -288,8 +356,8 @@ impl Interner {
 
     fn grow_to(&mut self, slots: usize) {
         self.slots = vec![EMPTY; slots];
-        for (entry, id) in self.entries.iter().zip(0..) {
-            let mut slot = self.first_slot(self.hash(self.key(id), entry.ends));
+        for id in 0..self.len() as u32 {
+            let mut slot = self.first_slot(self.hash(self.headed(id)));
             while self.slots[slot] != EMPTY {
                 slot = (slot + 1) & (slots - 1);
             }
@@ -299,9 +367,8 @@ impl Interner {
 
     /// Sorts `ids` by their keys.
     pub fn sorted(&self, ids: impl Iterator<Item = u32>) -> Vec<u32> {
-        let mut keyed: Vec<(u64, u32)> = ids
-            .map(|id| (super::dictionary::head(self.key(id)), id))
-            .collect();
+        let first_eight = |id| (self.headed(id).head as u64).swap_bytes();
+        let mut keyed = Vec::from_iter(ids.map(|id| (first_eight(id), id)));
         keyed.sort_unstable_by_key(|entry| entry.0);
         for tied in keyed.chunk_by_mut(|a, b| a.0 == b.0) {
             tied.sort_unstable_by(|a, b| self.key(a.1).cmp(self.key(b.1)));
@@ -324,12 +391,13 @@ mod tests {
             let (mut list, mut expected) = (KeyList::default(), Vec::new());
             let is_one_by_one = random.bool();
             for _ in 0..random.usize(..100) {
-                let key: Vec<u8> = (0..random.usize(..24))
+                let key: Vec<u8> = (0..random.usize(..2 * SHORT))
                     .map(|_| (random.u8(..8) == 0) as u8)
                     .collect();
                 let next = map.len() as u32;
                 let number = *map.entry(key.clone()).or_insert(next);
                 if is_one_by_one {
+                    assert_eq!(interner.find(&key), (number < next).then_some(number));
                     assert_eq!(interner.intern(&key), number);
                 } else {
                     list.push(&[], &key);
@@ -337,6 +405,9 @@ mod tests {
                 }
             }
             assert_eq!(list.numbers_in(&mut interner), expected);
+        }
+        for (key, &number) in &map {
+            assert_eq!(interner.key(number), key);
         }
         assert_eq!(
             interner.sorted(0..map.len() as u32),

@@ -21,12 +21,17 @@ const LEAST_FOR_A_THREAD: u64 = MIB / 8;
 /// One batch is being filled and one taken in while each worker has its own.
 const SPARE_BATCHES: u64 = 2;
 
+/// Enough for a worker to remember the 200,000 words of 20 MB of Czech prose.
+const MOST_KNOWN_TERMS: u64 = 12 * MIB;
+
 pub struct Budget {
     pub threads: usize,
     /// The source bytes of a batch.
     pub batch: usize,
     /// The source bytes of all batches in flight; a single one may exceed it.
     pub in_flight: usize,
+    /// What each worker may keep between batches.
+    pub known_terms: usize,
     /// The largest document.
     pub document: usize,
     /// The tables of the segment being built.
@@ -55,11 +60,14 @@ impl Budget {
         let half = (memory - RESERVE.min(memory / 4)) / 2;
         let in_flight = half / BATCH_FACTOR;
         let threads = threads.min(in_flight / LEAST_FOR_A_THREAD);
+        let batch = (in_flight / (threads + SPARE_BATCHES)).min(LARGEST_BATCH);
+        let unused = half - BATCH_FACTOR * batch * (threads + SPARE_BATCHES);
         let size = |bytes: u64| usize::try_from(bytes).unwrap_or(usize::MAX);
         Ok(Budget {
             threads: threads as usize,
-            batch: size((in_flight / (threads + SPARE_BATCHES)).min(LARGEST_BATCH)),
+            batch: size(batch),
             in_flight: size(in_flight),
+            known_terms: size((unused / threads).min(MOST_KNOWN_TERMS)),
             document: size((memory / 8).min(1024 * MIB)),
             tables: size(half.min(2048 * MIB)),
             segment: memory.saturating_mul(4).min(4096 * MIB),

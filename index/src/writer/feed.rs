@@ -8,7 +8,7 @@ use super::segments::Segments;
 use super::summary::Report;
 use super::unfinished::Unfinished;
 use super::workshop::Workshop;
-use crate::build::{Analysed, Batch, Origin, Purpose, Recipe};
+use crate::build::{Analysed, Batch, KnownTerms, Memories, Origin, Purpose, Recipe};
 use crate::manifest::{Manifest, SegmentEntry};
 use crate::segment::sources::SourceKind;
 use crate::store::audience::Audience;
@@ -38,6 +38,7 @@ pub struct Feed {
     /// The next batch, in the memory of an earlier one.
     spare: Batch,
     in_flight: VecDeque<InFlight>,
+    memories: Arc<Memories>,
     /// The files that may have pieces in the batch or with a worker.
     queued: HashSet<String>,
     unfinished: Option<Unfinished>,
@@ -54,6 +55,7 @@ impl Feed {
             batch: Batch::default(),
             spare: Batch::default(),
             in_flight: VecDeque::new(),
+            memories: Arc::new(Memories::new(workshop.budget.known_terms)),
             queued: HashSet::new(),
             unfinished: None,
             workshop,
@@ -130,7 +132,8 @@ impl Feed {
             self.take_one()?;
         }
         let workers = &self.workshop.workers;
-        let analysed = workers.spawn(move || batch.analyse(&recipe));
+        let memories = self.memories.clone();
+        let analysed = workers.spawn(move || memories.lend(|known| batch.analyse(&recipe, known)));
         self.in_flight.push_back(InFlight { analysed, weight });
         if self.in_flight.len() > workers.threads() {
             self.take_one()?;
@@ -187,7 +190,7 @@ impl Feed {
             for piece in settled.refused {
                 batch.pieces[piece].purpose = Purpose::Gap;
             }
-            analysed = batch.analyse(&self.recipe);
+            analysed = batch.analyse(&self.recipe, &mut KnownTerms::default());
         }
         self.report.summary.documents += u64::from(unfinished.claimed() - first_doc);
         self.report.summary.bytes += analysed.batch.bytes.len() as u64;
@@ -206,6 +209,8 @@ impl Feed {
 
     /// Writes the unfinished segment, which is `full` if it is cut at the memory limit.
     fn finish_segment(&mut self, full: bool) -> Result<()> {
+        // That needs the memory, and the next segment may have another analyzer.
+        self.memories.forget();
         let Some(unfinished) = self.unfinished.take() else {
             return Ok(());
         };

@@ -1,19 +1,30 @@
 //! Reed-Solomon parity over one group of pages: with `m` pages of it, any `m` may be lost.
 //!
-//! The code is the high-rate one of Leopard-RS, over GF(2^16). The library's plain engine does
-//! the sums: its vector engines first fill 8 MiB of tables, which every small commit would pay.
+//! The code is the high-rate one of Leopard-RS, over GF(2^16). The library's vector engines first
+//! fill 8 MiB of tables, which only a large file repays.
 
-use reed_solomon_simd::engine::Naive;
+use reed_solomon_simd::engine::{DefaultEngine, Engine, Naive};
 use reed_solomon_simd::rate::{HighRateDecoder, HighRateEncoder, RateDecoder, RateEncoder};
 
 use crate::store::section::PAGE;
 
 const SUPPORTED: &str = "a frame keeps its groups within the code's limits";
 
-/// The `count` parity pages of `body`, which is whole pages.
-pub fn encode(body: &[u8], count: usize) -> Vec<u8> {
+/// The plain engine takes about as long for so many bytes as the others' tables do.
+const LARGE_FILE: usize = 4 << 20;
+
+/// The `count` parity pages of `body`, which is whole pages of a file of `file_bytes`.
+pub fn encode(body: &[u8], count: usize, file_bytes: usize) -> Vec<u8> {
+    if file_bytes < LARGE_FILE {
+        encode_with(Naive::new(), body, count)
+    } else {
+        encode_with(DefaultEngine::new(), body, count)
+    }
+}
+
+fn encode_with(engine: impl Engine, body: &[u8], count: usize) -> Vec<u8> {
     let mut encoder =
-        HighRateEncoder::new(body.len() / PAGE, count, PAGE, Naive::new(), None).expect(SUPPORTED);
+        HighRateEncoder::new(body.len() / PAGE, count, PAGE, engine, None).expect(SUPPORTED);
     for page in body.chunks(PAGE) {
         encoder.add_original_shard(page).expect(SUPPORTED);
     }
@@ -38,7 +49,21 @@ pub fn decode(group: &mut [u8], count: usize, lost: &[usize]) -> Option<()> {
         body[index * PAGE..][..PAGE].copy_from_slice(page);
     }
     if lost.iter().any(|&index| index < count) {
-        parity.copy_from_slice(&encode(body, count));
+        parity.copy_from_slice(&encode_with(Naive::new(), body, count));
     }
     Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_file_gets_the_parity_that_a_small_one_does() {
+        let mut body = vec![0; 37 * PAGE];
+        fastrand::Rng::with_seed(1).fill(&mut body);
+        for count in [1, 2, 11] {
+            assert!(encode(&body, count, LARGE_FILE) == encode(&body, count, 0));
+        }
+    }
 }

@@ -222,7 +222,7 @@ impl Body {
             self.read((page - frame.parity_pages()) * PAGE, PAGE, &mut covered)?;
         }
         covered.resize(body_pages.len() * PAGE, 0);
-        let parity = parity::encode(&covered, parity_pages.len());
+        let parity = parity::encode(&covered, parity_pages.len(), self.len());
         for (&page, bytes) in parity_pages.iter().zip(parity.chunks(PAGE)) {
             checksums[page] = crc32fast::hash(bytes);
             output.write_at(frame.page(page).start as u64, bytes)?;
