@@ -19,6 +19,7 @@ mod rank;
 mod rereading;
 mod search;
 mod showing;
+mod stretches;
 pub mod syntax;
 mod vocabulary;
 

@@ -7,10 +7,10 @@ use turnaj_index::analysis::Analyzer;
 use turnaj_index::lists::keys::BODY;
 use turnaj_index::{Checked, Snapshot};
 
-use crate::locate::join_overlaps;
 use crate::plan::{Criterion, Plan};
 use crate::proximity;
 use crate::rereading::push_new;
+use crate::stretches::join_overlaps;
 
 /// The bytes of `text`, a value of `field`, that `plan` matches: sorted and not overlapping.
 /// An exact phrase is one range.

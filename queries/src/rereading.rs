@@ -10,72 +10,18 @@ use turnaj_index::lists::keys::{self, BODY};
 use turnaj_index::segment::{DocumentReader, PassageReader, Symbol};
 use turnaj_index::{Checked, DocId, SegmentId, Snapshot};
 
-use crate::error::Result;
-use crate::locate::join_overlaps;
-use crate::matcher::WordMatcher;
-use crate::plan::{Meaning, Phrase};
+use crate::plan::Meaning;
 
 /// The terms are sifted through so many bits before they are searched. A word has a few dozen.
 const SIEVE_BITS: usize = 1 << 13;
 
-/// A long document is read so many words at a time, which bounds the memory and lets a search
-/// for its first matches stop early.
-const WORDS_A_STEP: u32 = 1 << 13;
+/// A document is read so many words at a time, so that a search can stop early. Resuming takes as
+/// long as ten words do.
+const WORDS_A_STEP: u32 = 256;
 
-/// All positions of a document.
-pub const WHOLE: Range<u32> = 0..u32::MAX;
-
-/// A document of up to so many words lies in one passage, and is read whole.
-const ONE_PASSAGE: u32 = 512;
-
-/// The stretches of `doc` that have to be read for the `words` of one clause: wherever one of them
-/// may stand, or for an exact `phrase`, wherever all may.
-pub fn stretches<'w, 'a: 'w>(
-    words: impl Iterator<Item = &'w mut WordMatcher<'a>>,
-    phrase: Option<&Phrase<'_>>,
-    doc: DocId,
-) -> Result<Vec<Range<u32>>> {
-    let reach = phrase
-        .filter(|phrase| phrase.slop == 0)
-        .and_then(|phrase| phrase.offsets.last());
-    let mut found: Option<Vec<Range<u32>>> = None;
-    for word in words {
-        if word.length(doc) <= ONE_PASSAGE {
-            return Ok(vec![WHOLE]);
-        }
-        let mut own = word.stretches(doc)?;
-        for stretch in &mut own {
-            let reach = reach.copied().unwrap_or(0);
-            *stretch = stretch.start.saturating_sub(reach)..stretch.end.saturating_add(reach);
-        }
-        join_overlaps(&mut own);
-        found = Some(match (found, reach) {
-            (None, _) => own,
-            (Some(so_far), Some(_)) => intersection(&so_far, &own),
-            (Some(so_far), None) => [so_far, own].concat(),
-        });
-    }
-    let mut found = found.unwrap_or_default();
-    join_overlaps(&mut found);
-    Ok(found)
-}
-
-/// Of two sorted lists of ranges that do not overlap.
-fn intersection(mut a: &[Range<u32>], mut b: &[Range<u32>]) -> Vec<Range<u32>> {
-    let mut common = Vec::new();
-    while let ([one, later_a @ ..], [other, later_b @ ..]) = (a, b) {
-        let both = one.start.max(other.start)..one.end.min(other.end);
-        if !both.is_empty() {
-            common.push(both);
-        }
-        if one.end <= other.end {
-            a = later_a;
-        } else {
-            b = later_b;
-        }
-    }
-    common
-}
+/// Gets the position up to which a document has been read and the lists so far, from which it may
+/// drop what it is done with. It tells whether to read on.
+pub type GoesOn<'g> = &'g mut dyn FnMut(u32, &mut [Vec<u32>]) -> bool;
 
 /// Finds some words in the documents of one segment.
 pub struct Rereader<'a> {
@@ -137,21 +83,17 @@ impl<'a> Rereader<'a> {
     }
 
     /// Writes the positions of each word in `doc` over `lists`: at least those `within` some sorted
-    /// stretches. It may stop `most` positions after the first that it finds.
+    /// stretches, for as long as it `goes_on`.
     pub fn positions(
         &mut self,
         doc: DocId,
         within: &[Range<u32>],
-        most: usize,
         lists: &mut [Vec<u32>],
+        goes_on: GoesOn<'_>,
     ) -> Checked<()> {
         lists.iter_mut().for_each(Vec::clear);
         let reader = match &mut self.source {
-            Method::Symbols(matcher) => {
-                return within
-                    .iter()
-                    .try_for_each(|stretch| matcher.positions(doc, stretch.clone(), most, lists));
-            }
+            Method::Symbols(matcher) => return matcher.positions(doc, within, lists, goes_on),
             Method::Text(_) if within.is_empty() => return Ok(()),
             Method::Text(reader) => reader,
         };
@@ -183,6 +125,7 @@ impl<'a> Rereader<'a> {
                 length = first + used;
             }
         }
+        goes_on(u32::MAX, lists);
         Ok(())
     }
 }
@@ -194,40 +137,50 @@ pub fn push_new(list: &mut Vec<u32>, position: u32) {
     }
 }
 
-/// Whether `position` is more than `distance` after the first in `lists`.
-fn is_past(position: u32, distance: usize, lists: &[Vec<u32>]) -> bool {
-    let first = lists.iter().filter_map(|list| list.first()).min();
-    first.is_some_and(|&first| position.saturating_sub(first) as usize > distance)
+/// Drops from `list` what cannot be part of a phrase of `reach` that ends at `end` or later, and
+/// returns how many positions that was.
+pub fn drop_passed(list: &mut Vec<u32>, end: u32, reach: u32) -> usize {
+    let passed = list.partition_point(|&position| position < end.saturating_sub(reach));
+    list.drain(..passed);
+    passed
 }
 
 impl SymbolMatcher<'_> {
     fn positions(
         &mut self,
         doc: DocId,
-        within: Range<u32>,
-        most: usize,
+        within: &[Range<u32>],
         lists: &mut [Vec<u32>],
+        goes_on: GoesOn<'_>,
     ) -> Checked<()> {
-        let mut start = within.start;
-        while start < within.end && !is_past(start, most, lists) {
-            let end = within.end.min(start.saturating_add(WORDS_A_STEP));
-            self.symbols.clear();
-            self.passages.symbols(doc, start..end, &mut self.symbols)?;
-            for (&symbol, position) in self.symbols.iter().zip(start..) {
-                self.passages.terms(symbol, |term| {
-                    if self.sieve[term.0 as usize % SIEVE_BITS / 64] >> (term.0 % 64) & 1 == 0 {
-                        return;
-                    }
-                    let from = self.terms.partition_point(|own| own.0 < term);
-                    for &(_, word) in self.terms[from..].iter().take_while(|own| own.0 == term) {
-                        push_new(&mut lists[word], position);
-                    }
-                })?;
+        for stretch in within {
+            for start in stretch.clone().step_by(WORDS_A_STEP as usize) {
+                let end = stretch.end.min(start.saturating_add(WORDS_A_STEP));
+                self.step(doc, start..end, lists)?;
+                let has_ended = self.symbols.len() < (end - start) as usize;
+                if !goes_on(end, lists) || has_ended {
+                    return Ok(());
+                }
             }
-            if self.symbols.len() < (end - start) as usize {
-                break;
-            }
-            start = end;
+        }
+        Ok(())
+    }
+
+    /// Appends to `lists` what `doc` has at `positions`.
+    fn step(&mut self, doc: DocId, positions: Range<u32>, lists: &mut [Vec<u32>]) -> Checked<()> {
+        self.symbols.clear();
+        self.passages
+            .symbols(doc, positions.clone(), &mut self.symbols)?;
+        for (&symbol, position) in self.symbols.iter().zip(positions) {
+            self.passages.terms(symbol, |term| {
+                if self.sieve[term.0 as usize % SIEVE_BITS / 64] >> (term.0 % 64) & 1 == 0 {
+                    return;
+                }
+                let from = self.terms.partition_point(|own| own.0 < term);
+                for &(_, word) in self.terms[from..].iter().take_while(|own| own.0 == term) {
+                    push_new(&mut lists[word], position);
+                }
+            })?;
         }
         Ok(())
     }

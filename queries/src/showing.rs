@@ -12,10 +12,11 @@ use turnaj_index::{Checked, DocId};
 
 use crate::error::Result;
 use crate::excerpt::{self, Snippet, has_width};
-use crate::locate::{Locator, join_overlaps};
+use crate::locate::{Locator, Needs, Sketch};
 use crate::matcher::Compiler;
 use crate::occurrences;
 use crate::plan::Plan;
+use crate::stretches::{join_overlaps, widened};
 
 /// A document of up to so many words is about one passage, and its snippet is chosen from all.
 const SHORT_DOCUMENT: u32 = 256;
@@ -54,9 +55,8 @@ struct ByPassages<'a> {
 
 /// The place among the matches of each clause where the most clauses stand together; of those,
 /// where they come closest to their order in the query; of those, the first.
-fn best_place(by_clause: &[Vec<Range<u32>>]) -> Option<Range<u32>> {
-    // Any place with two clauses has one that is not the commonest.
-    let commonest = (0..by_clause.len()).max_by_key(|&clause| by_clause[clause].len())?;
+fn best_place(sketch: &Sketch) -> Option<Range<u32>> {
+    let by_clause = &sketch.by_clause;
     let is_alone = by_clause
         .iter()
         .filter(|matches| !matches.is_empty())
@@ -64,7 +64,8 @@ fn best_place(by_clause: &[Vec<Range<u32>>]) -> Option<Range<u32>> {
         == 1;
     let mut best = None;
     for (clause, candidates) in by_clause.iter().enumerate() {
-        if clause == commonest && !is_alone {
+        // Any place with two clauses has one that is not the commonest.
+        if clause == sketch.commonest && !is_alone {
             continue;
         }
         for candidate in candidates
@@ -94,10 +95,6 @@ fn best_place(by_clause: &[Vec<Range<u32>>]) -> Option<Range<u32>> {
         }
     }
     best.map(|(_, _, Reverse(start), end)| start..end)
-}
-
-fn widened(positions: &Range<u32>, margin: u32) -> Range<u32> {
-    positions.start.saturating_sub(margin)..positions.end.saturating_add(margin)
 }
 
 /// Those of the sorted `matches` that start at `positions`.
@@ -148,8 +145,13 @@ impl ByPassages<'_> {
 
     /// The snippet of `doc`, which has `length` words, and the position of its first match.
     fn snippet(&mut self, doc: DocId, length: u32, chars: usize) -> Result<(Snippet, u32)> {
-        let by_clause = self.locator.by_clause(doc, SHORT_DOCUMENT as usize)?;
-        let place = best_place(&by_clause);
+        const NEEDS: Needs = Needs {
+            first_matches: SHORT_DOCUMENT as usize,
+            distance: NEARBY,
+            candidates: CANDIDATES,
+        };
+        let sketch = self.locator.sketch(doc, NEEDS)?;
+        let place = best_place(&sketch);
         let mut core = None;
         if length <= SHORT_DOCUMENT {
             self.passages.excerpt(doc, 0..u32::MAX, &mut self.excerpt)?;
@@ -159,6 +161,11 @@ impl ByPassages<'_> {
         }
         let excerpt = &self.excerpt;
         let shown = excerpt.first..excerpt.first.saturating_add(excerpt.words.len() as u32);
+        let by_clause = if sketch.is_partial {
+            self.locator.at(doc, &shown)?
+        } else {
+            sketch.by_clause
+        };
         let matches = by_clause.iter().flat_map(|matches| within(matches, &shown));
         let mut matches = Vec::from_iter(matches.filter_map(|found| bytes_of(excerpt, found)));
         join_overlaps(&mut matches);

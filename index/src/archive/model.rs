@@ -144,6 +144,15 @@ impl Model {
 
     #[inline(always)]
     fn decoder(&self, context: usize, code_lengths: &[u8]) -> &PrefixTable {
+        match self.decoders[context].get() {
+            Some(decoder) => decoder,
+            None => self.build_decoder(context, code_lengths),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn build_decoder(&self, context: usize, code_lengths: &[u8]) -> &PrefixTable {
         self.decoders[context].get_or_init(|| {
             let row = self.buckets.len().div_ceil(2);
             let mut lengths = vec![[0; 2]; row];

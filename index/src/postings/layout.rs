@@ -17,9 +17,9 @@ const CHECKED_BYTES: u64 = 48 << 20;
 /// every word is in enough text to get them, and passages narrow the reading instead.
 const LONG_SOURCE_BYTES: u64 = 8 << 10;
 
-/// A passage of the small profile has from 2,048 to 8,192 positions. On novels, a quarter of the
-/// least takes almost twice the bytes.
-const PASSAGE_SHIFTS: RangeInclusive<u32> = 11..=13;
+/// A passage of the small profile has from 1,024 to 8,192 positions. On novels, half the least
+/// would bring the index within 4% of their tar.gz.
+const PASSAGE_SHIFTS: RangeInclusive<u32> = 10..=13;
 
 /// A word takes about so many bytes of a source.
 const BYTES_A_POSITION: u64 = 8;

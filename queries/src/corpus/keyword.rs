@@ -18,8 +18,8 @@ use super::selection::items_with;
 use super::texts::{Corpus, SegmentText};
 use super::vocabulary::Vocabulary;
 use crate::error::Result;
-use crate::locate::join_overlaps;
 use crate::plan::Plan;
+use crate::stretches::join_overlaps;
 use crate::{Search, occurrences};
 
 /// So many of a text's different words are tested in about a millisecond.

@@ -5,6 +5,8 @@
 //! time, in each word's main list. Anything else is checked a document at a time, and where a word
 //! has no stored positions, in the archive.
 
+use std::cmp::Reverse;
+
 use turnaj_codecs::cpu::accelerated;
 use turnaj_index::DocId;
 use turnaj_index::postings::{BLOCK, Matches, Spot, count_sequences};
@@ -14,7 +16,8 @@ use super::{Compiler, DocBatch, Matcher, Score, Sink};
 use crate::error::Result;
 use crate::plan::Phrase;
 use crate::proximity;
-use crate::rereading::{self, Rereader};
+use crate::rereading::{Rereader, drop_passed};
+use crate::stretches::{self, ONE_PASSAGE};
 
 /// A word of the phrase.
 struct Member<'a> {
@@ -83,7 +86,7 @@ impl Verifier<'_> {
             let frequency = if is_settled {
                 batch.scores[index] as f32
             } else {
-                self.frequency(doc)?
+                self.frequency(doc, floor)?
             };
             batch.docs[kept] = doc;
             batch.scores[kept] = score(frequency, doc);
@@ -91,7 +94,7 @@ impl Verifier<'_> {
         }
         batch.len = kept;
         for doc in unusual.drain(..) {
-            let frequency = self.frequency(doc)?;
+            let frequency = self.frequency(doc, floor)?;
             if frequency > 0.0 {
                 batch.insert(doc, score(frequency, doc));
             }
@@ -157,8 +160,9 @@ impl Verifier<'_> {
         )
     }
 
-    /// The phrase's frequency in `doc`, which has all its words.
-    fn frequency(&mut self, doc: DocId) -> Result<f32> {
+    /// The phrase's frequency in `doc`, which has all its words. It may be understated if it stays
+    /// below `floor` anyway, or if no score is wanted and it stays above zero.
+    fn frequency(&mut self, doc: DocId, floor: Score) -> Result<f32> {
         let Verifier {
             compiler, phrase, ..
         } = *self;
@@ -186,32 +190,62 @@ impl Verifier<'_> {
                 return Ok(0.0);
             }
         }
-        if all_stored && phrase.slop == 0 {
-            return Ok(self.starts.len() as f32);
+        match (all_stored, phrase.slop) {
+            (true, 0) => Ok(self.starts.len() as f32),
+            (true, slop) => Ok(proximity::frequency(&self.lists, &phrase.offsets, slop)),
+            (false, _) => self.frequency_in_archive(doc, floor),
         }
-        if !all_stored {
-            let rereader = match &mut self.rereader {
-                Some(rereader) => rereader,
-                none => {
-                    let words = phrase.words.iter().collect();
-                    let rereader = Rereader::new(
-                        compiler.snapshot,
-                        compiler.segment,
-                        phrase.field.name,
-                        words,
-                    )?;
-                    none.insert(Box::new(rereader))
-                }
+    }
+
+    /// [`frequency`](Self::frequency), where the lists lack some positions.
+    fn frequency_in_archive(&mut self, doc: DocId, floor: Score) -> Result<f32> {
+        let Verifier {
+            compiler, phrase, ..
+        } = *self;
+        let rereader = match &mut self.rereader {
+            Some(rereader) => rereader,
+            none => {
+                let (field, words) = (phrase.field.name, phrase.words.iter().collect());
+                let rereader = Rereader::new(compiler.snapshot, compiler.segment, field, words)?;
+                none.insert(Box::new(rereader))
+            }
+        };
+        let words = self.members.iter_mut().map(|member| &mut member.word);
+        let within = stretches::of_clause(words, Some(phrase), doc)?;
+        let frequency =
+            |lists: &[Vec<u32>]| proximity::frequency(lists, &phrase.offsets, phrase.slop);
+        let Some(reach) = phrase.exact_reach() else {
+            rereader.positions(doc, &within, &mut self.lists, &mut |_, _| true)?;
+            return Ok(frequency(&self.lists));
+        };
+        let Member { word, index } = &mut self.members[0];
+        // Each further match takes one of the rarest word's occurrences.
+        let mut unspent = word.frequency(doc)? as usize;
+        let mut found = 0.0;
+        rereader.positions(doc, &within, &mut self.lists, &mut |end, lists| {
+            if lists.iter().all(|list| !list.is_empty()) {
+                found += frequency(lists);
+            }
+            unspent = unspent.saturating_sub(drop_passed(&mut lists[*index], end, reach));
+            for list in lists {
+                drop_passed(list, end, reach);
+            }
+            let matters = if word.scorer.is_on() {
+                word.scorer.score(found + unspent as f32, doc) >= loosened(floor)
+            } else {
+                found == 0.0
             };
-            let words = self.members.iter_mut().map(|member| &mut member.word);
-            let within = rereading::stretches(words, Some(phrase), doc)?;
-            rereader.positions(doc, &within, usize::MAX, &mut self.lists)?;
-        }
-        Ok(proximity::frequency(
-            &self.lists,
-            &phrase.offsets,
-            phrase.slop,
-        ))
+            matters && unspent > 0
+        })?;
+        Ok(found)
+    }
+
+    /// Whether scoring a document means reading much of the archive.
+    fn is_dear(&self) -> bool {
+        let lacks_positions = |member: &Member<'_>| !member.word.main.list.has_positions();
+        self.members[0].word.scorer.is_on()
+            && self.phrase.field.average_length > ONE_PASSAGE as f32
+            && self.members.iter().any(lacks_positions)
     }
 }
 
@@ -223,6 +257,27 @@ impl Sink for Verified<'_, '_> {
     }
 
     fn accept(&mut self, batch: &mut DocBatch) -> Result<()> {
+        if !self.0.is_dear() {
+            return self.pass_on(batch);
+        }
+        // One at a time and the likeliest first, each raises the floor for the next.
+        let bounds = batch.scores.into_iter().map(Reverse);
+        let mut candidates = Vec::from_iter(bounds.zip(batch.docs().iter().copied()));
+        candidates.sort_unstable();
+        for (Reverse(bound), doc) in candidates {
+            if bound < self.floor() {
+                break;
+            }
+            batch.set(&[doc]);
+            batch.scores[0] = bound;
+            self.pass_on(batch)?;
+        }
+        Ok(())
+    }
+}
+
+impl Verified<'_, '_> {
+    fn pass_on(&mut self, batch: &mut DocBatch) -> Result<()> {
         self.0.verify(batch, 1, self.1.floor())?;
         if batch.len > 0 {
             self.1.accept(batch)

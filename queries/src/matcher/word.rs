@@ -159,6 +159,11 @@ impl<'a> WordMatcher<'a> {
         Ok(are_stored)
     }
 
+    /// Whether it is all the forms in its lists.
+    pub fn has_all_forms(&self) -> bool {
+        self.main.is_whole() && self.others.iter().all(Selection::is_whole)
+    }
+
     /// Stretches of positions that hold all those in `doc`.
     pub fn stretches(&mut self, doc: DocId) -> Result<Vec<Range<u32>>> {
         let mut stretches = Vec::new();

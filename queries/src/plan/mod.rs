@@ -165,6 +165,13 @@ pub struct Phrase<'a> {
     pub weight: f32,
 }
 
+impl Phrase<'_> {
+    /// How far the last word stands from the first, if there is no slop.
+    pub fn exact_reach(&self) -> Option<u32> {
+        self.offsets.last().copied().filter(|_| self.slop == 0)
+    }
+}
+
 /// What chose the terms of a [`Set`].
 #[derive(Clone)]
 pub enum Criterion {

@@ -3,8 +3,6 @@
 //! The factors were fitted on half of the topics of LibreOffice's Czech help and of Cranfield, and
 //! chosen among a few round numbers.
 
-use std::ops::Range;
-
 use turnaj_index::DocId;
 use turnaj_index::lists::keys::BODY;
 use turnaj_index::postings::score::idf;
@@ -16,7 +14,8 @@ use super::{Candidate, SHARED_NAME, TITLE};
 use crate::error::Result;
 use crate::matcher::{Compiler, DocBatch, OneForm, Score, WordMatcher, scale, to_float};
 use crate::plan::{Meaning, Plan};
-use crate::rereading::{self, Rereader};
+use crate::rereading::Rereader;
+use crate::stretches::{self, ONE_PASSAGE, Spread, WHOLE};
 
 const EARLY: f32 = 0.5;
 const NEAR: f32 = 0.5;
@@ -26,7 +25,7 @@ const AS_TYPED: f32 = 0.1;
 /// More than BM25 can give, so that one occurrence of the phrase outweighs any number of its words.
 const PHRASE: f32 = 1.0;
 
-/// A word's further occurrences in a document are not read. One that has more is everywhere.
+/// Further occurrences in a document count only for the commonest of several words there.
 const MAX_POSITIONS: usize = 512;
 
 /// What a match in the window gets beyond its first score.
@@ -66,6 +65,34 @@ fn fixed(amount: f32) -> Score {
     scale(amount) as Score
 }
 
+/// The lists of a word of the query, unless the segment lacks it.
+type Opened<'a> = Option<WordMatcher<'a>>;
+
+/// Gives the commonest of the `words` in `doc` all its positions that matter, and the others their
+/// first. `traces` have either what [`stretches::of_meetings`] holds, or the first of each word.
+fn settle(
+    words: &mut [Opened<'_>],
+    doc: DocId,
+    traces: &mut [Trace],
+    are_stored: bool,
+) -> Result<()> {
+    let mut counts = Vec::with_capacity(words.len());
+    for word in &mut *words {
+        counts.push(word.as_mut().map_or(Ok(0), |word| word.frequency(doc))? as usize);
+    }
+    let commonest = stretches::commonest(counts).unwrap_or(0);
+    if are_stored && let Some(word) = &mut words[commonest] {
+        word.positions(doc, usize::MAX, &mut traces[commonest].positions)?;
+    }
+    for (index, trace) in traces.iter_mut().enumerate() {
+        if index != commonest {
+            trace.positions.truncate(MAX_POSITIONS);
+        }
+    }
+    places::thin_out(traces, commonest);
+    Ok(())
+}
+
 /// Gives bonuses to candidates of one segment, which come in increasing order.
 pub struct Judge<'a> {
     pub compiler: Compiler<'a>,
@@ -74,24 +101,26 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     /// The lists of `cue` and the form that was typed, as far as the segment has them.
-    fn open(&self, cue: &Cue<'_>) -> Result<Option<(WordMatcher<'a>, Option<OneForm<'a>>)>> {
+    fn open(&self, cue: &Cue<'_>) -> Result<(Opened<'a>, Option<OneForm<'a>>)> {
         let choices = cue.meaning().choices(self.compiler.segment);
         let Some(matcher) = WordMatcher::new(self.compiler, cue.field(), choices, 0.0)? else {
-            return Ok(None);
+            return Ok((None, None));
         };
         let lists = self.compiler.live().segment.lists()?;
         let form = match lists.word(BODY, &cue.typed.form)? {
             Some(term) => matcher.form(lists, term)?,
             None => None,
         };
-        Ok(Some((matcher, form)))
+        Ok((Some(matcher), form))
     }
 
     /// The parts that depend on where the words stand, and on their forms.
     pub fn words(&self, candidates: &mut [Candidate]) -> Result<()> {
-        let (mut words, mut traces) = (Vec::new(), Vec::new());
+        let (mut words, mut forms, mut traces) = (Vec::new(), Vec::new(), Vec::new());
         for cue in self.cues.telling() {
-            words.push(self.open(cue)?);
+            let (word, form) = self.open(cue)?;
+            words.push(word);
+            forms.push(form);
             traces.push(Trace {
                 weight: cue.weight(),
                 place: cue.place,
@@ -104,8 +133,8 @@ impl<'a> Judge<'a> {
         for Candidate { address, bonus, .. } in candidates {
             self.compiler.deadline.check()?;
             let mut are_stored = true;
-            for (word, trace) in words.iter_mut().zip(&mut traces) {
-                let Some((matcher, form)) = word else {
+            for ((word, form), trace) in words.iter_mut().zip(&mut forms).zip(&mut traces) {
+                let Some(matcher) = word else {
                     continue;
                 };
                 are_stored &= matcher.positions(address.doc, most, &mut trace.positions)?;
@@ -116,9 +145,11 @@ impl<'a> Judge<'a> {
                 }
             }
             if !are_stored {
-                let matchers = words.iter_mut().flatten().map(|(matcher, _)| matcher);
-                let within = rereading::stretches(matchers, None, address.doc)?;
-                self.reread(&mut rereader, address.doc, &within, most, &mut traces)?;
+                self.reread(&mut rereader, &mut words, address.doc, &mut traces)?;
+            }
+            let is_full = |trace: &Trace| trace.positions.len() >= MAX_POSITIONS;
+            if !is_alone && traces.iter().any(is_full) {
+                settle(&mut words, address.doc, &mut traces, are_stored)?;
             }
             bonus.early = fixed(EARLY * places::earliness(&traces));
             if !is_alone {
@@ -131,14 +162,12 @@ impl<'a> Judge<'a> {
         Ok(())
     }
 
-    /// Fills `traces` with the first `most` positions in `doc`, as its text has them `within`
-    /// some stretches.
+    /// Fills `traces` with the positions of the `words` that matter, from the text of `doc`.
     fn reread(
         &self,
         rereader: &mut Option<Box<Rereader<'a>>>,
+        words: &mut [Opened<'a>],
         doc: DocId,
-        within: &[Range<u32>],
-        most: usize,
         traces: &mut [Trace],
     ) -> Result<()> {
         let rereader = match rereader {
@@ -151,12 +180,18 @@ impl<'a> Judge<'a> {
                 rereader.insert(Box::new(Rereader::new(snapshot, segment, BODY, words)?))
             }
         };
+        let is_short = |word: &WordMatcher<'_>| word.length(doc) <= ONE_PASSAGE;
+        let within = if words.iter().flatten().any(is_short) {
+            vec![WHOLE]
+        } else {
+            let spreads = words.iter_mut().map(|word| Spread::of(word, doc));
+            let spreads = spreads.collect::<Result<Vec<_>>>()?;
+            stretches::of_meetings(&spreads, places::REACH, MAX_POSITIONS)
+        };
         let mut lists = vec![Vec::new(); traces.len()];
-        // It can stop only after the first position of any word.
-        let enough = if traces.len() == 1 { most } else { usize::MAX };
-        rereader.positions(doc, within, enough, &mut lists)?;
-        for (trace, mut positions) in traces.iter_mut().zip(lists) {
-            positions.truncate(most);
+        let mut goes_on = |_, lists: &mut [Vec<u32>]| !matches!(lists, [only] if !only.is_empty());
+        rereader.positions(doc, &within, &mut lists, &mut goes_on)?;
+        for (trace, positions) in traces.iter_mut().zip(lists) {
             trace.positions = positions;
         }
         Ok(())

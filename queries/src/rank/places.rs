@@ -11,6 +11,9 @@ const NEAR: u32 = 8;
 /// The length of a passage, about that of a sentence.
 const PASSAGE: u32 = 20;
 
+/// No measure sees an occurrence that is not the first, and is further than this from all other words.
+pub const REACH: u32 = if NEAR > PASSAGE { NEAR } else { PASSAGE };
+
 /// One word of the query in one document.
 #[derive(Default)]
 pub struct Trace {
@@ -19,6 +22,23 @@ pub struct Trace {
     pub place: u32,
     /// Increasing.
     pub positions: Vec<u32>,
+}
+
+/// Drops the positions of the trace at `index` that are out of [`REACH`].
+pub fn thin_out(traces: &mut [Trace], index: usize) {
+    let mut own = std::mem::take(&mut traces[index].positions);
+    let mut others = Vec::from_iter(traces.iter().flat_map(|trace| &trace.positions).copied());
+    others.extend(own.first());
+    others.sort_unstable();
+    let mut ahead = others.into_iter().peekable();
+    own.retain(|&position| {
+        let is_passed = |&other: &u32| other < position.saturating_sub(REACH);
+        while ahead.next_if(is_passed).is_some() {}
+        ahead
+            .peek()
+            .is_some_and(|&other| other.abs_diff(position) <= REACH)
+    });
+    traces[index].positions = own;
 }
 
 /// The first time counts a half, and no number of times reaches one.
@@ -109,7 +129,7 @@ mod tests {
                 place,
                 positions: (0..80).filter(|_| random.u8(..) < density).collect(),
             };
-            let traces = [0, 1, 3, 4].map(trace);
+            let mut traces = [0, 1, 3, 4].map(trace);
             let (mut near, mut in_order) = (0.0, 0.0);
             for [left, right] in traces.array_windows() {
                 let times = |test: &dyn Fn(u32, u32) -> bool| {
@@ -129,6 +149,11 @@ mod tests {
                 inside.map(|trace| trace.weight).sum::<f32>()
             };
             let best = (0..80).map(held).fold(0.0, f32::max);
+            assert_eq!(best_passage(&traces, &mut Vec::new()), best);
+            let early = earliness(&traces);
+            thin_out(&mut traces, 1);
+            assert_eq!(earliness(&traces), early);
+            assert_eq!(closeness(&traces), (near, in_order));
             assert_eq!(best_passage(&traces, &mut Vec::new()), best);
         }
     }

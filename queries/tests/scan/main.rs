@@ -1,6 +1,7 @@
 //! Queries against a plain scan of the documents.
 
 mod accents;
+mod books;
 mod corpus;
 mod cql;
 mod czech;
