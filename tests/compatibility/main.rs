@@ -4,6 +4,7 @@
 //! None of them may ever change. A new codec or stage fails these tests until it has its file in
 //! `v2`: `TURNAJ_ADD_FIXTURES=1 cargo test --test compatibility` writes those that are missing.
 
+mod archived_text;
 mod release_api;
 mod sections;
 

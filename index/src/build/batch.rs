@@ -51,11 +51,16 @@ pub struct Piece {
     /// Whether it is the first of its file, and the last.
     pub opens: bool,
     pub closes: bool,
+    /// Its document, if that need not be extracted again.
+    extracted: Option<Box<Document<'static>>>,
 }
 
 impl Piece {
     /// The document in its `raw` bytes.
     fn read<'a>(&self, raw: &'a [u8], context: &'a Context) -> Result<Document<'a>, Error> {
+        if let Some(document) = &self.extracted {
+            return Ok(Document::clone(document));
+        }
         let document = match (extract(raw, context), &self.purpose) {
             (Ok(document), _) => document,
             (
@@ -117,6 +122,8 @@ impl Piece {
 pub struct Batch {
     pub bytes: Vec<u8>,
     pub pieces: Vec<Piece>,
+    /// Of the text that came with the pieces.
+    extracted_bytes: usize,
 }
 
 /// A batch after its worker. Documents that could not be read have become gaps.
@@ -150,6 +157,7 @@ impl Batch {
     /// Empties it for use as another, and keeps its memory unless that is far above the `usual`.
     pub fn emptied(mut self, usual: usize) -> Batch {
         self.pieces.clear();
+        self.extracted_bytes = 0;
         self.bytes.clear();
         self.bytes.shrink_to(2 * usual);
         self
@@ -163,12 +171,21 @@ impl Batch {
             purpose,
             opens,
             closes: false,
+            extracted: None,
         });
+    }
+
+    /// Gives the last piece the `document` that was once extracted from it.
+    pub fn attach(&mut self, document: Document<'static>) {
+        self.extracted_bytes += document.body.len();
+        if let Some(last) = self.pieces.last_mut() {
+            last.extracted = Some(Box::new(document));
+        }
     }
 
     /// The memory that it stands for: a piece costs more than its bytes.
     pub fn weight(&self) -> usize {
-        self.bytes.len() + 32 * self.pieces.len()
+        self.bytes.len() + self.extracted_bytes + 32 * self.pieces.len()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Piece, &[u8])> {

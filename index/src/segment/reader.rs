@@ -94,6 +94,18 @@ impl<'a> DocumentReader<'a> {
         Ok(document)
     }
 
+    /// The document of a packed source, if the archive has what today's parser made of it. That
+    /// parser is slow, and may be missing from this program.
+    pub(crate) fn unpacked(&mut self, doc: DocId) -> Checked<Option<Document<'static>>> {
+        let is_kept = self.context(doc)?.is_packed()
+            && part(&self.segment.archive)?.has_text()
+            && self.segment.provenance()?.reader == READER_VERSION;
+        if !is_kept {
+            return Ok(None);
+        }
+        Ok(Some(self.document(doc)?.into_owned()))
+    }
+
     /// The body of `doc`, as it was indexed if the archive has it.
     pub fn text(&mut self, doc: DocId) -> Checked<String> {
         if !part(&self.segment.archive)?.has_text() {

@@ -148,6 +148,10 @@ impl<'a> Merger<'a> {
                 let batch = feed.batch_with_room()?;
                 batch.bytes.extend_from_slice(bytes);
                 batch.push(&origin, purpose, source.opens && is_empty);
+                // Text that is damaged can still be extracted from its source.
+                if let Some(Ok(Some(document))) = doc.map(|doc| reader.unpacked(doc)) {
+                    batch.attach(document);
+                }
                 is_empty = false;
                 Ok(())
             },
