@@ -41,6 +41,26 @@ impl<N: From<u32> + Into<u32>> BitSet<N> {
         }
     }
 
+    /// Adds the increasing `numbers`. Neighbours often share a word and would wait for each other,
+    /// so the quarters take turns.
+    #[inline]
+    pub fn insert_sorted(&mut self, numbers: &[N])
+    where
+        N: Copy,
+    {
+        const WAYS: usize = 4;
+        let len = numbers.len() / WAYS;
+        let parts: [&[N]; WAYS] = std::array::from_fn(|way| &numbers[way * len..][..len]);
+        for index in 0..len {
+            for part in parts {
+                self.insert(part[index]);
+            }
+        }
+        for &number in &numbers[WAYS * len..] {
+            self.insert(number);
+        }
+    }
+
     /// Adds every number from `start` up to `end`, which is left out.
     pub fn insert_between(&mut self, start: N, end: N) {
         let (start, end) = (start.into(), end.into());
@@ -136,6 +156,16 @@ impl DocSet {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn sorted_numbers_of_any_count_all_become_members() {
+        for count in 0..40 {
+            let docs = Vec::from_iter((0..count).map(|index| DocId(index * index / 8 + index)));
+            let mut set = DocSet::new(300);
+            set.insert_sorted(&docs);
+            assert!(set.iter().eq(docs));
+        }
+    }
 
     #[test]
     fn a_range_is_its_members() {

@@ -161,7 +161,7 @@ impl Selection<'_> {
             return Ok(());
         }
         self.list.for_each_batch(|docs| {
-            docs.iter().for_each(|&doc| set.insert(doc));
+            set.insert_sorted(docs);
             Ok(())
         })
     }
