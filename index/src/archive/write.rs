@@ -18,6 +18,10 @@ use crate::workers::Workers;
 /// The codes are fitted to about this many drafts, evenly spread.
 const SAMPLED_DRAFTS: usize = 24;
 
+/// What finishing adds for each symbol: 64 bytes in the tables that sort and seat it, and 40 in the
+/// one that finds its term.
+const FINISHING_BYTES: usize = 64 + 40;
+
 /// A draft that waits on disk.
 struct Spilled {
     blocks: Vec<DraftBlock>,
@@ -60,7 +64,7 @@ impl ArchiveWriter {
 
     /// The most bytes that [`finish`](Self::finish) would now need.
     pub fn memory(&self) -> usize {
-        self.vocabulary.memory() + self.vocabulary.len() * 64
+        self.vocabulary.memory() + self.vocabulary.len() * FINISHING_BYTES
     }
 
     /// The number of blocks so far.
