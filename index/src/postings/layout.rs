@@ -17,9 +17,13 @@ const CHECKED_BYTES: u64 = 48 << 20;
 /// every word is in enough text to get them, and passages narrow the reading instead.
 const LONG_SOURCE_BYTES: u64 = 8 << 10;
 
-/// A passage of the small profile has from 1,024 to 8,192 positions. On novels, half the least
-/// would bring the index within 4% of their tar.gz.
-const PASSAGE_SHIFTS: RangeInclusive<u32> = 10..=13;
+/// A passage of the small profile has from 2,048 to 8,192 positions. Half the least adds 1% to an
+/// index of statutes' sections, and spares its phrases nothing.
+const PASSAGE_SHIFTS: RangeInclusive<u32> = 11..=13;
+
+/// Among long sources it may have 1,024, which takes a quarter off a search of novels. Half of that
+/// would bring their index within about 4% of their tar.gz.
+const LONG_SOURCE_PASSAGE_SHIFTS: RangeInclusive<u32> = 10..=13;
 
 /// A word takes about so many bytes of a source.
 const BYTES_A_POSITION: u64 = 8;
@@ -35,14 +39,21 @@ pub struct SegmentSize {
 }
 
 impl SegmentSize {
+    fn has_long_sources(self) -> bool {
+        self.bytes / self.documents.max(1) as u64 >= LONG_SOURCE_BYTES
+    }
+
     /// A passage is from half a block to a whole one. A block is decoded from its start, so shorter
     /// ones would spare little.
     fn passage_shift(self) -> u8 {
         let block_positions = self.bytes / self.blocks.max(1) / BYTES_A_POSITION;
-        block_positions
-            .max(1)
-            .ilog2()
-            .clamp(*PASSAGE_SHIFTS.start(), *PASSAGE_SHIFTS.end()) as u8
+        let shifts = if self.has_long_sources() {
+            LONG_SOURCE_PASSAGE_SHIFTS
+        } else {
+            PASSAGE_SHIFTS
+        };
+        let shift = block_positions.max(1).ilog2();
+        shift.clamp(*shifts.start(), *shifts.end()) as u8
     }
 }
 
@@ -159,7 +170,7 @@ impl Layout {
             short_group_shift,
         } = Thresholds::of(profile);
         let positions_from = match profile {
-            Profile::Small if bytes / documents.max(1) as u64 >= LONG_SOURCE_BYTES => u32::MAX,
+            Profile::Small if size.has_long_sources() => u32::MAX,
             Profile::Small => {
                 // A word that most documents have leaves a phrase all of them to read.
                 let most = documents as u64 * 3 / 4;
