@@ -14,9 +14,9 @@ use turnaj::{Index, Request, SearchError, Sort};
 const ROUNDS: usize = 7;
 const NAMES: [&str; 5] = ["count", "facet", "ranked", "sorted", "grouped"];
 
-/// In the order of [`NAMES`]. The last three read ten hits with their snippets.
+/// In the order of [`NAMES`]. The last three also read their first hit with its snippet.
 fn requests(query: &str, field: &str) -> [Request; 5] {
-    let page = Request::new(query);
+    let page = Request::new(query).limit(1);
     let count = page.clone().limit(0);
     let sorted = page.clone().sort(Sort::descending(field));
     let grouped = page.clone().group(field);

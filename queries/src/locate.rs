@@ -193,9 +193,9 @@ impl<'a> Locator<'a> {
                     None => lists.iter().any(|list| !list.is_empty()),
                 };
                 if !is_found {
-                    lists
-                        .iter_mut()
-                        .for_each(|list| _ = drop_passed(list, end, reach));
+                    for list in lists {
+                        drop_passed(list, end, reach);
+                    }
                 }
                 !is_found
             })?;
