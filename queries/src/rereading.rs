@@ -15,8 +15,8 @@ use crate::plan::Meaning;
 /// The terms are sifted through so many bits before they are searched. A word has a few dozen.
 const SIEVE_BITS: usize = 1 << 13;
 
-/// A document is read so many words at a time, so that a search can stop early. Resuming takes as
-/// long as ten words do.
+/// A document is read so many words at a time, so that a search can stop early. Each step finds its
+/// block anew, so it is no shorter than the smallest blocks.
 const WORDS_A_STEP: u32 = 256;
 
 /// Gets the position up to which a document has been read and the lists so far, from which it may

@@ -147,7 +147,7 @@ pub struct Alphabet {
     spellings: Vec<u8>,
 }
 
-/// The words of the body, numbered as `dictionary` has them. A hash finds one five times as fast.
+/// The words of the body, numbered as `dictionary` has them. A hash finds one without a scan.
 fn words_of(dictionary: &Dictionary) -> Checked<Interner> {
     let count = dictionary.rank(&[keys::WORDS])?;
     let (mut cursor, mut words) = (dictionary.cursor(), Interner::default());

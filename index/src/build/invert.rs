@@ -16,7 +16,7 @@ const NO_TERM: u32 = u32::MAX - 1;
 /// Marks the number of a word's entry among those with several terms.
 const SEVERAL_TERMS: u32 = 1 << 31;
 
-/// Writing so many short lists takes as long as a read from memory does.
+/// Keys are asked for so many lists ahead, since most lists are too short to hide a miss of the cache.
 const LISTS_AHEAD: usize = 4;
 
 /// A term at a position.

@@ -21,8 +21,8 @@ const LONG_SOURCE_BYTES: u64 = 8 << 10;
 /// index of statutes' sections, and spares its phrases nothing.
 const PASSAGE_SHIFTS: RangeInclusive<u32> = 11..=13;
 
-/// Among long sources it may have 1,024, which takes a quarter off a search of novels. Half of that
-/// would bring their index within about 4% of their tar.gz.
+/// Among long sources it may have 1,024, which takes a quarter off a search of novels. That costs 3% of
+/// their index, which has little more room below their tar.gz.
 const LONG_SOURCE_PASSAGE_SHIFTS: RangeInclusive<u32> = 10..=13;
 
 /// A word takes about so many bytes of a source.

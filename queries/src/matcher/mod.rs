@@ -229,7 +229,7 @@ fn count_by_scan(matcher: &mut (impl Matcher + ?Sized)) -> Result<u64> {
 }
 
 fn mark_by_scan(matcher: &mut (impl Matcher + ?Sized), set: &mut DocSet) -> Result<()> {
-    matcher.scan(&mut |docs: &[DocId]| docs.iter().for_each(|&doc| set.insert(doc)))
+    matcher.scan(&mut |docs: &[DocId]| set.insert_sorted(docs))
 }
 
 pub type Boxed<'a> = Box<dyn Matcher + 'a>;

@@ -10,7 +10,7 @@ use crate::store::section::PAGE;
 
 const SUPPORTED: &str = "a frame keeps its groups within the code's limits";
 
-/// The plain engine takes about as long for so many bytes as the others' tables do.
+/// One full group of pages. Smaller files, as most commits write, are spared the tables.
 const LARGE_FILE: usize = 4 << 20;
 
 /// The `count` parity pages of `body`, which is whole pages of a file of `file_bytes`.
