@@ -21,6 +21,20 @@ pub fn has_avx2() -> bool {
     *FOUND
 }
 
+/// Whether it [`has_avx2`], and PDEP takes a few cycles. AMD's processors before Zen 3, and Hygon's,
+/// take up to some hundred.
+#[cfg(target_arch = "x86_64")]
+#[inline]
+pub fn has_fast_pdep() -> bool {
+    static FOUND: LazyLock<bool> = LazyLock::new(|| {
+        const SLOW_FAMILIES: std::ops::RangeInclusive<u32> = 0x15..=0x18;
+        let signature = std::arch::x86_64::__cpuid(1).eax;
+        let family = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
+        has_avx2() && !SLOW_FAMILIES.contains(&family)
+    });
+    *FOUND
+}
+
 /// Runs `work`, compiled a second time for the instructions of [`has_avx2`].
 ///
 /// Only inlined code gains, so mark the closure and what it calls `#[inline(always)]`.

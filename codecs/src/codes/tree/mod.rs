@@ -16,11 +16,17 @@ mod avx2_read;
 mod narrow;
 #[cfg(target_arch = "x86_64")]
 mod roomy;
+#[cfg(target_arch = "x86_64")]
+mod sixteen;
+#[cfg(target_arch = "x86_64")]
+mod words;
 
 use std::hint::select_unpredictable;
 
 use super::code::{add_up, with_scratch};
 use crate::bits::{LsbReader, LsbWriter, low_bits};
+#[cfg(target_arch = "x86_64")]
+use crate::cpu::has_fast_pdep;
 use crate::cpu::{accelerated, has_avx2};
 
 #[cfg(not(target_arch = "x86_64"))]
@@ -234,15 +240,9 @@ fn read_tree<R: Tuned, const GAPS: bool>(
         return next;
     }
     #[cfg(target_arch = "x86_64")]
-    if R::HAS_NARROW_DECODER && !GAPS && leaves && count > 4 && root < narrow::LIMIT && has_avx2() {
-        // SAFETY: `has_avx2` found every feature that `read_block` enables.
-        unsafe {
-            if root < narrow::TINY_LIMIT {
-                narrow::read_block::<true>(reader, root, out);
-            } else {
-                narrow::read_block::<false>(reader, root, out);
-            }
-        }
+    if R::HAS_NARROW_DECODER && !GAPS && leaves && root < narrow::LIMIT && has_fast_pdep() {
+        // SAFETY: `has_fast_pdep` found every feature that `read_block` enables.
+        reader.seek(unsafe { narrow::read_block(reader.bytes(), reader.position(), root, out) });
         return next;
     }
     #[cfg(target_arch = "x86_64")]
