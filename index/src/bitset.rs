@@ -14,6 +14,13 @@ pub struct BitSet<N> {
 /// A set of the documents of one segment.
 pub type DocSet = BitSet<DocId>;
 
+#[inline(always)]
+fn set_bit(words: &mut [u64], number: u32) {
+    if let Some(word) = words.get_mut(number as usize / 64) {
+        *word |= 1 << (number % 64);
+    }
+}
+
 impl<N: From<u32> + Into<u32>> BitSet<N> {
     /// An empty set with room for the numbers below `bound`.
     pub fn new(bound: u32) -> Self {
@@ -35,29 +42,26 @@ impl<N: From<u32> + Into<u32>> BitSet<N> {
     /// Adds `number`.
     #[inline(always)]
     pub fn insert(&mut self, number: N) {
-        let number = number.into();
-        if let Some(word) = self.words.get_mut(number as usize / 64) {
-            *word |= 1 << (number % 64);
-        }
+        set_bit(&mut self.words, number.into());
     }
 
     /// Adds the increasing `numbers`. Neighbours often share a word and would wait for each other,
     /// so the quarters take turns.
-    #[inline]
+    #[inline(always)]
     pub fn insert_sorted(&mut self, numbers: &[N])
     where
         N: Copy,
     {
         const WAYS: usize = 4;
-        let len = numbers.len() / WAYS;
+        let (words, len) = (&mut self.words[..], numbers.len() / WAYS);
         let parts: [&[N]; WAYS] = std::array::from_fn(|way| &numbers[way * len..][..len]);
         for index in 0..len {
             for part in parts {
-                self.insert(part[index]);
+                set_bit(words, part[index].into());
             }
         }
         for &number in &numbers[WAYS * len..] {
-            self.insert(number);
+            set_bit(words, number.into());
         }
     }
 

@@ -187,7 +187,10 @@ impl SegmentBuilder {
             bytes,
             blocks: archives.main.blocks(),
         };
-        let layout = Layout::new(settings.profile, settings.codec, size);
+        let mut layout = Layout::new(settings.profile, settings.codec, size);
+        if recipe.analyzer.groups_forms() {
+            layout = layout.by_stem();
+        }
         let Dictionaries { terms, stems } =
             lists.write(layout, recipe, workers, &mut postings_file)?;
         let finish_postings = move || {

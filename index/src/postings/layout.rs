@@ -60,6 +60,13 @@ impl SegmentSize {
 /// A list with a header and positions has at least about five bytes, so hardly any is padded.
 const TINY_BYTES: u8 = 4;
 
+/// Patches slow the decoding of a block, so they must save more than so many bytes.
+const PATCH_SAVING: usize = 6;
+
+/// The same among lists by stem, which a query finds longer, and often several for a word. On Czech
+/// novels this adds 1% to the index and takes 2% off its queries.
+const PATCH_SAVING_BY_STEM: usize = 20;
+
 /// How a list's documents are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DocCode {
@@ -102,9 +109,9 @@ pub struct Layout {
     /// The same for lists of one block, if it differs.
     #[serde(default)]
     pub short_group_shift: Option<u8>,
-    /// Whether packed blocks were given patches where those pay.
-    #[serde(default)]
-    pub patches: bool,
+    /// A packed block gets patches if they save more than so many bytes. Readers need not know.
+    #[serde(skip)]
+    pub patch_saving: Option<usize>,
     /// A list of at most so many bytes is one occurrence, with no header.
     #[serde(default)]
     pub tiny_bytes: u8,
@@ -185,7 +192,7 @@ impl Layout {
             bitmap_from: (documents / bitmap_from_one_in).max(BLOCK as u32 + 1),
             positions_from,
             group_shift: codec.map_or(group_shift, |_| group_shift.max(LEAST_CODED_GROUP_SHIFT)),
-            patches: profile != Profile::Fast,
+            patch_saving: (profile != Profile::Fast).then_some(PATCH_SAVING),
             tiny_bytes: match (codec, profile) {
                 (Some(_), _) => 0,
                 (None, Profile::Small) => tiny::least_bytes(documents),
@@ -194,6 +201,17 @@ impl Layout {
             passage_shift: (profile == Profile::Small).then(|| size.passage_shift()),
             short_group_shift: codec.is_none().then_some(short_group_shift),
         }
+    }
+
+    /// The same for a segment whose lists are by stem.
+    pub(crate) fn by_stem(mut self) -> Layout {
+        self.patch_saving = self.patch_saving.and(Some(PATCH_SAVING_BY_STEM));
+        self
+    }
+
+    /// Whether even the commonest words have only passages, as in a small index of long sources.
+    pub fn has_no_positions(&self) -> bool {
+        self.positions_from == u32::MAX
     }
 
     /// The code of the documents of a list of `count`.

@@ -5,28 +5,26 @@
 //! follow. Then come the fields, and the patches as an index of seven bits below the high bits.
 
 use turnaj_codecs::packing::{
-    BLOCK, Packed, mask, pack, unpack, unpack_gaps, unpack_gaps_onto, width_of,
+    BLOCK, MAX_WIDTH, Packed, bits_at, mask, pack, unpack, unpack_gaps, unpack_gaps_onto, width_of,
 };
 
 const IS_PATCHED: u8 = 0x80;
 const INDEX_BITS: u32 = BLOCK.ilog2();
 
-/// Patching doubles the time to decode a block, so it must save at least this many bytes.
-const LEAST_SAVING: usize = 6;
-
 fn bytes(count: usize, width: u32) -> usize {
     (count * width as usize).div_ceil(8)
 }
 
-/// The width at which `values`, of at most `widest` bits, are smallest with their patches.
-fn best_width(values: &[u32], widest: u32) -> u32 {
+/// The width at which `values`, of at most `widest` bits, are smallest with their patches, if that
+/// saves more than `least_saving` bytes.
+fn best_width(values: &[u32], widest: u32, least_saving: usize) -> u32 {
     let mut of_width = [0; u32::BITS as usize + 1];
     values
         .iter()
         .for_each(|&value| of_width[width_of(value as u64) as usize] += 1);
     let (mut best, mut least) = (
         widest,
-        bytes(values.len(), widest).saturating_sub(LEAST_SAVING),
+        bytes(values.len(), widest).saturating_sub(least_saving),
     );
     let mut patches = 0;
     for width in (0..widest).rev() {
@@ -40,14 +38,10 @@ fn best_width(values: &[u32], widest: u32) -> u32 {
     best
 }
 
-/// Appends at most [`BLOCK`] `values`.
-pub fn write(values: &[u32], may_patch: bool, out: &mut Vec<u8>) {
+/// Appends at most [`BLOCK`] `values`. Without a `least_saving` they get no patches.
+pub fn write(values: &[u32], least_saving: Option<usize>, out: &mut Vec<u8>) {
     let widest = width_of(values.iter().fold(0, |all, &value| all | value) as u64);
-    let width = if may_patch {
-        best_width(values, widest)
-    } else {
-        widest
-    };
+    let width = least_saving.map_or(widest, |least| best_width(values, widest, least));
     let lows = values.iter().map(|&value| value as u64 & mask(width));
     if width == widest {
         out.push(width as u8);
@@ -75,7 +69,8 @@ pub struct PatchedBlock<'a> {
     width: u32,
     fields: &'a [u8],
     patch_count: usize,
-    patches: Packed<'a>,
+    patch_width: u32,
+    patches: &'a [u8],
     /// Its length in bytes.
     pub size: usize,
 }
@@ -93,7 +88,8 @@ impl<'a> PatchedBlock<'a> {
                 width,
                 fields: rest,
                 patch_count: 0,
-                patches: Packed::default(),
+                patch_width: 0,
+                patches: &[],
                 size,
             });
         }
@@ -104,7 +100,8 @@ impl<'a> PatchedBlock<'a> {
             width,
             fields,
             patch_count: count as usize,
-            patches: Packed::new(fields.get(bytes(len, width)..)?, patch_width),
+            patch_width,
+            patches: fields.get(bytes(len, width)..)?,
             size: size + 2 + bytes(count as usize, patch_width),
         })
     }
@@ -119,15 +116,30 @@ impl<'a> PatchedBlock<'a> {
     #[inline(always)]
     pub fn read(self, add: u32, out: &mut [u32; BLOCK]) {
         unpack(self.fields, self.width, add, self.len, out);
-        self.add_patches(out);
+        self.for_each_patch(|index, high| out[index] = out[index].wrapping_add(high));
     }
 
+    /// Calls `visit` with the index of each patch, and what it adds there.
     #[inline(always)]
-    fn add_patches(self, out: &mut [u32; BLOCK]) {
-        for index in 0..self.patch_count {
-            let patch = self.patches.get(index);
-            let value = &mut out[patch as usize % BLOCK];
-            *value = value.wrapping_add(((patch >> INDEX_BITS) as u32).wrapping_shl(self.width));
+    fn for_each_patch(self, mut visit: impl FnMut(usize, u32)) {
+        let width = self.patch_width.min(MAX_WIDTH) as usize;
+        let mut take = |bits: u64| {
+            let high = ((bits & mask(width as u32)) >> INDEX_BITS) as u32;
+            visit(bits as usize % BLOCK, high.wrapping_shl(self.width));
+        };
+        let (mut bit, end) = (0, self.patch_count * width);
+        // Nearly all are so narrow that one load has three.
+        let are_narrow = (1..=MAX_WIDTH as usize / 3).contains(&width);
+        while are_narrow && bit + 3 * width <= end {
+            let bits = bits_at(self.patches, bit);
+            take(bits);
+            take(bits >> width);
+            take(bits >> (2 * width));
+            bit += 3 * width;
+        }
+        while bit < end {
+            take(bits_at(self.patches, bit));
+            bit += width;
         }
     }
 
@@ -138,7 +150,7 @@ impl<'a> PatchedBlock<'a> {
             return unpack_gaps(self.fields, self.width, low, self.len, out);
         }
         *out = [0; BLOCK];
-        self.add_patches(out);
+        self.for_each_patch(|index, high| out[index] = high);
         unpack_gaps_onto(self.fields, self.width, low, self.len, out);
     }
 }
@@ -163,8 +175,8 @@ mod tests {
             };
             let values = Vec::from_iter((0..len).map(value));
             let (mut patched, mut plain) = (Vec::new(), Vec::new());
-            write(&values, true, &mut patched);
-            write(&values, false, &mut plain);
+            write(&values, Some(random.usize(..30)), &mut patched);
+            write(&values, None, &mut plain);
             assert!(patched.len() <= plain.len());
             for stored in [patched, plain] {
                 let block = PatchedBlock::open(&stored, len).unwrap();

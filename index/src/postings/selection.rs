@@ -154,15 +154,20 @@ impl Selection<'_> {
         if !self.is_whole() {
             return self.for_each(|doc, _| set.insert(doc));
         }
-        if let Some(bitmap) = self.list.bitmap() {
-            for (word, own) in set.words_mut().iter_mut().zip(bitmap) {
-                *word |= u64::from_le_bytes(*own);
-            }
-            return Ok(());
-        }
-        self.list.for_each_batch(|docs| {
-            set.insert_sorted(docs);
-            Ok(())
-        })
+        accelerated(
+            #[inline(always)]
+            || {
+                if let Some(bitmap) = self.list.bitmap() {
+                    for (word, own) in set.words_mut().iter_mut().zip(bitmap) {
+                        *word |= u64::from_le_bytes(*own);
+                    }
+                    return Ok(());
+                }
+                for block in 0..self.list.blocks() {
+                    set.insert_sorted(self.list.docs(block)?);
+                }
+                Ok(())
+            },
+        )
     }
 }

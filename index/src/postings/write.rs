@@ -192,7 +192,7 @@ impl<'a> ListWriter<'a> {
                 self.gaps.clear();
                 self.gaps.push(docs[0] - low);
                 self.gaps.extend(gaps);
-                patched::write(&self.gaps, self.layout.patches, out);
+                patched::write(&self.gaps, self.layout.patch_saving, out);
             }
             DocCode::Coded(codec) if self.count as usize <= BLOCK => {
                 codec.encode_sorted(docs, 0, self.layout.documents - 1, out);
@@ -220,8 +220,8 @@ impl<'a> ListWriter<'a> {
             Some(codec) => codec.encode(&self.frequencies, &mut self.streams[1]),
             None => {
                 // A bitmap is probed a few postings at a time, and patches need the whole block.
-                let may_patch = self.layout.patches && self.words.is_empty();
-                patched::write(&self.frequencies, may_patch, &mut self.streams[1]);
+                let saving = self.layout.patch_saving.filter(|_| self.words.is_empty());
+                patched::write(&self.frequencies, saving, &mut self.streams[1]);
             }
         }
     }
