@@ -3,8 +3,10 @@
 //! ` Žena` is the term `žena`, capitalised, after a space. The case rules are our own and cover
 //! Latin and Cyrillic only: those of Unicode change between versions, and the format must not.
 
+use smallvec::SmallVec;
+
 use crate::analysis::Analyzer;
-use crate::store::interner::Interner;
+use crate::store::interner::KeyList;
 
 /// How a token derives from a dictionary's key. The order is part of the format.
 #[derive(Clone, Copy, PartialEq)]
@@ -85,17 +87,25 @@ impl Spelling {
     }
 }
 
-/// The term that `word` is indexed as, and how the word derives from it. A word with several
-/// terms gets none, so that a reader can take a spelling's ordinal for all that the word means.
-pub fn among_terms(word: &[u8], analyzer: &Analyzer, terms: &Interner) -> Option<(Case, u32)> {
-    let mut found = None;
-    let mut is_first = true;
-    analyzer.terms_of(str::from_utf8(word).ok()?, |term| {
-        let case = case_of(word, term.as_bytes()).filter(|_| is_first);
-        is_first = false;
-        found = case.and_then(|case| Some((case, terms.find(term.as_bytes())?)));
-    });
-    found
+/// Adds the term that `word` is indexed as to `terms`, and tells how the word derives from it. A word
+/// with several terms gets no case, so that a reader can take a spelling's ordinal for all that the
+/// word means. Whatever it is, exactly one key is added.
+pub fn push_term(word: &[u8], analyzer: &Analyzer, terms: &mut KeyList) -> Option<Case> {
+    let (mut case, mut is_first) = (None, true);
+    if let Ok(text) = str::from_utf8(word) {
+        analyzer.terms_of(text, |term| {
+            case = None;
+            if is_first {
+                terms.push(&[], term.as_bytes());
+                case = case_of(word, term.as_bytes());
+                is_first = false;
+            }
+        });
+    }
+    if is_first {
+        terms.push(&[], &[]);
+    }
+    case
 }
 
 /// What makes `word` of `term`.
@@ -104,9 +114,9 @@ fn case_of(word: &[u8], term: &[u8]) -> Option<Case> {
         return Some(Case::AsIs);
     }
     [Case::Capitalised, Case::Upper].into_iter().find(|&case| {
-        let mut respelled = term.to_vec();
+        let mut respelled = SmallVec::<[u8; 32]>::from_slice(term);
         apply(case, &mut respelled);
-        respelled == word
+        respelled[..] == *word
     })
 }
 

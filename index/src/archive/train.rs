@@ -1,6 +1,7 @@
 //! Fits the word model to a segment, and codes blocks with it.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use rayon::prelude::*;
 use turnaj_codecs::packing::{Packer, mask, pack, width_of};
@@ -9,14 +10,14 @@ use turnaj_codecs::pipeline::code_lengths;
 use super::draft::{DISTANCE_BITS, DraftBlock, REPEAT};
 use super::model::{Bucket, DISTANCE_CONTEXT, LENGTH_BUCKETS, START_CONTEXT, length_buckets};
 use super::speller::slot;
-use super::spelling::{Case, Spelling, among_terms};
+use super::spelling::{Case, Spelling, push_term};
 use super::symbols::{END, is_word, role};
 use super::tokens::{KINDS, kind};
 use crate::analysis::Analyzer;
 use crate::lists::keys;
 use crate::store::column::{Aim, ColumnWriter, write_blob};
 use crate::store::dictionary::{Dictionary, DictionaryWriter};
-use crate::store::interner::Interner;
+use crate::store::interner::{Interner, KeyList};
 use crate::store::prefix::{self, MAX_LENGTH};
 use crate::store::{Checked, varint};
 
@@ -53,6 +54,9 @@ const OWN_SLOT_SPARINGLY: Privilege = Privilege {
 
 /// Literals are read one at a time, and are few.
 const LITERAL_BLOCK_SHIFT: u8 = 4;
+
+/// So many words are looked up together, and their keys stay in the first-level cache meanwhile.
+const WORDS_A_STEP: u32 = 512;
 
 /// What symbols are spelled with.
 #[derive(Clone, Copy)]
@@ -152,31 +156,52 @@ fn words_of(dictionary: &Dictionary) -> Checked<Interner> {
     let count = dictionary.rank(&[keys::WORDS])?;
     let (mut cursor, mut words) = (dictionary.cursor(), Interner::default());
     words.reserve(count as usize);
-    for ordinal in 0..count {
-        words.intern(cursor.key(ordinal)?);
+    for ordinals in steps(count) {
+        let mut keys = KeyList::default();
+        for ordinal in ordinals {
+            keys.push(&[], cursor.key(ordinal)?);
+        }
+        keys.numbers_in(&mut words);
     }
     Ok(words)
+}
+
+/// The numbers below `count`, some at a time.
+fn steps(count: u32) -> Vec<Range<u32>> {
+    let starts = (0..count).step_by(WORDS_A_STEP as usize);
+    starts
+        .map(|start| start..count.min(start + WORDS_A_STEP))
+        .collect()
 }
 
 /// Spells every token, and collects those that are no terms in a dictionary.
 fn spell(vocabulary: &Interner, terms: Terms<'_>) -> Checked<(Vec<Spelling>, DictionaryWriter)> {
     let words = words_of(terms.dictionary)?;
-    let spelling = |id: u32| {
-        let key = vocabulary.key(id);
-        let word = key.strip_prefix(b" ");
-        let term = among_terms(word.unwrap_or(key), terms.analyzer, &words);
-        let (case, ordinal) = term.unwrap_or((Case::Literal, 0));
-        Spelling {
-            role: role(vocabulary.tag(id)),
-            case,
-            spaced: word.is_some(),
-            ordinal,
+    let literal = |id: u32| Spelling {
+        role: role(vocabulary.tag(id)),
+        case: Case::Literal,
+        spaced: vocabulary.key(id).starts_with(b" "),
+        ordinal: 0,
+    };
+    let count = vocabulary.len() as u32;
+    let mut spellings = Vec::from_iter((0..count).map(literal));
+    let by_terms = |(spellings, ids): (&mut [Spelling], Range<u32>)| {
+        let mut keys = KeyList::default();
+        let case = |(spelling, id): (&Spelling, u32)| {
+            let word = &vocabulary.key(id)[usize::from(spelling.spaced)..];
+            push_term(word, terms.analyzer, &mut keys)
+        };
+        let cases = Vec::from_iter(spellings.iter().zip(ids).map(case));
+        let found = cases.into_iter().zip(keys.found_in(&words));
+        for (spelling, found) in spellings.iter_mut().zip(found) {
+            if let (Some(case), Some(ordinal)) = found {
+                spelling.case = case;
+                spelling.ordinal = ordinal;
+            }
         }
     };
-    let mut spellings: Vec<Spelling> = (0..vocabulary.len() as u32)
-        .into_par_iter()
-        .map(spelling)
-        .collect();
+    let chunks = spellings.par_chunks_mut(WORDS_A_STEP as usize);
+    chunks.zip(steps(count)).for_each(by_terms);
     drop(words);
     let mut others: Vec<(&[u8], &mut Spelling)> = (spellings.iter_mut().zip(0..))
         .filter(|(spelling, _)| spelling.case == Case::Literal)
@@ -321,7 +346,7 @@ impl Alphabet {
             emit(context * row + bucket, length - first, *width as u32);
             let width = distance.checked_ilog2()?;
             emit(
-                DISTANCE_CONTEXT * row + width as usize,
+                usize::from(DISTANCE_CONTEXT) * row + width as usize,
                 distance ^ 1 << width,
                 width,
             );

@@ -120,12 +120,7 @@ impl<'k> Numbering<'_, 'k> {
     #[inline(never)]
     fn flush(&mut self) {
         let (interner, waiting) = (&mut *self.interner, &self.waiting[..self.count]);
-        if let Some(last) = interner.entries.len().checked_sub(1) {
-            for probe in waiting {
-                let id = interner.slots[interner.first_slot(probe.hash)] as usize;
-                prefetch(&interner.entries[id.min(last)]);
-            }
-        }
+        interner.prefetch_entries(waiting);
         self.out
             .extend(waiting.iter().map(|probe| interner.resolve(probe)));
         self.count = 0;
@@ -156,17 +151,37 @@ impl KeyList {
         self.ends.push(self.bytes.len());
     }
 
+    #[inline(always)]
+    fn keys(&self) -> impl Iterator<Item = Headed<'_>> {
+        self.ends.iter().scan(0, |next, &end| {
+            let start = std::mem::replace(next, end);
+            Some(Headed::start_of(&self.bytes[start..], end - start))
+        })
+    }
+
     /// The number that each key has in `interner`.
     pub fn numbers_in(&self, interner: &mut Interner) -> Vec<u32> {
         interner.reserve(self.ends.len());
         let mut numbers = Vec::with_capacity(self.ends.len());
         let mut numbering = interner.numbering(&mut numbers);
-        let mut start = 0;
-        for &end in &self.ends {
-            numbering.push(0, Headed::start_of(&self.bytes[start..], end - start));
-            start = end;
+        for key in self.keys() {
+            numbering.push(0, key);
         }
         drop(numbering);
+        numbers
+    }
+
+    /// The same for those that it has already.
+    pub fn found_in(&self, interner: &Interner) -> Vec<Option<u32>> {
+        let probes = Vec::from_iter(self.keys().map(|key| interner.probe(0, key)));
+        let mut numbers = Vec::with_capacity(probes.len());
+        for group in probes.chunks(GROUP) {
+            for probe in group {
+                prefetch(&interner.slots[interner.first_slot(probe.hash)]);
+            }
+            interner.prefetch_entries(group);
+            numbers.extend(group.iter().map(|probe| interner.search(probe).ok()));
+        }
         numbers
     }
 }
@@ -287,10 +302,14 @@ impl Interner {
         hash as usize & (self.slots.len() - 1)
     }
 
-    /// The number of `key`, if it has one with no tag.
-    #[inline]
-    pub fn find(&self, key: &[u8]) -> Option<u32> {
-        self.search(&self.probe(0, Headed::of(key))).ok()
+    #[inline(always)]
+    fn prefetch_entries(&self, probes: &[Probe<'_>]) {
+        if let Some(last) = self.entries.len().checked_sub(1) {
+            for probe in probes {
+                let id = self.slots[self.first_slot(probe.hash)] as usize;
+                prefetch(&self.entries[id.min(last)]);
+            }
+        }
     }
 
     #[inline(always)]
@@ -397,13 +416,17 @@ mod tests {
                 let next = map.len() as u32;
                 let number = *map.entry(key.clone()).or_insert(next);
                 if is_one_by_one {
-                    assert_eq!(interner.find(&key), (number < next).then_some(number));
                     assert_eq!(interner.intern(&key), number);
                 } else {
                     list.push(&[], &key);
                     expected.push(number);
                 }
             }
+            let known = interner.len() as u32;
+            let old = expected
+                .iter()
+                .map(|&number| (number < known).then_some(number));
+            assert_eq!(list.found_in(&interner), Vec::from_iter(old));
             assert_eq!(list.numbers_in(&mut interner), expected);
         }
         for (key, &number) in &map {
