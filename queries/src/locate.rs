@@ -80,7 +80,7 @@ impl<'a> Locator<'a> {
             let (field, phrase) = match leaf {
                 Plan::Phrase(phrase) => {
                     meanings.extend(&phrase.words);
-                    (phrase.field, Some(phrase))
+                    (phrase.field, Some(&**phrase))
                 }
                 Plan::Set(set) => {
                     meanings.push(&set.meaning);

@@ -178,6 +178,13 @@ pub fn fold(form: &str) -> Cow<'_, str> {
     Cow::Owned(folded)
 }
 
+/// Whether [`fold`] changes `form`.
+#[inline]
+pub fn has_accents(form: &str) -> bool {
+    let is_in_table = |c: char| !c.is_ascii() && bare_latin(c).is_some();
+    !form.is_ascii() && (form.chars().any(is_in_table) || fold(form) != form)
+}
+
 pub(super) fn without_accents(text: impl Iterator<Item = char>) -> impl Iterator<Item = char> {
     let bare = text.nfd().filter_map(|c| match c {
         '\u{300}'..='\u{36f}' => None,

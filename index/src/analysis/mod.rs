@@ -34,7 +34,7 @@ pub use collate::{KeyStarts, sort_key};
 pub use detect::detect;
 pub use hyphenate::HyphenationError;
 pub(crate) use letters::bare_ascii;
-pub use letters::fold;
+pub use letters::{fold, has_accents};
 pub use names::{Division, Lang, Unit, UnknownName};
 pub use tantivy::AnalyzerStream;
 pub(crate) use words::is_own_term;
@@ -260,6 +260,16 @@ impl Analyzer {
         match self.unit {
             Unit::Word => stem::stem(self.lang, form),
             _ => Cow::Borrowed(form),
+        }
+    }
+
+    /// The stem of `form`, and whether its accents surely had no say in it: the stem of
+    /// `fold(form)` is then the `fold` of this one.
+    #[doc(hidden)]
+    pub fn stem_of_accented<'a>(&self, form: &'a str) -> (Cow<'a, str>, bool) {
+        match self.unit {
+            Unit::Word => stem::stem_of_accented(self.lang, form),
+            _ => (Cow::Borrowed(form), false),
         }
     }
 

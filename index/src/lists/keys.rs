@@ -17,6 +17,7 @@ pub(crate) const WORDS: u8 = 0xfe;
 pub(crate) const VALUES: u8 = 0xff;
 
 /// What the keys of the words of `field` start with.
+#[inline]
 pub fn words(field: &str) -> Vec<u8> {
     if field == BODY {
         Vec::new()

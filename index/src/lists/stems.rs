@@ -23,7 +23,8 @@ const ACCENTS_MARK: u8 = 0;
 const WHOLE_STEM: u8 = u8::MAX;
 
 /// The bytes of a key, which hardly ever need the heap.
-pub(crate) type KeyBytes = SmallVec<[u8; 48]>;
+pub(crate) type KeyBytes = SmallVec<[u8; SHORT_KEY]>;
+const SHORT_KEY: usize = 48;
 
 /// The key of a stem, without its field's prefix.
 #[derive(PartialEq)]
@@ -45,18 +46,26 @@ impl StemKey {
 
     /// A shortcut for a short stem of Latin letters, some with accents.
     fn by_table(stem: &str) -> Option<StemKey> {
-        let (mut bytes, mut accents) = (KeyBytes::new(), KeyBytes::new());
-        for own in stem.chars() {
-            bytes.push(bare_ascii(own)?);
+        // An accented letter takes two bytes in the stem, and four in the key.
+        if 2 * stem.len() >= SHORT_KEY {
+            return None;
+        }
+        let mut bytes = [ACCENTS_MARK; SHORT_KEY];
+        let family = stem
+            .bytes()
+            .filter(|byte| !matches!(byte, 0x80..0xc0))
+            .count();
+        let mut len = family + 1;
+        for ((offset, own), place) in stem.char_indices().zip(1..) {
+            bytes[usize::from(place) - 1] = bare_ascii(own)?;
             if !own.is_ascii() {
-                accents.push(bytes.len() as u8);
-                accents.extend(own.encode_utf8(&mut [0; 4]).bytes());
+                bytes[len] = place;
+                bytes[len + 1..len + 3].copy_from_slice(&stem.as_bytes()[offset..offset + 2]);
+                len += 3;
             }
         }
-        let family = bytes.len();
-        bytes.push(ACCENTS_MARK);
-        bytes.extend_from_slice(&accents);
-        (family < WHOLE_STEM as usize).then_some(StemKey { bytes, family })
+        let bytes = KeyBytes::from_buf_and_len(bytes, len);
+        Some(StemKey { bytes, family })
     }
 
     fn by_folding(stem: &str) -> StemKey {
@@ -85,6 +94,12 @@ impl StemKey {
     #[inline]
     pub fn family(&self) -> &[u8] {
         &self.bytes[..self.family]
+    }
+
+    /// What follows the family in the key.
+    #[inline]
+    pub(crate) fn accents(&self) -> &[u8] {
+        &self.bytes[self.family..]
     }
 
     /// Whether the stem has no accents.
@@ -285,7 +300,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(16);
         for _ in 0..3000 {
             let (length, kinds) = (
-                [3, 9, 300][random.usize(..3)],
+                [3, 9, 25, 300][random.usize(..4)],
                 random.usize(1..=letters.len()),
             );
             let stem = (0..random.usize(..length)).map(|_| letters[random.usize(..kinds)]);

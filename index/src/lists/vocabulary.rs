@@ -163,6 +163,7 @@ impl Lists {
         }
     }
 
+    #[inline]
     fn stems(&self) -> Checked<&Stems> {
         match &self.grouping {
             Grouping::ByStem { stems, .. } => Ok(stems),
@@ -174,6 +175,7 @@ impl Lists {
     }
 
     /// Calls `visit` with the stems of `field` that are `own` but for their accents.
+    #[inline]
     pub fn family(
         &self,
         field: &str,
@@ -198,7 +200,7 @@ impl Lists {
             visit(Stem {
                 number: ListId(number),
                 identity: identity_of(key),
-                is_own: key[prefix.len()..] == *own.bytes(),
+                is_own: key[wanted.len()..].iter().eq(own.accents()),
                 is_bare: key.len() == wanted.len(),
             })?;
         }
@@ -206,11 +208,17 @@ impl Lists {
     }
 
     /// Calls `visit` with the lists that make up `stem`, and returns how many documents have it.
+    #[inline]
     pub fn lists_of(&self, stem: Stem, mut visit: impl FnMut(ListId)) -> Checked<u32> {
         if let Grouping::ByStem { .. } = self.grouping {
             visit(stem.number);
             return self.document_count(stem.number);
         }
+        self.lists_of_forms(stem, &mut visit)
+    }
+
+    #[cold]
+    fn lists_of_forms(&self, stem: Stem, visit: &mut dyn FnMut(ListId)) -> Checked<u32> {
         let mut row = StemRow::default();
         self.stems()?.read(stem.number, &mut row)?;
         let mut docs = DocSet::new(self.layout().documents);

@@ -337,13 +337,13 @@ impl<'a, 'c> Planner<'a, 'c> {
                 });
             }
         }
-        Ok(Plan::Set(Set {
+        Ok(Plan::Set(Box::new(Set {
             field,
             test: Criterion::Value,
             terms: parts.len(),
             meaning: Meaning::new(parts, 0),
             weight: 0.0,
-        }))
+        })))
     }
 
     fn boolean(
@@ -390,6 +390,7 @@ impl<'a, 'c> Planner<'a, 'c> {
         Ok(plans)
     }
 
+    #[inline(always)]
     fn senses(&mut self, field: PlannedField<'a>, word: &str, exact: bool) -> Result<Senses> {
         let mut resolver = Resolver {
             lists: &self.lists,
@@ -444,8 +445,8 @@ impl<'a, 'c> Planner<'a, 'c> {
         plans.push(match (likely.parts.is_empty(), other.parts.is_empty()) {
             // A word that nothing has still keeps its neighbours in the query apart.
             (true, true) if typed.is_none() => return Ok(()),
-            (_, true) => Plan::Word(word(likely, 1.0, typed)),
-            (true, false) => Plan::Word(word(other, other_share, typed)),
+            (_, true) => Plan::Word(Box::new(word(likely, 1.0, typed))),
+            (true, false) => Plan::Word(Box::new(word(other, other_share, typed))),
             (false, false) => Plan::Fallback(Box::new([
                 word(likely, 1.0, typed),
                 word(other, other_share, None),
@@ -476,12 +477,12 @@ impl<'a, 'c> Planner<'a, 'c> {
             words.push(meaning);
         }
         let offsets = slots.iter().map(|slot| slot.0 - slots[0].0).collect();
-        Ok(Plan::Phrase(Phrase {
+        Ok(Plan::Phrase(Box::new(Phrase {
             field,
             words,
             offsets,
             slop,
             weight: boost * weight,
-        }))
+        })))
     }
 }

@@ -37,13 +37,13 @@ impl<'a> Planner<'a, '_> {
         let meaning = Meaning::new(self.parts_of(&found.forms)?, documents);
         let ranking = self.field(BODY).filter(|_| !meaning.parts.is_empty());
         let ranking = ranking.map(|field| {
-            Plan::Word(Word {
+            Plan::Word(Box::new(Word {
                 field,
                 meaning,
                 weight: boost * idf(documents.min(field.documents), field.documents),
                 family: None,
                 typed: None,
-            })
+            }))
         });
         let listed = Plan::Listed {
             description: format!("{query}: a value of a layer"),

@@ -15,6 +15,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use build::{Choices, Planner};
 pub use paths::PATH;
+use smallvec::SmallVec;
 pub use statistics::Statistics;
 use turnaj_index::lists::{Choice, Lists, Stem, TermId};
 use turnaj_index::postings::score::Saturation;
@@ -31,6 +32,9 @@ pub struct ListPart {
     pub choice: Choice,
 }
 
+/// Most words are one list.
+pub type ListParts = SmallVec<[ListPart; 1]>;
+
 /// The stems of one segment that differ only in their accents.
 #[derive(Clone, Copy)]
 pub struct Family {
@@ -40,7 +44,7 @@ pub struct Family {
 /// Word forms that are scored as one term.
 #[derive(Clone, Default)]
 pub struct Meaning {
-    pub parts: Vec<ListPart>,
+    pub parts: ListParts,
     /// The document frequency that they are weighed by.
     pub documents: u64,
     /// Counting and ranking do not need them, and a Czech word has dozens.
@@ -68,9 +72,10 @@ impl SortedForms<'_> {
 }
 
 impl Meaning {
-    fn new(parts: Vec<ListPart>, documents: u64) -> Meaning {
+    #[inline]
+    fn new(parts: impl Into<ListParts>, documents: u64) -> Meaning {
         Meaning {
-            parts,
+            parts: parts.into(),
             documents,
             spellings: OnceLock::new(),
         }
@@ -191,15 +196,16 @@ pub struct Set<'a> {
     pub weight: f32,
 }
 
+/// The large clauses are boxed, because a plan is moved many times while it is made.
 pub enum Plan<'a> {
     All {
         weight: f32,
     },
-    Word(Word<'a>),
+    Word(Box<Word<'a>>),
     /// The second counts only in documents that lack the first.
     Fallback(Box<[Word<'a>; 2]>),
-    Phrase(Phrase<'a>),
-    Set(Set<'a>),
+    Phrase(Box<Phrase<'a>>),
+    Set(Box<Set<'a>>),
     /// Documents that were found without the lists, a set for each segment.
     Listed {
         description: String,

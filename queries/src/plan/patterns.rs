@@ -112,13 +112,13 @@ impl<'a> Planner<'a, '_> {
         let (by_distance, documents) = self.scored_forms(field, pattern, spec)?;
         for (parts, distance) in by_distance.into_iter().zip(0..) {
             if !parts.is_empty() {
-                plans.push(Plan::Word(Word {
+                plans.push(Plan::Word(Box::new(Word {
                     field,
                     meaning: Meaning::new(parts, documents),
                     weight: boost * LESSER.powi(distance) * idf(documents, field.documents),
                     family: None,
                     typed: None,
-                }));
+                })));
             }
         }
         Ok(())
@@ -172,12 +172,12 @@ impl<'a> Planner<'a, '_> {
             );
         }
         let terms = self.expanded - expanded_before;
-        Ok(Plan::Set(Set {
+        Ok(Plan::Set(Box::new(Set {
             field,
             test,
             meaning: Meaning::new(parts, 0),
             terms,
             weight,
-        }))
+        })))
     }
 }

@@ -5,12 +5,12 @@
 //! index holds, so taking the accents out of a word never loses a document.
 
 use smallvec::SmallVec;
-use turnaj_index::analysis::{Analyzer, fold};
+use turnaj_index::analysis::{Analyzer, fold, has_accents};
 use turnaj_index::lists::{Choice, Lists, Stem, StemKey};
 use turnaj_index::{Checked, SegmentId};
 
 use super::statistics::{Holders, Weigher};
-use super::{Family, ListPart, Meaning};
+use super::{Family, ListPart, ListParts, Meaning};
 
 /// What a word most likely means, and what else it may.
 #[derive(Default)]
@@ -24,7 +24,7 @@ pub struct Senses {
 /// The lists of one sense, and the documents of each stem in them.
 #[derive(Default)]
 struct Gathered {
-    parts: Vec<ListPart>,
+    parts: ListParts,
     counts: SmallVec<[Holders; 2]>,
 }
 
@@ -76,7 +76,7 @@ fn letters(stem: &StemKey) -> &[u8] {
 impl Resolver<'_, '_> {
     /// The one form `word`.
     pub fn exact(&mut self, word: &str) -> Checked<Meaning> {
-        let mut parts = Vec::new();
+        let mut parts = ListParts::new();
         let documents = self.add_form(word, &mut parts)?;
         let counts = &mut [Holders {
             identity: 0,
@@ -87,7 +87,7 @@ impl Resolver<'_, '_> {
     }
 
     /// Appends the lists of the one form `word`, and returns its number of documents.
-    fn add_form(&self, word: &str, parts: &mut Vec<ListPart>) -> Checked<u64> {
+    fn add_form(&self, word: &str, parts: &mut ListParts) -> Checked<u64> {
         let mut documents = 0;
         for (lists, segment) in self.lists.iter().zip(SegmentId::all()) {
             let Some(term) = lists.word(self.field, word)? else {
@@ -102,11 +102,10 @@ impl Resolver<'_, '_> {
 
     /// All forms of `word`.
     pub fn senses(&mut self, word: &str) -> Checked<Senses> {
-        let bare = fold(word);
-        let has_accents = bare != word;
+        let has_accents = has_accents(word);
         let mut found = Found::default();
         if has_accents {
-            self.find_accented(word, &bare, &mut found)?;
+            self.find_accented(word, &mut found)?;
         } else {
             self.find_bare(word, &mut found)?;
         }
@@ -121,7 +120,7 @@ impl Resolver<'_, '_> {
         let family = found.whole_family.filter(|_| found.families == 1);
         if has_accents && likely.documents + other.documents == 0 {
             // No such word is known, so its accents may be a slip.
-            return self.senses(&bare);
+            return self.senses(&fold(word));
         }
         // No accents may mean that none were typed, unless the word is the commoner as it stands.
         if has_accents || likely.documents >= other.documents {
@@ -153,16 +152,21 @@ impl Resolver<'_, '_> {
         self.add_family(&StemKey::of(&own), &judge, found)
     }
 
-    fn find_accented(&self, word: &str, bare: &str, found: &mut Found) -> Checked<()> {
-        let own = StemKey::of(&self.analyzer.stem(word));
-        let of_bare = StemKey::of(&self.analyzer.stem(bare));
-        let is_in_family = of_bare.is_bare() && of_bare.family() == own.family();
-        let judge = |stem: Stem| match stem {
+    fn find_accented(&self, word: &str, found: &mut Found) -> Checked<()> {
+        let judge = |stem: Stem, is_in_family: bool| match stem {
             Stem { is_own: true, .. } => Verdict::Likely,
             Stem { is_bare: true, .. } if is_in_family => Verdict::Other,
             _ => Verdict::Unrelated,
         };
-        self.add_family(&own, &judge, found)?;
+        let (stem, ignores_accents) = self.analyzer.stem_of_accented(word);
+        let own = StemKey::of(&stem);
+        if ignores_accents {
+            return self.add_family(&own, &|stem| judge(stem, true), found);
+        }
+        let bare = &*fold(word);
+        let of_bare = StemKey::of(&self.analyzer.stem(bare));
+        let is_in_family = of_bare.is_bare() && of_bare.family() == own.family();
+        self.add_family(&own, &|stem| judge(stem, is_in_family), found)?;
         if is_in_family || of_bare == own {
             return Ok(());
         }

@@ -113,12 +113,12 @@ impl<'p> Cues<'p> {
 
     /// A phrase that scores nothing, with one of `words` in the place of each cue.
     pub fn phrase_of(&self, words: Vec<Meaning>) -> Plan<'p> {
-        Plan::Phrase(Phrase {
+        Plan::Phrase(Box::new(Phrase {
             field: self.words[0].field(),
             words,
             offsets: self.words.iter().map(|cue| cue.place).collect(),
             slop: 0,
             weight: 0.0,
-        })
+        }))
     }
 }

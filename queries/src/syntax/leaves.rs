@@ -238,8 +238,19 @@ fn comparison<'a>(input: &'a str, scope: Scope<'_>) -> Option<(Query, &'a str)> 
 /// The bytes of the letters that `input` starts with. Most words are letters of one or two bytes,
 /// none of which is a space or has a meaning in the syntax.
 fn leading_letters(input: &str) -> usize {
-    let in_letter = |b: &u8| b.is_ascii_alphanumeric() || matches!(b, 0x80..0xC0 | 0xC3..=0xDF);
-    input.bytes().take_while(in_letter).count()
+    static IN_LETTER: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte <= 0xDF {
+            table[byte as usize] =
+                byte.is_ascii_alphanumeric() || matches!(byte, 0x80..0xC0 | 0xC3..);
+            byte += 1;
+        }
+        table
+    };
+    input
+        .bytes()
+        .take_while(|&byte| IN_LETTER[usize::from(byte)])
+        .count()
 }
 
 /// Whether `input` is surely nothing but a word.

@@ -28,14 +28,23 @@ fn own_rules(lang: Lang) -> Option<Rules> {
 
 /// The key shared by the forms of a lower-case word in NFC.
 pub(super) fn stem(lang: Lang, form: &str) -> Cow<'_, str> {
+    stem_of_accented(lang, form).0
+}
+
+/// See [`super::Analyzer::stem_of_accented`].
+#[inline]
+pub(super) fn stem_of_accented(lang: Lang, form: &str) -> (Cow<'_, str>, bool) {
     if let Some(rules) = own_rules(lang)
         && let Some(word) = StemInput::new(form)
     {
-        return word.spell(&rules(word.letters(), &mut word.accents()));
+        let mut accents = word.accents();
+        let parts = rules(word.letters(), &mut accents);
+        let ignores_accents = !accents.was_any_seen() && parts.tail.is_ascii();
+        return (word.spell(&parts), ignores_accents);
     }
     match Snowball::of(lang) {
-        Some(snowball) => snowball.stem(form),
-        None => Cow::Borrowed(form),
+        Some(snowball) => (snowball.stem(form), false),
+        None => (Cow::Borrowed(form), false),
     }
 }
 

@@ -1,7 +1,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::*;
-use crate::analysis::fold;
+use crate::analysis::{fold, has_accents};
 
 /// Model-written: the forms of one word, and then a comma.
 const CZECH: &str = "žena ženy ženě ženu ženou žen ženám ženách ženami,praha praze prahou,\
@@ -95,6 +95,7 @@ fn any_form_is_in_a_family_of_its_bare_spelling() {
         .split(' ')
         .collect();
     let mut rng = fastrand::Rng::with_seed(3);
+    let mut shortcuts = 0;
     for _ in 0..10_000 {
         let most = if rng.u8(..50) == 0 { 40 } else { 7 };
         let length = rng.usize(1..most);
@@ -102,9 +103,16 @@ fn any_form_is_in_a_family_of_its_bare_spelling() {
         for lang in [Lang::Cs, Lang::Sk, Lang::En] {
             let family = fold(&stem(lang, &form)).into_owned();
             assert!(!family.is_empty() || form.contains('\''), "{form}");
-            assert!(all_families(lang, &fold(&form)).contains(&family), "{form}");
+            let bare = fold(&form);
+            assert!(all_families(lang, &bare).contains(&family), "{form}");
+            assert_eq!(has_accents(&form), bare != form);
+            if stem_of_accented(lang, &form).1 {
+                assert_eq!(stem(lang, &bare), family, "{form}");
+                shortcuts += 1;
+            }
         }
     }
+    assert!(shortcuts > 1000);
 }
 
 #[test]

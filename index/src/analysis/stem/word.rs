@@ -150,6 +150,8 @@ struct Spelling {
 pub(super) struct Accents {
     current: Spelling,
     untried: Vec<Spelling>,
+    /// The bits of the letters that have been asked about.
+    asked: u64,
 }
 
 impl Accents {
@@ -162,7 +164,13 @@ impl Accents {
         Self {
             current: Spelling { marks, open },
             untried: Vec::new(),
+            asked: 0,
         }
+    }
+
+    /// Whether a letter that has been asked about has an accent.
+    pub fn was_any_seen(&self) -> bool {
+        self.current.marks & self.asked != 0
     }
 
     /// Whether the letter at `index` has an accent of any kind.
@@ -174,6 +182,7 @@ impl Accents {
     #[inline]
     pub fn of(&mut self, letters: Range<usize>, notable: impl Iterator<Item = u64>) -> u64 {
         let (bits, shift) = (bits_of(&letters), letters.start * Mark::BITS);
+        self.asked |= bits;
         if self.current.open & bits != 0 {
             self.current.open &= !bits;
             for marks in notable.filter(|&marks| marks != 0) {
