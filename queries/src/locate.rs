@@ -7,7 +7,7 @@ use turnaj_index::lists::keys::BODY;
 
 use crate::error::Result;
 use crate::matcher::{Compiler, WordMatcher};
-use crate::plan::{Meaning, Phrase, Plan};
+use crate::plan::{Phrase, Plan};
 use crate::proximity;
 use crate::rereading::{GoesOn, Rereader, drop_passed};
 use crate::stretches::{self, ONE_PASSAGE, Spread, WHOLE, join_overlaps, widened};
@@ -65,9 +65,8 @@ impl<'a> Lookup<'a> {
 pub struct Locator<'a> {
     compiler: Compiler<'a>,
     clauses: Vec<Clause<'a>>,
-    meanings: Vec<&'a Meaning>,
     lookups: Vec<Lookup<'a>>,
-    rereader: Option<Rereader<'a>>,
+    rereader: Rereader<'a>,
     /// Of each word, in the last document.
     positions: Vec<Vec<u32>>,
 }
@@ -109,9 +108,8 @@ impl<'a> Locator<'a> {
         Ok(Locator {
             compiler,
             clauses,
-            meanings,
             lookups,
-            rereader: None,
+            rereader: Rereader::new(compiler.snapshot, compiler.segment, BODY, meanings),
             positions,
         })
     }
@@ -132,19 +130,14 @@ impl<'a> Locator<'a> {
 
     /// Loads the positions `within` some stretches from the archive.
     fn reread(&mut self, doc: DocId, within: &[Range<u32>], goes_on: GoesOn<'_>) -> Result<()> {
-        let Compiler {
-            snapshot, segment, ..
-        } = self.compiler;
-        let rereader = match &mut self.rereader {
-            Some(rereader) => rereader,
-            none => none.insert(Rereader::new(
-                snapshot,
-                segment,
-                BODY,
-                self.meanings.clone(),
-            )?),
-        };
-        Ok(rereader.positions(doc, within, &mut self.positions, goes_on)?)
+        let positions = &mut self.positions;
+        Ok(self.rereader.positions(doc, within, positions, goes_on)?)
+    }
+
+    /// The same, to the end of the last stretch.
+    fn reread_through(&mut self, doc: DocId, within: &[Range<u32>]) -> Result<()> {
+        self.rereader.expect(doc, within)?;
+        self.reread(doc, within, &mut |_, _| true)
     }
 
     fn has_all_lists(&self) -> bool {
@@ -172,7 +165,7 @@ impl<'a> Locator<'a> {
 
     fn reread_all(&mut self, doc: DocId) -> Result<()> {
         let within = self.stretches(doc)?;
-        self.reread(doc, &within, &mut |_, _| true)
+        self.reread_through(doc, &within)
     }
 
     /// Reads what `needs` name if that is less than all of `doc`, and tells whether it is.
@@ -187,6 +180,10 @@ impl<'a> Locator<'a> {
                 return Ok(false);
             };
             let within = self.stretches(doc)?;
+            // A word stands in its first stretch.
+            if phrase.is_some() {
+                self.rereader.expect(doc, &within)?;
+            }
             self.reread(doc, &within, &mut |end, lists| {
                 let is_found = match phrase {
                     Some(phrase) => proximity::frequency(lists, &phrase.offsets, 0) > 0.0,
@@ -210,7 +207,7 @@ impl<'a> Locator<'a> {
             spreads.push(Spread::of(senses.filter_map(Lookup::matcher), doc)?);
         }
         let within = stretches::of_meetings(&spreads, needs.distance, needs.candidates);
-        self.reread(doc, &within, &mut |_, _| true)?;
+        self.reread_through(doc, &within)?;
         Ok(true)
     }
 
@@ -250,7 +247,7 @@ impl<'a> Locator<'a> {
         let phrases = self.clauses.iter().filter_map(|clause| clause.phrase);
         let reach = phrases.filter_map(Phrase::exact_reach).max();
         let within = widened(positions, reach.unwrap_or(0));
-        self.reread(doc, &[within], &mut |_, _| true)?;
+        self.reread_through(doc, &[within])?;
         Ok(self.by_clause())
     }
 

@@ -7,29 +7,25 @@ use std::ops::Range;
 
 use turnaj_index::lists::TermId;
 use turnaj_index::lists::keys::{self, BODY};
-use turnaj_index::segment::{DocumentReader, PassageReader, Symbol};
+use turnaj_index::segment::{DocumentReader, PassageReader, Symbol, TermSieve};
 use turnaj_index::{Checked, DocId, SegmentId, Snapshot};
 
 use crate::plan::Meaning;
 
-/// The terms are sifted through so many bits before they are searched. A word has a few dozen.
-const SIEVE_BITS: usize = 1 << 13;
-
-/// A document is read so many words at a time, so that a search can stop early. Each step finds its
-/// block anew, so it is no shorter than the smallest blocks.
-const WORDS_A_STEP: u32 = 256;
+/// A document is read so many words at a time, so that a search can stop early.
+const WORDS_A_STEP: u32 = 128;
 
 /// Gets the position up to which a document has been read and the lists so far, from which it may
 /// drop what it is done with. It tells whether to read on.
 pub type GoesOn<'g> = &'g mut dyn FnMut(u32, &mut [Vec<u32>]) -> bool;
 
-/// Finds some words in the documents of one segment.
+/// Finds some words in the documents of one segment. It opens nothing until it is asked to.
 pub struct Rereader<'a> {
     snapshot: &'a Snapshot,
     segment: SegmentId,
     field: &'a str,
     words: Vec<&'a Meaning>,
-    source: Method<'a>,
+    method: Option<Method<'a>>,
 }
 
 enum Method<'a> {
@@ -41,7 +37,7 @@ struct SymbolMatcher<'a> {
     passages: PassageReader<'a>,
     /// Each term with the index of a word that has it, sorted.
     terms: Vec<(TermId, usize)>,
-    sieve: [u64; SIEVE_BITS / 64],
+    sieve: TermSieve,
     symbols: Vec<Symbol>,
 }
 
@@ -51,35 +47,47 @@ impl<'a> Rereader<'a> {
         segment: SegmentId,
         field: &'a str,
         words: Vec<&'a Meaning>,
-    ) -> Checked<Self> {
-        let own = &snapshot.live(segment).segment;
-        let source = match own.passages()?.filter(|_| field == BODY) {
-            Some(passages) => {
-                let mut terms = Vec::new();
-                let mut sieve = [0; SIEVE_BITS / 64];
-                for (index, word) in words.iter().enumerate() {
-                    for term in word.terms(snapshot, segment)? {
-                        terms.push((term, index));
-                        sieve[term.0 as usize % SIEVE_BITS / 64] |= 1 << (term.0 % 64);
-                    }
-                }
-                terms.sort_unstable();
-                Method::Symbols(Box::new(SymbolMatcher {
-                    passages,
-                    terms,
-                    sieve,
-                    symbols: Vec::new(),
-                }))
-            }
-            None => Method::Text(Box::new(own.reader()?)),
-        };
-        Ok(Rereader {
+    ) -> Self {
+        Rereader {
             snapshot,
             segment,
             field,
             words,
-            source,
-        })
+            method: None,
+        }
+    }
+
+    fn open(&self) -> Checked<Method<'a>> {
+        let own = &self.snapshot.live(self.segment).segment;
+        let Some(passages) = own.passages()?.filter(|_| self.field == BODY) else {
+            return Ok(Method::Text(Box::new(own.reader()?)));
+        };
+        let mut terms = Vec::new();
+        for (index, word) in self.words.iter().enumerate() {
+            for term in word.terms(self.snapshot, self.segment)? {
+                terms.push((term, index));
+            }
+        }
+        terms.sort_unstable();
+        Ok(Method::Symbols(Box::new(SymbolMatcher {
+            passages,
+            sieve: TermSieve::of(terms.iter().map(|own| own.0)),
+            terms,
+            symbols: Vec::new(),
+        })))
+    }
+
+    /// Announces that the sorted `stretches` of `doc` will be read, after those announced so far.
+    pub fn expect(&mut self, doc: DocId, stretches: &[Range<u32>]) -> Checked<()> {
+        if self.method.is_none() {
+            self.method = Some(self.open()?);
+        }
+        if let Some(Method::Symbols(matcher)) = &mut self.method {
+            for stretch in stretches {
+                matcher.passages.expect(doc, stretch.clone())?;
+            }
+        }
+        Ok(())
     }
 
     /// Writes the positions of each word in `doc` over `lists`: at least those `within` some sorted
@@ -92,9 +100,15 @@ impl<'a> Rereader<'a> {
         goes_on: GoesOn<'_>,
     ) -> Checked<()> {
         lists.iter_mut().for_each(Vec::clear);
-        let reader = match &mut self.source {
+        if within.is_empty() {
+            return Ok(());
+        }
+        let method = match self.method.take() {
+            Some(method) => method,
+            None => self.open()?,
+        };
+        let reader = match self.method.insert(method) {
             Method::Symbols(matcher) => return matcher.positions(doc, within, lists, goes_on),
-            Method::Text(_) if within.is_empty() => return Ok(()),
             Method::Text(reader) => reader,
         };
         let spellings = self
@@ -171,17 +185,15 @@ impl SymbolMatcher<'_> {
         self.symbols.clear();
         self.passages
             .symbols(doc, positions.clone(), &mut self.symbols)?;
-        for (&symbol, position) in self.symbols.iter().zip(positions) {
-            self.passages.terms(symbol, |term| {
-                if self.sieve[term.0 as usize % SIEVE_BITS / 64] >> (term.0 % 64) & 1 == 0 {
-                    return;
-                }
-                let from = self.terms.partition_point(|own| own.0 < term);
-                for &(_, word) in self.terms[from..].iter().take_while(|own| own.0 == term) {
-                    push_new(&mut lists[word], position);
-                }
-            })?;
-        }
-        Ok(())
+        let note = |index: usize, term: TermId| {
+            let from = self.terms.partition_point(|own| own.0 < term);
+            for &(_, word) in self.terms[from..].iter().take_while(|own| own.0 == term) {
+                push_new(
+                    &mut lists[word],
+                    positions.start.saturating_add(index as u32),
+                );
+            }
+        };
+        self.passages.sift(&self.symbols, &self.sieve, note)
     }
 }

@@ -31,6 +31,25 @@ pub fn join_overlaps<T: Ord + Copy>(ranges: &mut Vec<Range<T>>) {
     });
 }
 
+/// Makes one of those sorted `stretches` that only a short gap divides, and likewise starts the first
+/// at zero. Such a gap is decoded anyway.
+pub fn close_gaps(stretches: &mut Vec<Range<u32>>) {
+    const SHORT_GAP: u32 = ONE_PASSAGE / 2;
+    if let Some(first) = stretches
+        .first_mut()
+        .filter(|first| first.start <= SHORT_GAP)
+    {
+        first.start = 0;
+    }
+    stretches.dedup_by(|next, kept| {
+        let is_near = next.start <= kept.end.saturating_add(SHORT_GAP);
+        if is_near {
+            kept.end = next.end;
+        }
+        is_near
+    });
+}
+
 /// What lies within `margin` of any of `stretches`, sorted and apart.
 fn around(stretches: &[Range<u32>], margin: u32) -> Vec<Range<u32>> {
     let mut wider = Vec::from_iter(stretches.iter().map(|stretch| widened(stretch, margin)));

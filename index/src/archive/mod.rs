@@ -6,7 +6,10 @@
 //! then a *passage*: it knows its first position, so a snippet decodes nothing else. With
 //! `--pipeline` a block is only source bytes, and goes through that pipeline.
 
+mod ahead;
 mod align;
+mod blocks;
+mod decoding;
 mod draft;
 mod model;
 mod read;

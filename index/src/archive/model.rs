@@ -7,25 +7,22 @@
 //! small.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
-use turnaj_codecs::packing::{bits_at, mask};
+use turnaj_codecs::packing::mask;
 
 use super::speller::Spellings;
-use super::{MAX_BLOCK_TOKENS, MIN_MATCH};
 use crate::store::column::Parts;
-use crate::store::prefix::PrefixTable;
-use crate::store::section::Section;
+use crate::store::prefix::{MAX_CODES, PrefixTables};
+use crate::store::section::{HotPart, Section};
 use crate::store::{Checked, varint};
 
 /// The first buckets stand for lengths of repeats.
 pub const LENGTH_BUCKETS: usize = 17;
 /// The context whose symbols are the widths of distances.
-pub const DISTANCE_CONTEXT: usize = 0;
+pub const DISTANCE_CONTEXT: u8 = 0;
 /// The context of a block's first token.
-pub const START_CONTEXT: u32 = 1;
-/// From this length on, a repeat is sooner copied whole than token by token.
-const LONG_REPEAT: usize = 6;
+pub const START_CONTEXT: u8 = 1;
+
 /// The symbols, or lengths, from `first` on that `width` bits tell apart.
 #[derive(Clone, Copy)]
 pub struct Bucket {
@@ -49,64 +46,97 @@ pub fn length_buckets() -> impl Iterator<Item = Bucket> {
     exact.chain((3..12).map(move |width| bucket(1 << width, width)))
 }
 
-/// A decoded token.
-#[derive(Clone, Copy)]
-pub struct Coded {
-    pub symbol: u32,
-    context: u16,
-    pub is_word: bool,
+/// A decoded token: its symbol (32 bits), then a byte each for the width of its bucket, for whether
+/// it is a word, for nothing, and for the context that follows it. So a token is the first of its
+/// bucket plus its index there.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Coded(u64);
+
+impl Coded {
+    /// Stands before a block's first token.
+    pub(super) const START: Coded = Coded((START_CONTEXT as u64) << 56);
+
+    fn first_of(bucket: Bucket) -> Coded {
+        let [a, b, c, d] = bucket.first.to_le_bytes();
+        let (is_word, context) = (bucket.has_words.into(), bucket.context as u8);
+        Coded(u64::from_le_bytes([
+            a,
+            b,
+            c,
+            d,
+            bucket.width,
+            is_word,
+            0,
+            context,
+        ]))
+    }
+
+    /// Of a bucket's first token, the one whose index `bits` start with.
+    #[inline(always)]
+    pub(super) fn member(self, bits: u64) -> Coded {
+        Coded(self.0 + (bits & mask(self.width())))
+    }
+
+    #[inline(always)]
+    pub fn symbol(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn width(self) -> u32 {
+        (self.0 >> 32) as u32 % u64::BITS
+    }
+
+    #[inline(always)]
+    pub fn is_word(self) -> bool {
+        self.0 >> 40 & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(super) fn context(self) -> u8 {
+        (self.0 >> 56) as u8
+    }
 }
 
 /// A stored model.
 pub struct Model {
     section: Section,
     end_symbol: u32,
-    buckets: Vec<Bucket>,
-    code_lengths: Range<usize>,
-    decoders: Vec<OnceLock<Box<PrefixTable>>>,
+    /// The first token of each.
+    buckets: Vec<Coded>,
+    code_lengths: HotPart,
+    tables: PrefixTables,
     pub spellings: Spellings,
 }
 
-/// How far a block is to be decoded: until so many entries have ended, or there are so many tokens.
+/// What blocks are decoded with.
 #[derive(Clone, Copy)]
-pub struct Goal {
-    pub entries: usize,
-    pub tokens: usize,
+pub struct Codes<'a> {
+    pub end_symbol: u32,
+    buckets: &'a [Coded],
+    code_lengths: &'a [u8],
+    tables: &'a PrefixTables,
 }
 
-/// A block that is decoded as far as it has been needed.
-#[derive(Default)]
-pub struct Decoding<'a> {
-    bytes: &'a [u8],
-    bit: usize,
-    total: usize,
-    pub tokens: Vec<Coded>,
-    /// Where the entries found so far end in `tokens`.
-    pub ends: Vec<usize>,
-}
-
-impl<'a> Decoding<'a> {
-    pub fn start(&mut self, mut bytes: &'a [u8]) -> Option<()> {
-        self.tokens.clear();
-        self.ends.clear();
-        self.total =
-            varint::take(&mut bytes).filter(|&total| total <= MAX_BLOCK_TOKENS as u64)? as usize;
-        self.tokens.reserve(self.total);
-        (self.bytes, self.bit) = (bytes, 0);
-        Some(())
+impl Codes<'_> {
+    /// The number that `bits` start with in `context`, and the length of its code.
+    #[inline(always)]
+    pub fn number(&self, context: u8, bits: u64) -> Option<(usize, u32)> {
+        self.tables.decode(context, bits, self.code_lengths)
     }
 
-    /// Whether every token of the block has been decoded.
-    pub fn is_complete(&self) -> bool {
-        self.tokens.len() >= self.total
+    /// The first token of `bucket`. For a bucket of repeats, its symbol is a length.
+    #[inline(always)]
+    pub fn first_of(&self, bucket: usize) -> Option<Coded> {
+        self.buckets.get(bucket).copied()
     }
 }
 
 impl Model {
     /// Opens a model of format `version`.
     pub fn open(section: Section, version: u32) -> Checked<Model> {
-        /// Numbers of contexts and buckets must fit 12 bits.
-        const LIMIT: u32 = 4000;
+        /// Their numbers must fit 12 bits.
+        const MAX_BUCKETS: u32 = 4000;
         let mut parts = Parts::new(section);
         let section = parts.section.clone();
         let malformed = || section.damage(0, "the header is malformed");
@@ -119,10 +149,10 @@ impl Model {
         };
         let end_symbol = next(0..u32::MAX)?;
         let ordinal_width = next(0..33)?;
-        let contexts = next(2..LIMIT)?;
+        let contexts = next(2..MAX_CODES as u32 + 1)?;
         let mut buckets = Vec::from_iter(length_buckets());
         let mut symbols = 0;
-        for _ in 0..next(0..LIMIT)? {
+        for _ in 0..next(0..MAX_BUCKETS)? {
             let size = next(0..(1 << 31) - symbols)?;
             buckets.push(Bucket {
                 first: symbols,
@@ -134,105 +164,21 @@ impl Model {
         }
         Ok(Model {
             end_symbol,
-            code_lengths: parts.skip(contexts as usize * buckets.len().div_ceil(2))?,
-            buckets,
-            decoders: (0..contexts).map(|_| OnceLock::new()).collect(),
+            code_lengths: HotPart::new(parts.skip(contexts as usize * buckets.len().div_ceil(2))?),
+            buckets: buckets.into_iter().map(Coded::first_of).collect(),
+            tables: PrefixTables::new(contexts as usize),
             spellings: Spellings::open(&mut parts, ordinal_width, version)?,
             section,
         })
     }
 
-    #[inline(always)]
-    fn decoder(&self, context: usize, code_lengths: &[u8]) -> &PrefixTable {
-        match self.decoders[context].get() {
-            Some(decoder) => decoder,
-            None => self.build_decoder(context, code_lengths),
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn build_decoder(&self, context: usize, code_lengths: &[u8]) -> &PrefixTable {
-        self.decoders[context].get_or_init(|| {
-            let row = self.buckets.len().div_ceil(2);
-            let mut lengths = vec![[0; 2]; row];
-            for (two, pair) in lengths.iter_mut().zip(&code_lengths[context * row..]) {
-                *two = [pair & 15, pair >> 4];
-            }
-            Box::new(PrefixTable::new(lengths.as_flattened()))
+    #[inline]
+    pub fn codes(&self) -> Checked<Codes<'_>> {
+        Ok(Codes {
+            end_symbol: self.end_symbol,
+            buckets: &self.buckets,
+            code_lengths: self.code_lengths.get(&self.section)?,
+            tables: &self.tables,
         })
-    }
-
-    /// Decodes until the goal is reached or the block ends. `None` means malformed bytes.
-    pub fn decode(&self, block: &mut Decoding<'_>, goal: Goal) -> Checked<Option<()>> {
-        let code_lengths = self.section.get(self.code_lengths.clone())?;
-        Ok(turnaj_codecs::cpu::accelerated(
-            #[inline(always)]
-            || self.decode_with(code_lengths, block, goal),
-        ))
-    }
-
-    #[inline(always)]
-    fn decode_with(&self, code_lengths: &[u8], block: &mut Decoding<'_>, goal: Goal) -> Option<()> {
-        let Decoding {
-            bytes,
-            total,
-            ref mut tokens,
-            ref mut ends,
-            mut bit,
-        } = *block;
-        let mut context = tokens
-            .last()
-            .map_or(START_CONTEXT, |token| token.context as u32);
-        let enough = goal.tokens.min(total);
-        while tokens.len() < enough && ends.len() < goal.entries {
-            let bits = bits_at(bytes, bit);
-            let (index, length) = self.decoder(context as usize, code_lengths).decode(bits)?;
-            let bucket = self.buckets.get(index)?;
-            let value = bucket
-                .first
-                .wrapping_add((bits >> length & mask(bucket.width as u32)) as u32);
-            bit += length as usize + bucket.width as usize;
-            if index >= LENGTH_BUCKETS {
-                context = bucket.context as u32;
-                if value == self.end_symbol {
-                    ends.push(tokens.len());
-                }
-                tokens.push(Coded {
-                    symbol: value,
-                    context: bucket.context,
-                    is_word: bucket.has_words,
-                });
-                continue;
-            }
-            let bits = bits_at(bytes, bit);
-            let (width, length) = self.decoder(DISTANCE_CONTEXT, code_lengths).decode(bits)?;
-            let count = value as usize + MIN_MATCH;
-            if width > 30 || tokens.len() + count > total {
-                return None;
-            }
-            bit += length as usize + width;
-            let distance = 1 << width | (bits >> length & mask(width as u32)) as usize;
-            let from = tokens.len().checked_sub(distance)?;
-            let has_end = || {
-                let next = ends.get(ends.partition_point(|&end| end < from));
-                next.is_some_and(|&end| end < from + count)
-            };
-            if (LONG_REPEAT..=distance).contains(&count) && !has_end() {
-                tokens.extend_from_within(from..from + count);
-                context = tokens[from + count - 1].context as u32;
-                continue;
-            }
-            for at in from..from + count {
-                let token = tokens[at];
-                if token.symbol == self.end_symbol {
-                    ends.push(tokens.len());
-                }
-                context = token.context as u32;
-                tokens.push(token);
-            }
-        }
-        block.bit = bit;
-        (bit <= bytes.len() * 8).then_some(())
     }
 }

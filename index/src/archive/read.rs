@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use turnaj_codecs::pipeline::Pipeline;
 
-use super::model::{Coded, Decoding, Goal, Model};
+use super::ahead::ReadAhead;
+use super::blocks::{Blocks, Place};
+use super::decoding::Goal;
+use super::model::{Coded, Model};
 use super::speller::{Side, Speller};
 use super::{MAX_BLOCK_BYTES, SectionNames};
-use crate::Damage;
-use crate::store::column::{Integers, Parts};
+use crate::store::column::Parts;
 use crate::store::dictionary::Dictionary;
 use crate::store::file::SegmentFile;
-use crate::store::section::Section;
 use crate::store::{Checked, varint};
 
 enum Coding {
@@ -23,13 +24,7 @@ enum Coding {
 /// A stored archive.
 pub struct Archive {
     coding: Coding,
-    blocks: Section,
-    starts: Integers,
-    /// For each block, twice the number of entries that end before it, plus one if it starts
-    /// inside an entry.
-    keys: Integers,
-    /// For each block, the words of that entry that precede it. Version 1 has none.
-    words_before: Option<Integers>,
+    blocks: Blocks,
 }
 
 impl Archive {
@@ -53,73 +48,92 @@ impl Archive {
         };
         Ok(Archive {
             coding,
-            blocks: file.section(names.blocks)?,
-            starts: parts.column()?,
-            keys: parts.column()?,
-            words_before: (file.version() > 1).then(|| parts.column()).transpose()?,
+            blocks: Blocks::open(file.section(names.blocks)?, &mut parts, file.version())?,
         })
     }
 
     /// Whether it has the text of its documents, beside their sources.
     pub fn has_text(&self) -> bool {
-        self.words_before.is_some() && matches!(self.coding, Coding::Words(..))
+        self.blocks.are_passages() && matches!(self.coding, Coding::Words(..))
     }
 
     pub fn reader(&self) -> ArchiveReader<'_> {
         let state = match &self.coding {
-            Coding::Words(model, terms) => State::Words {
-                model,
-                speller: Box::new(model.spellings.speller(terms)),
-                decoding: Decoding::default(),
-            },
+            Coding::Words(model, terms) => State::Words(Box::new(WordState {
+                ahead: ReadAhead::new(model, &self.blocks),
+                speller: model.spellings.speller(terms),
+            })),
             Coding::Pipeline(pipeline) => State::Bytes {
                 pipeline,
-                bytes: Vec::new(),
-                ends: Vec::new(),
+                loaded: None,
             },
         };
         ArchiveReader {
-            archive: self,
-            block: None,
-            keys: 0..0,
+            blocks: &self.blocks,
             state,
-            span: None,
-            bookmark: None,
+            place: Place::default(),
+            last_expected: Place::default(),
+            bookmarks: [None; 2],
         }
     }
+}
 
-    #[cold]
-    fn malformed(&self, block: usize) -> Damage {
-        let start = self.starts.get(block).unwrap_or(0);
-        self.blocks.damage(start as usize, "a block is malformed")
-    }
-
-    fn words_before(&self, block: usize) -> Checked<u32> {
-        let column = self
-            .words_before
-            .as_ref()
-            .ok_or_else(|| self.malformed(block))?;
-        Ok(column.get(block)? as u32)
-    }
+struct WordState<'a> {
+    ahead: ReadAhead<'a>,
+    speller: Speller<'a>,
 }
 
 enum State<'a> {
-    Words {
-        model: &'a Model,
-        speller: Box<Speller<'a>>,
-        decoding: Decoding<'a>,
-    },
-    /// The block's bytes, and where its entries end.
+    Words(Box<WordState<'a>>),
     Bytes {
         pipeline: &'a Pipeline,
-        bytes: Vec<u8>,
-        ends: Vec<usize>,
+        loaded: Option<(usize, PlainBlock)>,
     },
 }
 
-/// A token of the loaded block, and how many words of its entry precede it.
+/// A decoded block of a pipeline.
+struct PlainBlock {
+    bytes: Vec<u8>,
+    /// Where its entries end.
+    ends: Vec<usize>,
+}
+
+impl PlainBlock {
+    fn decode(pipeline: &Pipeline, mut block: &[u8]) -> Option<PlainBlock> {
+        let len = varint::take(&mut block).filter(|&len| len <= MAX_BLOCK_BYTES as u64)? as usize;
+        let (mut ends, mut end) = (Vec::new(), 0usize);
+        for _ in 0..varint::take(&mut block)? {
+            end = end
+                .checked_add(varint::take_u32(&mut block)? as usize)
+                .filter(|&end| end <= len)?;
+            ends.push(end);
+        }
+        let bytes = if block.len() == len {
+            block.to_vec()
+        } else {
+            pipeline.decode(block, len).ok()?
+        };
+        (bytes.len() == len).then_some(PlainBlock { bytes, ends })
+    }
+
+    /// The bytes of the entry at `index` in the block, and whether it ends with them.
+    fn entry(&self, index: usize) -> Option<(&[u8], bool)> {
+        let start = match index.checked_sub(1) {
+            Some(previous) => *self.ends.get(previous)?,
+            None => 0,
+        };
+        let end = self.ends.get(index).copied();
+        Some((
+            &self.bytes[start..end.unwrap_or(self.bytes.len())],
+            end.is_some(),
+        ))
+    }
+}
+
+/// Where a word stands among the tokens that its entry has in a block.
 #[derive(Clone, Copy)]
 struct Bookmark {
+    block: usize,
     entry: u64,
     token: usize,
     position: u32,
@@ -127,40 +141,31 @@ struct Bookmark {
 
 /// Keeps the last block decoded, so that neighbouring entries and positions cost little.
 pub struct ArchiveReader<'a> {
-    archive: &'a Archive,
-    block: Option<usize>,
-    /// From the block's key to the next one's.
-    keys: Range<u64>,
+    blocks: &'a Blocks,
     state: State<'a>,
-    /// The last entry that was read by positions, and its blocks.
-    span: Option<(u64, Range<usize>)>,
-    /// Where that read began.
-    bookmark: Option<Bookmark>,
-}
-
-fn decode_bytes(pipeline: &Pipeline, mut block: &[u8]) -> Option<(Vec<u8>, Vec<usize>)> {
-    let len = varint::take(&mut block).filter(|&len| len <= MAX_BLOCK_BYTES as u64)? as usize;
-    let (mut ends, mut end) = (Vec::new(), 0usize);
-    for _ in 0..varint::take(&mut block)? {
-        end = end
-            .checked_add(varint::take_u32(&mut block)? as usize)
-            .filter(|&end| end <= len)?;
-        ends.push(end);
-    }
-    let bytes = if block.len() == len {
-        block.to_vec()
-    } else {
-        pipeline.decode(block, len).ok()?
-    };
-    (bytes.len() == len).then_some((bytes, ends))
+    /// The last block that was read.
+    place: Place,
+    last_expected: Place,
+    /// Where the last read by positions ended, and where it began.
+    bookmarks: [Option<Bookmark>; 2],
 }
 
 /// How many of `tokens` precede their word numbered `word`, or else how many words they have.
 #[inline]
 fn before_word(tokens: &[Coded], word: u32) -> Result<usize, u32> {
-    let mut passed = 0;
-    for (index, token) in tokens.iter().enumerate() {
-        passed += token.is_word as u32;
+    /// So many are counted without a branch.
+    const STRIDE: usize = 16;
+    let (mut index, mut passed) = (0, 0);
+    for stride in tokens.as_chunks::<STRIDE>().0 {
+        let words: u64 = stride.iter().map(|token| u64::from(token.is_word())).sum();
+        if passed + words as u32 > word {
+            break;
+        }
+        passed += words as u32;
+        index += STRIDE;
+    }
+    for (token, index) in tokens[index..].iter().zip(index..) {
+        passed += u32::from(token.is_word());
         if passed > word {
             return Ok(index);
         }
@@ -168,12 +173,17 @@ fn before_word(tokens: &[Coded], word: u32) -> Result<usize, u32> {
     Err(passed)
 }
 
+/// Fewer tokens than so many `words` mostly take: prose has about five for four.
+fn tokens_for(words: u32) -> usize {
+    words as usize + words as usize / 8 + 4
+}
+
 impl<'a> ArchiveReader<'a> {
     /// What spells the tokens of the word model.
     pub fn speller(&mut self) -> Checked<&mut Speller<'a>> {
         match &mut self.state {
-            State::Words { speller, .. } => Ok(speller),
-            State::Bytes { .. } => Err(self.archive.malformed(0)),
+            State::Words(words) => Ok(&mut words.speller),
+            State::Bytes { .. } => Err(self.blocks.malformed(0)),
         }
     }
 
@@ -187,7 +197,7 @@ impl<'a> ArchiveReader<'a> {
 
     fn take_id_place(&mut self) -> Option<usize> {
         match &mut self.state {
-            State::Words { speller, .. } => speller.id_place.take(),
+            State::Words(words) => words.speller.id_place.take(),
             State::Bytes { .. } => None,
         }
     }
@@ -197,245 +207,158 @@ impl<'a> ArchiveReader<'a> {
         self.read(entry, Side::Text, out)
     }
 
-    fn read(&mut self, entry: u64, side: Side, out: &mut Vec<u8>) -> Checked<()> {
-        let mut block = self.first_block(entry)?;
-        while !self
-            .read_in(block, entry, side, out)
-            .inspect_err(|_| self.block = None)?
+    /// Announces that all of `entries` will be read, after what has been announced so far. If their
+    /// blocks cannot be found, it is for that read to say so, and only when it gets there.
+    pub fn expect_entries(&mut self, entries: Range<u64>) {
+        if let State::Words(words) = &mut self.state
+            && !entries.is_empty()
+            && let Ok(first) = self.blocks.first_of(entries.start, &self.place)
+            && let Ok(last) = self.blocks.last_of(entries.end - 1, &first)
         {
-            block += 1;
+            let goal = Goal::end_of(last.index_of(entries.end - 1).unwrap_or(0));
+            words.ahead.expect(first.block..last.block + 1, goal);
+        }
+    }
+
+    /// Announces the same of the words of `entry` at `positions`.
+    pub fn expect_words(&mut self, entry: u64, positions: Range<u32>) -> Checked<()> {
+        let (blocks, State::Words(words)) = (self.blocks, &mut self.state) else {
+            return Ok(());
+        };
+        let first = blocks.of_word(entry, positions.start, &self.last_expected)?;
+        let last = blocks.of_word(entry, positions.end, &first)?;
+        let before = blocks.words_before(entry, &last)?;
+        let goal = Goal {
+            entry: last.index_of(entry).unwrap_or(0),
+            tokens: tokens_for(positions.end.saturating_sub(before)),
+        };
+        words.ahead.expect(first.block..last.block + 1, goal);
+        self.last_expected = last;
+        Ok(())
+    }
+
+    fn read(&mut self, entry: u64, side: Side, out: &mut Vec<u8>) -> Checked<()> {
+        self.place = self.blocks.first_of(entry, &self.place)?;
+        if let State::Words(words) = &mut self.state
+            && self.place.goes_on(entry)
+            && !words.ahead.spans(self.place.block + 1)
+        {
+            self.expect_entries(entry..entry.saturating_add(1));
+        }
+        while !self.read_here(entry, side, out)? {
+            self.place = self.blocks.place(self.place.block + 1)?;
         }
         Ok(())
     }
 
-    fn first_block(&self, entry: u64) -> Checked<usize> {
-        let key = entry.saturating_mul(2);
-        match self.block {
-            Some(block) if self.keys.contains(&key) => Ok(block),
-            Some(block) if key >= self.keys.end => self.archive.keys.floor_from(block, key),
-            _ => self.archive.keys.floor(key),
-        }
-    }
-
-    /// Loads `block`, and returns the index of `entry` among the entries in it.
-    fn enter(&mut self, block: usize, entry: u64) -> Checked<usize> {
-        let archive = self.archive;
-        let malformed = || archive.malformed(block);
-        if self.block != Some(block) {
-            self.block = None;
-            self.bookmark = None;
-            let range = archive.starts.span(block)?;
-            match &mut self.state {
-                State::Words { decoding, .. } => {
-                    decoding
-                        .start(archive.blocks.get_padded(range)?)
-                        .ok_or_else(malformed)?;
-                }
-                State::Bytes {
-                    pipeline,
-                    bytes,
-                    ends,
-                } => {
-                    let decoded = decode_bytes(pipeline, archive.blocks.get(range)?);
-                    (*bytes, *ends) = decoded.ok_or_else(malformed)?;
-                }
-            }
-            let is_last = block + 1 >= archive.keys.len();
-            let next = if is_last {
-                u64::MAX
-            } else {
-                archive.keys.get(block + 1)?
-            };
-            self.keys = archive.keys.get(block)?..next;
-            self.block = Some(block);
-        }
-        let index = entry.checked_sub(self.keys.start / 2);
-        index
-            .and_then(|index| u32::try_from(index).ok())
-            .map(|index| index as usize)
-            .ok_or_else(malformed)
-    }
-
-    /// Appends the part of `entry` that lies in `block`, and tells whether it ends there.
-    fn read_in(
-        &mut self,
-        block: usize,
-        entry: u64,
-        side: Side,
-        out: &mut Vec<u8>,
-    ) -> Checked<bool> {
-        let index = self.enter(block, entry)?;
-        let malformed = || self.archive.malformed(block);
+    /// Appends the part of `entry` that lies in the current block, and tells whether it ends there.
+    fn read_here(&mut self, entry: u64, side: Side, out: &mut Vec<u8>) -> Checked<bool> {
+        let (blocks, block) = (self.blocks, self.place.block);
+        let malformed = || blocks.malformed(block);
+        let index = self.place.index_of(entry).ok_or_else(malformed)?;
         match &mut self.state {
-            State::Words {
-                model,
-                speller,
-                decoding,
-            } => {
-                let goal = Goal {
-                    entries: index + 1,
-                    tokens: usize::MAX,
-                };
-                model.decode(decoding, goal)?.ok_or_else(malformed)?;
-                let start = first_token(decoding, index).ok_or_else(malformed)?;
-                let end = decoding.ends.get(index).copied();
-                speller.spell(
-                    &decoding.tokens[start..end.unwrap_or(decoding.tokens.len())],
-                    side,
-                    out,
-                )?;
-                Ok(end.is_some())
+            State::Words(words) => {
+                let decoding = words.ahead.decode(block, Goal::end_of(index))?;
+                let (tokens, ends) = decoding.entry(index).ok_or_else(malformed)?;
+                words.speller.spell(tokens, side, out)?;
+                Ok(ends)
             }
-            State::Bytes { bytes, ends, .. } => {
-                let start = index
-                    .checked_sub(1)
-                    .map_or(Some(&0), |previous| ends.get(previous));
-                let end = ends.get(index).copied();
-                out.extend_from_slice(
-                    &bytes[*start.ok_or_else(malformed)?..end.unwrap_or(bytes.len())],
-                );
-                Ok(end.is_some())
+            State::Bytes { pipeline, loaded } => {
+                let plain = match loaded.take().filter(|known| known.0 == block) {
+                    Some((_, plain)) => plain,
+                    None => {
+                        PlainBlock::decode(pipeline, blocks.bytes(block)?).ok_or_else(malformed)?
+                    }
+                };
+                let (_, plain) = loaded.insert((block, plain));
+                let (bytes, ends) = plain.entry(index).ok_or_else(malformed)?;
+                out.extend_from_slice(bytes);
+                Ok(ends)
             }
         }
     }
 
-    /// The block in which the word at `position` of `entry` lies; for the first, where it starts.
-    fn block_of(&mut self, entry: u64, position: u32) -> Checked<usize> {
-        let archive = self.archive;
-        let blocks = match &self.span {
-            Some((known, blocks)) if *known == entry => blocks.clone(),
-            _ => {
-                let first = self.first_block(entry)?;
-                let inside = entry.saturating_mul(2) | 1;
-                let goes_on =
-                    first + 1 < archive.keys.len() && archive.keys.get(first + 1)? == inside;
-                let last = if goes_on {
-                    archive.keys.floor_from(first + 1, inside)?
-                } else {
-                    first
-                };
-                self.span.insert((entry, first..last + 1)).1.clone()
-            }
-        };
-        let Range {
-            start: mut low,
-            end: mut high,
-        } = blocks;
-        while position > 0 && low + 1 < high {
-            let middle = low + (high - low) / 2;
-            if archive.words_before(middle)? <= position {
-                low = middle;
-            } else {
-                high = middle;
-            }
-        }
-        Ok(low)
-    }
-
-    /// Appends the tokens of the words of `entry` at `positions`, each with the separators after
-    /// it, and the first word of all with those before it. Tells whether the entry ends there.
+    /// Calls `visit` with the tokens of the words of `entry` at `positions`, some at a time. Each
+    /// word has the separators after it, and the first of all also those before it. Tells whether
+    /// the entry ends there.
+    #[inline]
     pub fn tokens(
         &mut self,
         entry: u64,
         positions: Range<u32>,
-        out: &mut Vec<Coded>,
+        mut visit: impl FnMut(&[Coded]),
     ) -> Checked<bool> {
-        let mut block = self.block_of(entry, positions.start)?;
+        self.place = self.blocks.of_word(entry, positions.start, &self.place)?;
         loop {
-            match self.tokens_in(block, entry, &positions, out) {
-                Ok(Some(ends)) => return Ok(ends),
-                Ok(None) => block += 1,
-                Err(damage) => {
-                    self.block = None;
-                    return Err(damage);
-                }
+            if let Some(ends) = self.tokens_here(entry, &positions, &mut visit)? {
+                return Ok(ends);
             }
+            self.place = self.blocks.place(self.place.block + 1)?;
         }
     }
 
-    /// The share of [`tokens`](Self::tokens) that lies in `block`; `None` if more follows.
-    fn tokens_in(
+    /// The nearest known word of the current block that is not after `position` of `entry`.
+    fn bookmark_before(&self, entry: u64, position: u32) -> Checked<Bookmark> {
+        let block = self.place.block;
+        let fits = |mark: &Bookmark| {
+            (mark.block, mark.entry) == (block, entry) && (1..=position).contains(&mark.position)
+        };
+        match self.bookmarks.into_iter().flatten().find(fits) {
+            Some(mark) => Ok(mark),
+            None => Ok(Bookmark {
+                block,
+                entry,
+                token: 0,
+                position: self.blocks.words_before(entry, &self.place)?,
+            }),
+        }
+    }
+
+    /// The share of [`tokens`](Self::tokens) that lies in the current block; `None` if more follows.
+    fn tokens_here(
         &mut self,
-        block: usize,
         entry: u64,
         wanted: &Range<u32>,
-        out: &mut Vec<Coded>,
+        visit: &mut dyn FnMut(&[Coded]),
     ) -> Checked<Option<bool>> {
-        let index = self.enter(block, entry)?;
-        let archive = self.archive;
-        let malformed = || archive.malformed(block);
-        let State::Words {
-            model, decoding, ..
-        } = &mut self.state
-        else {
+        let (blocks, block) = (self.blocks, self.place.block);
+        let malformed = || blocks.malformed(block);
+        let index = self.place.index_of(entry).ok_or_else(malformed)?;
+        let mut at = self.bookmark_before(entry, wanted.start)?;
+        let State::Words(words) = &mut self.state else {
             return Err(malformed());
         };
-        let (mut at, mut position) = match self.bookmark {
-            Some(mark) if mark.entry == entry && mark.position <= wanted.start => {
-                (mark.token, mark.position)
-            }
-            _ => {
-                let goal = Goal {
-                    entries: index,
-                    tokens: usize::MAX,
-                };
-                model.decode(decoding, goal)?.ok_or_else(malformed)?;
-                let before = if index == 0 {
-                    archive.words_before(block)?
-                } else {
-                    0
-                };
-                (first_token(decoding, index).ok_or_else(malformed)?, before)
-            }
-        };
-        let mut has_begun = wanted.start == 0 || position > wanted.start;
+        let mut has_begun = wanted.start == 0 || at.position > wanted.start;
         loop {
-            let end = decoding.ends.get(index).copied();
-            let tokens = &decoding.tokens[at..end.unwrap_or(decoding.tokens.len())];
-            let next_stop = if has_begun { wanted.end } else { wanted.start };
-            match before_word(tokens, next_stop.saturating_sub(position)) {
-                Ok(count) if has_begun => {
-                    out.extend_from_slice(&tokens[..count]);
+            let goal = Goal {
+                entry: index,
+                tokens: at.token + tokens_for(wanted.end.saturating_sub(at.position)),
+            };
+            let decoding = words.ahead.decode(block, goal)?;
+            let (tokens, ends) = decoding.entry(index).ok_or_else(malformed)?;
+            let tokens = tokens.get(at.token..).ok_or_else(malformed)?;
+            let stop = if has_begun { wanted.end } else { wanted.start };
+            let found = before_word(tokens, stop.saturating_sub(at.position));
+            let passed = &tokens[..found.unwrap_or(tokens.len())];
+            if has_begun {
+                visit(passed);
+            }
+            at.token += passed.len();
+            match found {
+                Ok(_) if has_begun => {
+                    at.position = at.position.max(stop);
+                    self.bookmarks[0] = Some(at);
                     return Ok(Some(false));
                 }
-                Ok(count) => {
-                    at += count;
-                    position = wanted.start;
+                Ok(_) => {
+                    at.position = stop;
+                    self.bookmarks[1] = Some(at);
                     has_begun = true;
-                    self.bookmark = Some(Bookmark {
-                        entry,
-                        token: at,
-                        position,
-                    });
-                    continue;
                 }
-                Err(words) => {
-                    out.extend_from_slice(if has_begun { tokens } else { &[] });
-                    at += tokens.len();
-                    position = position.saturating_add(words);
-                }
+                Err(_) if ends => return Ok(Some(true)),
+                Err(_) if decoding.is_complete() => return Ok(None),
+                Err(words) => at.position = at.position.saturating_add(words),
             }
-            if end.is_some() {
-                return Ok(Some(true));
-            }
-            if decoding.is_complete() {
-                return Ok(None);
-            }
-            // Prose has about five tokens for four words.
-            let missing = wanted.end.saturating_sub(position) as usize;
-            let goal = Goal {
-                entries: index + 1,
-                tokens: at + missing + missing / 8 + 4,
-            };
-            model.decode(decoding, goal)?.ok_or_else(malformed)?;
         }
-    }
-}
-
-/// Where the entry numbered `index` in its block starts: after the token that ended the one before.
-fn first_token(decoding: &Decoding<'_>, index: usize) -> Option<usize> {
-    match index.checked_sub(1) {
-        Some(previous) => decoding.ends.get(previous).map(|end| end + 1),
-        None => Some(0),
     }
 }

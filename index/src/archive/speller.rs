@@ -11,7 +11,7 @@ use crate::analysis::Analyzer;
 use crate::store::Checked;
 use crate::store::column::{Integers, Parts};
 use crate::store::dictionary::{Cursor, Dictionary};
-use crate::store::section::Section;
+use crate::store::section::{HotPart, Section};
 
 /// A common symbol lies spelled out in a slot of this size. The last byte is `role << 4 | length`.
 const SLOT: usize = 16;
@@ -40,7 +40,7 @@ pub enum Side {
 pub struct Spellings {
     section: Section,
     ordinal_width: u32,
-    slots: Range<usize>,
+    slots: HotPart,
     column: Integers,
     literals: Dictionary,
     /// One more than the term of each word that has been looked up and has exactly one.
@@ -52,7 +52,7 @@ impl Spellings {
         Ok(Spellings {
             section: parts.section.clone(),
             ordinal_width,
-            slots: parts.blob()?,
+            slots: HotPart::new(parts.blob()?),
             column: parts.column()?,
             literals: match version {
                 1 => Dictionary::open(parts)?,
@@ -139,13 +139,13 @@ impl<'a> Speller<'a> {
         const TOKENS_AHEAD: usize = 128;
         let spellings = self.spellings;
         let slots = spellings
-            .section
-            .get(spellings.slots.clone())?
+            .slots
+            .get(&spellings.section)?
             .as_chunks::<SLOT>()
             .0;
         out.reserve(tokens.len() * USUAL_LENGTH + SLOT);
         let slot_of = |token: &Coded| {
-            let slot = slots.get(token.symbol as usize);
+            let slot = slots.get(token.symbol() as usize);
             slot.filter(|slot| slot[SLOT - 1] != NO_SLOT)
         };
         let mut rare = std::mem::take(&mut self.rare);
@@ -155,7 +155,7 @@ impl<'a> Speller<'a> {
             rare.clear();
             rare.reserve(tokens.len());
             for token in tokens.iter().filter(|token| slot_of(token).is_none()) {
-                rare.push(spellings.of(token.symbol)?);
+                rare.push(spellings.of(token.symbol())?);
             }
             for spelling in rare.iter().filter(|own| own.case != Case::Literal) {
                 self.dictionary.prefetch(spelling.ordinal)?;
@@ -216,7 +216,7 @@ impl<'a> Speller<'a> {
 
     /// For each symbol, zero or one more than its only term. [`terms`](Self::terms) fills it.
     pub fn known_terms(&self) -> &'a [AtomicU32] {
-        let unknown = || (0..self.symbols()).map(|_| AtomicU32::new(0)).collect();
+        let unknown = || bytemuck::zeroed_slice_box(self.symbols());
         self.spellings.known_terms.get_or_init(unknown)
     }
 
@@ -225,20 +225,34 @@ impl<'a> Speller<'a> {
     pub fn terms(&mut self, symbol: u32, analyzer: &Analyzer, out: &mut Vec<u32>) -> Checked<()> {
         out.clear();
         let spelling = self.spellings.of(symbol)?;
-        if spelling.case == Case::Literal {
-            let mut found = Vec::new();
-            analyzer.terms_of(&self.word(symbol)?, |term| {
-                found.push(self.dictionary.find(term.as_bytes()))
-            });
-            for ordinal in found {
-                out.extend(ordinal?);
-            }
-        } else {
+        if spelling.case != Case::Literal {
             out.push(spelling.ordinal);
+            return self.learn_terms_near(symbol);
+        }
+        let mut found = Vec::new();
+        analyzer.terms_of(&self.word(symbol)?, |term| {
+            found.push(self.dictionary.find(term.as_bytes()))
+        });
+        for ordinal in found {
+            out.extend(ordinal?);
         }
         if let [only] = out[..] {
             self.known_terms()[symbol as usize].store(only.wrapping_add(1), Relaxed);
         }
         Ok(())
+    }
+
+    /// Notes the terms that `symbol` and its neighbours are spelled with. Whoever reads much will
+    /// meet most of those.
+    fn learn_terms_near(&self, symbol: u32) -> Checked<()> {
+        let (spellings, known) = (self.spellings, self.known_terms());
+        spellings
+            .column
+            .for_each_near(symbol as usize, |symbol, packed| {
+                let spelling = Spelling::unpack(packed, spellings.ordinal_width);
+                if spelling.case != Case::Literal {
+                    known[symbol].store(spelling.ordinal.wrapping_add(1), Relaxed);
+                }
+            })
     }
 }

@@ -148,6 +148,7 @@ fn store_and_read_back(archives: &[(usize, usize)]) {
         };
         let archive = store(entries.chunks(batch).map(draft).collect(), None);
         let mut reader = archive.reader();
+        reader.expect_entries(0..count as u64);
         let shuffled = Vec::from_iter((0..count).map(|_| random.usize(..count)));
         for index in (0..count).chain(shuffled) {
             let (source, text) = &entries[index];
@@ -170,9 +171,16 @@ fn store_and_read_back(archives: &[(usize, usize)]) {
                 let start = random.usize(..words.len().max(1));
                 let end = start + 1 + [0, 5, 700][random.usize(..3)];
                 let (mut tokens, mut spelled) = (Vec::new(), Vec::new());
-                let is_last = reader
-                    .tokens(index as u64, start as u32..end as u32, &mut tokens)
-                    .unwrap();
+                // What is announced need not be what is read.
+                for _ in 0..random.usize(..3) {
+                    let entry = (index + random.usize(..3)).min(count - 1) as u64;
+                    let from = random.u32(..2000) >> random.u32(..12);
+                    let announced = from..from + (1 << random.u32(..16));
+                    reader.expect_words(entry, announced).unwrap();
+                }
+                let keep = |own: &[Coded]| tokens.extend_from_slice(own);
+                let positions = start as u32..end as u32;
+                let is_last = reader.tokens(index as u64, positions, keep).unwrap();
                 reader
                     .speller()
                     .unwrap()

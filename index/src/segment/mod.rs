@@ -14,7 +14,7 @@ mod texts;
 use std::sync::Arc;
 
 pub use details::{Details, PageStart};
-pub use passages::{Excerpt, PassageReader, Symbol};
+pub use passages::{Excerpt, PassageReader, Symbol, TermSieve};
 pub use reader::DocumentReader;
 pub(crate) use reader::read_as_plain_text;
 use serde::{Deserialize, Serialize};

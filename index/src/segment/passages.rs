@@ -27,6 +27,30 @@ pub struct Excerpt {
     pub is_last: bool,
 }
 
+/// A quick test that some terms pass, and few others do. It is indexed as the known terms of symbols
+/// are: by one more than the term, and zero for a symbol that has yet to be looked up.
+pub struct TermSieve([bool; TermSieve::SLOTS]);
+
+impl TermSieve {
+    /// A word has a few dozen terms.
+    const SLOTS: usize = 1 << 12;
+
+    /// The sieve that `terms` pass.
+    pub fn of(terms: impl IntoIterator<Item = TermId>) -> TermSieve {
+        let mut slots = [false; TermSieve::SLOTS];
+        slots[0] = true;
+        for term in terms {
+            slots[(term.0 as usize + 1) % TermSieve::SLOTS] = true;
+        }
+        TermSieve(slots)
+    }
+
+    #[inline(always)]
+    fn bit(&self, known: u32) -> u64 {
+        self.0[known as usize % TermSieve::SLOTS].into()
+    }
+}
+
 /// Reads passages, fastest in increasing order.
 pub struct PassageReader<'a> {
     documents: DocumentReader<'a>,
@@ -89,19 +113,20 @@ impl<'a> PassageReader<'a> {
         &mut self.documents
     }
 
-    /// Loads the tokens at `positions`, and tells whether the document ends with them.
-    fn load(&mut self, doc: DocId, positions: Range<u32>) -> Checked<bool> {
-        self.tokens.clear();
+    /// Announces that `positions` of `doc` will be read, after those announced so far. Passages
+    /// that are known in advance decode faster.
+    pub fn expect(&mut self, doc: DocId, positions: Range<u32>) -> Checked<()> {
         let entry = self.documents.catalogue.entry(doc)?;
-        self.documents
-            .archive
-            .tokens(entry, positions, &mut self.tokens)
+        self.documents.archive.expect_words(entry, positions)
     }
 
     /// Writes the text of `doc` at `positions` over `out`. They may reach past its end.
     pub fn excerpt(&mut self, doc: DocId, positions: Range<u32>, out: &mut Excerpt) -> Checked<()> {
         out.first = positions.start;
-        out.is_last = self.load(doc, positions)?;
+        self.tokens.clear();
+        let entry = self.documents.catalogue.entry(doc)?;
+        let keep = |tokens: &[Coded]| self.tokens.extend_from_slice(tokens);
+        out.is_last = self.documents.archive.tokens(entry, positions, keep)?;
         out.words.clear();
         self.spelled.clear();
         let speller = self.documents.archive.speller()?;
@@ -110,7 +135,7 @@ impl<'a> PassageReader<'a> {
             Side::Text,
             &mut self.spelled,
             |token, bytes| {
-                if token.is_word {
+                if token.is_word() {
                     out.words.push(bytes);
                 }
             },
@@ -133,16 +158,20 @@ impl<'a> PassageReader<'a> {
         positions: Range<u32>,
         out: &mut Vec<Symbol>,
     ) -> Checked<()> {
-        self.load(doc, positions)?;
-        let mut len = out.len();
-        out.resize(len + self.tokens.len(), Symbol(0));
-        // Separators are overwritten, not jumped over: that would be a branch nobody can predict.
-        for token in &self.tokens {
-            out[len] = Symbol(token.symbol);
-            len += usize::from(token.is_word);
-        }
-        out.truncate(len);
-        Ok(())
+        let entry = self.documents.catalogue.entry(doc)?;
+        let keep_words = |tokens: &[Coded]| {
+            let start = out.len();
+            out.resize(start + tokens.len(), Symbol(0));
+            let (room, mut words) = (&mut out[start..], 0);
+            // Separators are overwritten, not jumped over: nobody could predict that branch.
+            for token in tokens {
+                room[words] = Symbol(token.symbol());
+                words += usize::from(token.is_word());
+            }
+            out.truncate(start + words);
+        };
+        let archive = &mut self.documents.archive;
+        archive.tokens(entry, positions, keep_words).map(drop)
     }
 
     /// One more than the highest symbol.
@@ -169,6 +198,32 @@ impl<'a> PassageReader<'a> {
                 .look_up(symbol)?
                 .iter()
                 .for_each(|&term| visit(TermId(term))),
+        }
+        Ok(())
+    }
+
+    /// Calls `visit` with the index of each of `symbols` and those of its terms that may be wanted.
+    /// It passes over most terms that are not in `sieve`.
+    #[inline(always)]
+    pub fn sift(
+        &mut self,
+        symbols: &[Symbol],
+        sieve: &TermSieve,
+        mut visit: impl FnMut(usize, TermId),
+    ) -> Checked<()> {
+        for (chunk, symbols) in symbols.chunks(u64::BITS as usize).enumerate() {
+            // With no branch between them, the look-ups of rare words miss the cache together.
+            let mut passed = 0u64;
+            for symbol in symbols.iter().rev() {
+                let known = self.known_terms.get(symbol.0 as usize);
+                passed = 2 * passed + sieve.bit(known.map_or(0, |term| term.load(Relaxed)));
+            }
+            while passed != 0 {
+                let index = passed.trailing_zeros() as usize;
+                passed &= passed - 1;
+                let place = chunk * u64::BITS as usize + index;
+                self.terms(symbols[index], |term| visit(place, term))?;
+            }
         }
         Ok(())
     }

@@ -165,6 +165,7 @@ impl<'a> DocumentReader<'a> {
         let mut hash = xxhash_rust::xxh3::Xxh3Default::new();
         let mut bytes = Vec::new();
         let mut next = source.docs.start;
+        self.archive.expect_entries(source.entries.clone());
         for entry in source.entries.clone() {
             bytes.clear();
             let is_document = next < source.docs.end && self.catalogue.entry(next)? == entry;

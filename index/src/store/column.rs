@@ -281,14 +281,40 @@ impl Integers {
         self.read(index).map(|[value]| value)
     }
 
+    /// Calls `visit` with the index and the value of each in the frame of `index`, which is far
+    /// sooner than reading them one by one.
+    pub fn for_each_near(&self, index: usize, mut visit: impl FnMut(usize, u64)) -> Checked<()> {
+        let first = index - index % FRAME;
+        if first + FRAME > self.len {
+            for index in first..self.len {
+                visit(index, self.get(index)?);
+            }
+            return Ok(());
+        }
+        for (value, index) in self.read::<FRAME>(first)?.into_iter().zip(first..) {
+            visit(index, value);
+        }
+        Ok(())
+    }
+
     /// From the value at `index` to the next one.
     #[inline]
+    pub fn pair(&self, index: usize) -> Checked<Range<u64>> {
+        if index % FRAME == FRAME - 1 {
+            return self.pair_across_frames(index);
+        }
+        self.read(index).map(|[start, end]| start..end)
+    }
+
+    #[cold]
+    fn pair_across_frames(&self, index: usize) -> Checked<Range<u64>> {
+        Ok(self.get(index)?..self.get(index + 1)?)
+    }
+
+    /// The same, in a column of offsets.
+    #[inline]
     pub fn span(&self, index: usize) -> Checked<Range<usize>> {
-        let [start, end] = if index % FRAME < FRAME - 1 {
-            self.read(index)?
-        } else {
-            [self.get(index)?, self.get(index + 1)?]
-        };
+        let Range { start, end } = self.pair(index)?;
         Ok(start as usize..end as usize)
     }
 
@@ -300,30 +326,38 @@ impl Integers {
 
     /// In a non-decreasing column, the last index whose value is at most `value`; else 0.
     pub fn floor(&self, value: u64) -> Checked<usize> {
-        self.floor_within(0, self.len, value)
+        last_in(0..self.len, |index| Ok(self.get(index)? <= value))
     }
 
     /// Like [`floor`](Self::floor), where that is known to be `low` or to follow it closely.
-    pub fn floor_from(&self, mut low: usize, value: u64) -> Checked<usize> {
-        let mut step = 1;
-        while low + step < self.len && self.get(low + step)? <= value {
-            low += step;
-            step *= 2;
-        }
-        self.floor_within(low, self.len.min(low + step).max(low), value)
+    pub fn floor_from(&self, low: usize, value: u64) -> Checked<usize> {
+        last_from(low..self.len, |index| Ok(self.get(index)? <= value))
     }
+}
 
-    fn floor_within(&self, mut low: usize, mut high: usize, value: u64) -> Checked<usize> {
-        while high - low > 1 {
-            let middle = low + (high - low) / 2;
-            if self.get(middle)? <= value {
-                low = middle;
-            } else {
-                high = middle;
-            }
+/// The last of `indexes` for which a test `holds` that does for the first, and then up to some point.
+#[inline]
+fn last_in(mut indexes: Range<usize>, holds: impl Fn(usize) -> Checked<bool>) -> Checked<usize> {
+    while indexes.len() > 1 {
+        let middle = indexes.start + indexes.len() / 2;
+        if holds(middle)? {
+            indexes.start = middle;
+        } else {
+            indexes.end = middle;
         }
-        Ok(low)
     }
+    Ok(indexes.start)
+}
+
+/// [`last_in`], sooner if that is near the first.
+#[inline]
+pub fn last_from(indexes: Range<usize>, holds: impl Fn(usize) -> Checked<bool>) -> Checked<usize> {
+    let (mut low, mut step) = (indexes.start, 1);
+    while low + step < indexes.end && holds(low + step)? {
+        low += step;
+        step *= 2;
+    }
+    last_in(low..indexes.end.min(low + step), holds)
 }
 
 #[cfg(test)]
@@ -358,6 +392,11 @@ mod tests {
                         .get(index + 1)
                         .map(|&next| value as usize..next as usize);
                     assert_eq!(column.span(index).ok(), span);
+                    let mut near = Vec::new();
+                    let note = |index, value| near.push((index, value));
+                    column.for_each_near(index, note).unwrap();
+                    assert!(near.contains(&(index, value)));
+                    assert!(near.iter().all(|&(index, value)| values[index] == value));
                 }
                 assert!(column.get(len).is_err());
             }

@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 use turnaj_codecs::packing::word_at;
 
-use super::section::{Bytes, Image, Section};
+use super::section::{Image, Section};
 use super::{Checked, FORMAT_VERSION, varint};
 use crate::{Damage, Error, Result};
 use frame::Frame;
@@ -91,7 +91,7 @@ fn map(path: PathBuf) -> Result<Image> {
     let map = unsafe { memmap2::Mmap::map(&file) }.map_err(Error::io("map", &path))?;
     Ok(Image {
         path,
-        bytes: Bytes::Mapped(map),
+        bytes: bytes::Bytes::from_owner(map),
     })
 }
 

@@ -1,10 +1,11 @@
 //! Bytes that are verified, a page at a time, when they are first read.
 
-use std::ops::{Deref, Range};
+use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
+use bytes::Bytes;
 use turnaj_codecs::packing::word_at;
 
 use super::{Checked, checksum_holds};
@@ -29,31 +30,17 @@ impl Image {
     }
 }
 
-pub(super) enum Bytes {
-    Mapped(memmap2::Mmap),
-    Owned(Vec<u8>),
-}
-
-impl Deref for Bytes {
-    type Target = [u8];
-
-    #[inline(always)]
-    fn deref(&self) -> &[u8] {
-        match self {
-            Bytes::Mapped(map) => map,
-            Bytes::Owned(bytes) => bytes,
-        }
-    }
-}
-
 /// One named part of a file, with the checksums of its pages.
 #[derive(Clone)]
 pub struct Section {
     image: Arc<Image>,
     name: Arc<str>,
-    /// Where it begins in the file.
+    /// Where it begins in the file, and the file from there on.
     start: usize,
+    onward: Bytes,
     len: usize,
+    /// As much of that as the file has.
+    present: usize,
     /// The stretch of the file that is divided into pages. Sections may share one.
     paged: Range<usize>,
     /// Where the checksums of those pages begin in the file.
@@ -73,11 +60,14 @@ impl Section {
         let verified = (0..bytes.len() / PAGE / 64 + 1)
             .map(|_| AtomicU64::new(0))
             .collect();
+        let onward = image.bytes.slice(bytes.start.min(image.bytes.len())..);
         Section {
             image,
             name: name.into(),
             start: bytes.start,
             len: bytes.len(),
+            present: bytes.len().min(onward.len()),
+            onward,
             paged: bytes,
             checksums,
             verified,
@@ -90,7 +80,9 @@ impl Section {
             image: self.image.clone(),
             name: name.into(),
             start: self.start + range.start,
+            onward: self.onward.slice(range.start.min(self.onward.len())..),
             len: range.len(),
+            present: range.end.min(self.present).saturating_sub(range.start),
             paged: self.paged.clone(),
             checksums: self.checksums,
             verified: self.verified.clone(),
@@ -102,7 +94,7 @@ impl Section {
         let len = bytes.len();
         let image = Image {
             path: "memory".into(),
-            bytes: Bytes::Owned(bytes),
+            bytes: bytes.into(),
         };
         let section = Section::new(Arc::new(image), "new data", 0..len, 0);
         section
@@ -126,21 +118,20 @@ impl Section {
     #[inline(always)]
     pub fn get(&self, range: Range<usize>) -> Checked<&[u8]> {
         self.verify(range.clone())?;
-        Ok(&self.image.bytes[self.start + range.start..self.start + range.end])
+        Ok(&self.onward[range])
     }
 
     /// Like [`get`](Self::get), with up to [`PADDING`] more bytes for wide loads to discard.
     #[inline(always)]
     pub fn get_padded(&self, range: Range<usize>) -> Checked<&[u8]> {
         self.verify(range.clone())?;
-        let bytes = &self.image.bytes[self.start + range.start..];
-        Ok(&bytes[..bytes.len().min(range.len() + PADDING)])
+        Ok(&self.onward[range.start..self.onward.len().min(range.end + PADDING)])
     }
 
     /// Asks for the cache line of the byte at `at`, if there is one.
     #[inline(always)]
     pub fn prefetch(&self, at: usize) {
-        if let Some(byte) = self.image.bytes.get(self.start.wrapping_add(at)) {
+        if let Some(byte) = self.onward.get(at) {
             turnaj_codecs::cpu::prefetch(byte);
         }
     }
@@ -177,6 +168,22 @@ impl Section {
 
     #[inline(always)]
     fn verify(&self, range: Range<usize>) -> Checked<()> {
+        if range.start < range.end && range.end <= self.present {
+            let before = self.start - self.paged.start;
+            let (first, last) = (
+                (before + range.start) / PAGE,
+                (before + range.end - 1) / PAGE,
+            );
+            if last - first < self.verified_from(first) {
+                return Ok(());
+            }
+        }
+        self.verify_anew(range)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn verify_anew(&self, range: Range<usize>) -> Checked<()> {
         // An empty range touches no page, which would show that the file ends before it.
         if range.start > range.end
             || range.end > self.len
@@ -185,12 +192,7 @@ impl Section {
             return Err(self.damage(range.start, "an offset is out of bounds"));
         }
         let before = self.start - self.paged.start;
-        let (start, end) = (before + range.start, before + range.end);
-        let (first, last) = (start / PAGE, end.saturating_sub(1) / PAGE);
-        if last.wrapping_sub(first) < self.verified_from(first) {
-            return Ok(());
-        }
-        self.verify_pages(first..end.div_ceil(PAGE))
+        self.verify_pages((before + range.start) / PAGE..(before + range.end).div_ceil(PAGE))
     }
 
     /// How many pages from `page` on are known to be verified, of those that share its word.
@@ -199,7 +201,6 @@ impl Section {
         (self.verified[page / 64].load(Relaxed) >> (page % 64)).trailing_ones() as usize
     }
 
-    #[inline(never)]
     fn verify_pages(
         &self,
         Range {
@@ -228,5 +229,42 @@ impl Section {
             self.verified[page / 64].fetch_or(1 << (page % 64), Relaxed);
         }
         Ok(())
+    }
+}
+
+/// A part of a section that is always read whole, and so often that even finding it verified
+/// would show.
+pub struct HotPart {
+    range: Range<usize>,
+    verified: OnceLock<Bytes>,
+}
+
+impl HotPart {
+    pub fn new(range: Range<usize>) -> HotPart {
+        HotPart {
+            range,
+            verified: OnceLock::new(),
+        }
+    }
+
+    /// Where it begins in its section.
+    pub fn start(&self) -> usize {
+        self.range.start
+    }
+
+    /// Its verified bytes in `section`, which must be the same each time.
+    #[inline(always)]
+    pub fn get(&self, section: &Section) -> Checked<&[u8]> {
+        match self.verified.get() {
+            Some(bytes) => Ok(bytes),
+            None => self.verify(section),
+        }
+    }
+
+    #[cold]
+    fn verify(&self, section: &Section) -> Checked<&[u8]> {
+        section.verify(self.range.clone())?;
+        let bytes = || section.onward.slice(self.range.clone());
+        Ok(self.verified.get_or_init(bytes))
     }
 }

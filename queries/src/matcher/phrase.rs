@@ -6,6 +6,7 @@
 //! has no stored positions, in the archive.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use turnaj_codecs::cpu::accelerated;
 use turnaj_index::DocId;
@@ -26,6 +27,13 @@ struct Member<'a> {
     index: usize,
 }
 
+/// What is known of the phrase in a document that has all its words.
+enum Finding {
+    Frequency(f32),
+    /// The archive has to be read within these stretches.
+    Within(Vec<Range<u32>>),
+}
+
 /// All of a phrase but the scan of its rarest word.
 struct Verifier<'a> {
     compiler: Compiler<'a>,
@@ -40,6 +48,7 @@ struct Verifier<'a> {
     unusual: Vec<DocId>,
     /// By index in the phrase.
     lists: Vec<Vec<u32>>,
+    /// Made when a document first has to be read.
     rereader: Option<Box<Rereader<'a>>>,
     found: Matches,
 }
@@ -47,6 +56,22 @@ struct Verifier<'a> {
 /// Lowers a floor to cover rounding, which could put a lower frequency a bit above a higher.
 fn loosened(floor: Score) -> Score {
     floor - (floor >> 20)
+}
+
+fn rereader<'r, 'a>(
+    slot: &'r mut Option<Box<Rereader<'a>>>,
+    compiler: Compiler<'a>,
+    phrase: &'a Phrase<'a>,
+) -> &'r mut Rereader<'a> {
+    slot.get_or_insert_with(|| {
+        let (field, words) = (phrase.field.name, phrase.words.iter().collect());
+        Box::new(Rereader::new(
+            compiler.snapshot,
+            compiler.segment,
+            field,
+            words,
+        ))
+    })
 }
 
 impl Verifier<'_> {
@@ -79,14 +104,19 @@ impl Verifier<'_> {
                 0
             }
         };
-        let is_settled = self.spotted.len() == self.members.len();
+        // All documents are looked up before any is read, so that the archive can read ahead.
+        let mut findings = Vec::new();
+        if self.spotted.len() < self.members.len() {
+            for &doc in batch.docs() {
+                findings.push(self.look_up(doc)?);
+            }
+        }
         let mut kept = 0;
         for index in 0..batch.len {
             let doc = batch.docs[index];
-            let frequency = if is_settled {
-                batch.scores[index] as f32
-            } else {
-                self.frequency(doc, floor)?
+            let frequency = match findings.get(index) {
+                Some(finding) => self.frequency(doc, finding, floor)?,
+                None => batch.scores[index] as f32,
             };
             batch.docs[kept] = doc;
             batch.scores[kept] = score(frequency, doc);
@@ -94,7 +124,8 @@ impl Verifier<'_> {
         }
         batch.len = kept;
         for doc in unusual.drain(..) {
-            let frequency = self.frequency(doc, floor)?;
+            let finding = self.look_up(doc)?;
+            let frequency = self.frequency(doc, &finding, floor)?;
             if frequency > 0.0 {
                 batch.insert(doc, score(frequency, doc));
             }
@@ -160,9 +191,8 @@ impl Verifier<'_> {
         )
     }
 
-    /// The phrase's frequency in `doc`, which has all its words. It may be understated if it stays
-    /// below `floor` anyway, or if no score is wanted and it stays above zero.
-    fn frequency(&mut self, doc: DocId, floor: Score) -> Result<f32> {
+    /// What the lists tell of `doc`, which has all the words.
+    fn look_up(&mut self, doc: DocId) -> Result<Finding> {
         let Verifier {
             compiler, phrase, ..
         } = *self;
@@ -187,42 +217,56 @@ impl Verifier<'_> {
             }
             first = first.or(Some(offset));
             if self.starts.is_empty() {
-                return Ok(0.0);
+                return Ok(Finding::Frequency(0.0));
             }
         }
-        match (all_stored, phrase.slop) {
-            (true, 0) => Ok(self.starts.len() as f32),
-            (true, slop) => Ok(proximity::frequency(&self.lists, &phrase.offsets, slop)),
-            (false, _) => self.frequency_in_archive(doc, floor),
-        }
+        Ok(match (all_stored, phrase.slop) {
+            (true, 0) => Finding::Frequency(self.starts.len() as f32),
+            (true, slop) => {
+                Finding::Frequency(proximity::frequency(&self.lists, &phrase.offsets, slop))
+            }
+            (false, _) => Finding::Within(self.announce(doc)?),
+        })
     }
 
-    /// [`frequency`](Self::frequency), where the lists lack some positions.
-    fn frequency_in_archive(&mut self, doc: DocId, floor: Score) -> Result<f32> {
-        let Verifier {
-            compiler, phrase, ..
-        } = *self;
-        let rereader = match &mut self.rereader {
-            Some(rereader) => rereader,
-            none => {
-                let (field, words) = (phrase.field.name, phrase.words.iter().collect());
-                let rereader = Rereader::new(compiler.snapshot, compiler.segment, field, words)?;
-                none.insert(Box::new(rereader))
-            }
-        };
+    /// Tells the archive which stretches of `doc` will be read, and returns them.
+    fn announce(&mut self, doc: DocId) -> Result<Vec<Range<u32>>> {
         let words = self.members.iter_mut().map(|member| &mut member.word);
-        let within = stretches::of_clause(words, Some(phrase), doc)?;
+        let mut within = stretches::of_clause(words, Some(self.phrase), doc)?;
+        // Reading stops after a word's last occurrence, but only if it has met all the others.
+        stretches::close_gaps(&mut within);
+        if let [earlier @ .., last] = &within[..] {
+            let rereader = rereader(&mut self.rereader, self.compiler, self.phrase);
+            rereader.expect(doc, earlier)?;
+            // On average it stops halfway through the last.
+            let end = last.end.min(self.members[0].word.length(doc));
+            let half = last.start..last.start.midpoint(end);
+            rereader.expect(doc, &[half])?;
+        }
+        Ok(within)
+    }
+
+    /// The phrase's frequency in `doc`. It may be understated if it stays below `floor` anyway, or if
+    /// no score is wanted and it stays above zero.
+    fn frequency(&mut self, doc: DocId, finding: &Finding, floor: Score) -> Result<f32> {
+        let within = match finding {
+            Finding::Frequency(frequency) => return Ok(*frequency),
+            Finding::Within(within) => within,
+        };
+        self.compiler.deadline.check()?;
+        let phrase = self.phrase;
+        let rereader = rereader(&mut self.rereader, self.compiler, phrase);
         let frequency =
             |lists: &[Vec<u32>]| proximity::frequency(lists, &phrase.offsets, phrase.slop);
         let Some(reach) = phrase.exact_reach() else {
-            rereader.positions(doc, &within, &mut self.lists, &mut |_, _| true)?;
+            rereader.positions(doc, within, &mut self.lists, &mut |_, _| true)?;
             return Ok(frequency(&self.lists));
         };
         let Member { word, index } = &mut self.members[0];
         // Each further match takes one of the rarest word's occurrences.
         let mut unspent = word.frequency(doc)? as usize;
         let mut found = 0.0;
-        rereader.positions(doc, &within, &mut self.lists, &mut |end, lists| {
+        rereader.positions(doc, within, &mut self.lists, &mut |end, lists| {
             if lists.iter().all(|list| !list.is_empty()) {
                 found += frequency(lists);
             }

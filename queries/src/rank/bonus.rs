@@ -3,6 +3,7 @@
 //! The factors were fitted on half of the topics of LibreOffice's Czech help and of Cranfield, and
 //! chosen among a few round numbers.
 
+use rayon::prelude::*;
 use turnaj_index::DocId;
 use turnaj_index::lists::keys::BODY;
 use turnaj_index::postings::score::idf;
@@ -116,6 +117,18 @@ impl<'a> Judge<'a> {
 
     /// The parts that depend on where the words stand, and on their forms.
     pub fn words(&self, candidates: &mut [Candidate]) -> Result<()> {
+        /// Each task opens the lists anew, and documents differ much in what is read of them.
+        const CANDIDATES_A_TASK: usize = 4;
+        let layout = self.compiler.live().segment.lists()?.layout();
+        // Without positions, several words send a reader through much of each long document.
+        if layout.has_no_positions() && self.cues.telling().count() > 1 {
+            let tasks = candidates.par_chunks_mut(CANDIDATES_A_TASK);
+            return tasks.try_for_each(|own| self.words_in_turn(own));
+        }
+        self.words_in_turn(candidates)
+    }
+
+    fn words_in_turn(&self, candidates: &mut [Candidate]) -> Result<()> {
         let (mut words, mut forms, mut traces) = (Vec::new(), Vec::new(), Vec::new());
         for cue in self.cues.telling() {
             let (word, form) = self.open(cue)?;
@@ -129,7 +142,12 @@ impl<'a> Judge<'a> {
         }
         let is_alone = traces.len() == 1;
         let most = if is_alone { 1 } else { MAX_POSITIONS };
-        let (mut rereader, mut cursors) = (None, Vec::new());
+        let Compiler {
+            snapshot, segment, ..
+        } = self.compiler;
+        let meanings = self.cues.telling().map(Cue::meaning).collect();
+        let mut rereader = Rereader::new(snapshot, segment, BODY, meanings);
+        let mut cursors = Vec::new();
         for Candidate { address, bonus, .. } in candidates {
             self.compiler.deadline.check()?;
             let mut are_stored = true;
@@ -165,21 +183,11 @@ impl<'a> Judge<'a> {
     /// Fills `traces` with the positions of the `words` that matter, from the text of `doc`.
     fn reread(
         &self,
-        rereader: &mut Option<Box<Rereader<'a>>>,
+        rereader: &mut Rereader<'a>,
         words: &mut [Opened<'a>],
         doc: DocId,
         traces: &mut [Trace],
     ) -> Result<()> {
-        let rereader = match rereader {
-            Some(rereader) => rereader,
-            None => {
-                let Compiler {
-                    snapshot, segment, ..
-                } = self.compiler;
-                let words = self.cues.telling().map(Cue::meaning).collect();
-                rereader.insert(Box::new(Rereader::new(snapshot, segment, BODY, words)?))
-            }
-        };
         let is_short = |word: &WordMatcher<'_>| word.length(doc) <= ONE_PASSAGE;
         let within = if words.iter().flatten().any(is_short) {
             vec![WHOLE]
@@ -188,6 +196,10 @@ impl<'a> Judge<'a> {
             let spreads = spreads.collect::<Result<Vec<_>>>()?;
             stretches::of_meetings(&spreads, places::REACH, MAX_POSITIONS)
         };
+        // A lone word stands in its first stretch.
+        if traces.len() > 1 {
+            rereader.expect(doc, &within)?;
+        }
         let mut lists = vec![Vec::new(); traces.len()];
         let mut goes_on = |_, lists: &mut [Vec<u32>]| !matches!(lists, [only] if !only.is_empty());
         rereader.positions(doc, &within, &mut lists, &mut goes_on)?;

@@ -138,6 +138,7 @@ impl Reader<'_> {
         let (doc, own) = self.within_document(position, around);
         self.loaded = 0..0;
         self.symbols.clear();
+        self.passages.expect(doc, own.clone())?;
         self.passages.symbols(doc, own.clone(), &mut self.symbols)?;
         self.tokens.clear();
         self.tokens

@@ -1,11 +1,16 @@
 //! Reads the keys of a dictionary by number.
 
+use smallvec::SmallVec;
+
 use super::pieces::PieceReader;
 use super::{Dictionary, Stop, head_length, take_entry};
 use crate::store::Checked;
 
 /// Copies have a fixed length, which is two instructions; this is room for what they overshoot.
 const WIDE_COPY: usize = 16;
+
+/// Room for a key, which hardly ever needs the heap.
+type Buffer = SmallVec<[u8; 4 * WIDE_COPY]>;
 
 /// Reads keys by number, fastest in increasing order.
 pub struct Cursor<'a> {
@@ -16,11 +21,22 @@ pub struct Cursor<'a> {
     has_key: bool,
     bytes: &'a [u8],
     pieces: Option<PieceReader<'a>>,
-    buffer: Vec<u8>,
+    buffer: Buffer,
     len: usize,
 }
 
+/// `buffer`, with room for a wide copy after `len` bytes.
+#[inline(always)]
+fn room_for(buffer: &mut Buffer, len: usize) -> &mut [u8] {
+    if buffer.len() < len + WIDE_COPY {
+        std::hint::cold_path();
+        buffer.resize(2 * (len + WIDE_COPY), 0);
+    }
+    buffer
+}
+
 impl<'a> Cursor<'a> {
+    #[inline]
     pub(super) fn new(dictionary: &'a Dictionary) -> Self {
         Cursor {
             dictionary,
@@ -28,7 +44,7 @@ impl<'a> Cursor<'a> {
             has_key: false,
             bytes: &[],
             pieces: None,
-            buffer: Vec::new(),
+            buffer: Buffer::from_buf([0; _]),
             len: 0,
         }
     }
@@ -41,10 +57,7 @@ impl<'a> Cursor<'a> {
         } = self.dictionary.stop_at(key)?;
         if let Some((pieces, len)) = resume {
             // The key before it may differ from `key`, but only in bytes that it drops.
-            self.buffer.clear();
-            self.buffer.reserve(key.len().max(len) + 4 * WIDE_COPY);
-            self.buffer.extend_from_slice(key);
-            self.buffer.resize(self.buffer.capacity(), 0);
+            room_for(&mut self.buffer, key.len().max(len))[..key.len()].copy_from_slice(key);
             self.pieces = Some(pieces);
             self.len = len;
             self.next = ordinal;
@@ -54,8 +67,15 @@ impl<'a> Cursor<'a> {
     }
 
     /// The key numbered `ordinal`.
-    #[inline]
+    #[inline(always)]
     pub fn key(&mut self, ordinal: u32) -> Checked<&[u8]> {
+        if !self.has_key || ordinal != self.next.wrapping_sub(1) {
+            self.go_to(ordinal)?;
+        }
+        Ok(&self.buffer[..self.len])
+    }
+
+    fn go_to(&mut self, ordinal: u32) -> Checked<()> {
         let dictionary = self.dictionary;
         if ordinal >= dictionary.len {
             return Err(dictionary.malformed());
@@ -65,8 +85,7 @@ impl<'a> Cursor<'a> {
         if !self.has_key || ordinal < current || block != current >> dictionary.shift {
             self.enter(block)?;
         }
-        self.advance_to(ordinal)?;
-        Ok(&self.buffer[..self.len])
+        self.advance_to(ordinal)
     }
 
     /// The key without its first `skip` bytes, which must leave UTF-8.
@@ -84,9 +103,6 @@ impl<'a> Cursor<'a> {
         self.bytes = dictionary.block(block)?;
         self.next = block << dictionary.shift;
         self.len = 0;
-        if self.buffer.is_empty() {
-            self.buffer.resize(4 * WIDE_COPY, 0);
-        }
         if let Some(code) = &dictionary.code {
             self.pieces = Some(match self.pieces {
                 Some(pieces) => pieces.over(self.bytes),
@@ -114,13 +130,14 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     fn apply_pieces(&mut self, mut pieces: PieceReader<'a>, mut keys: u32) -> Option<()> {
         let mut len = self.len;
+        let mut buffer = &mut self.buffer[..];
         while keys > 0 {
             let piece = pieces.next()?;
             len = len.checked_sub(piece.dropped())?;
-            if self.buffer.len() < len + WIDE_COPY {
-                self.buffer.resize(2 * (len + WIDE_COPY), 0);
+            if buffer.len() < len + WIDE_COPY {
+                buffer = room_for(&mut self.buffer, len);
             }
-            self.buffer[len..len + 8].copy_from_slice(&piece.bytes());
+            buffer[len..len + 8].copy_from_slice(&piece.bytes());
             len += piece.len();
             keys -= piece.ends() as u32;
         }
@@ -131,19 +148,20 @@ impl<'a> Cursor<'a> {
 
     fn apply_entries(&mut self, keys: u32) -> Option<()> {
         let (mut bytes, mut len) = (self.bytes, self.len);
+        let mut buffer = &mut self.buffer[..];
         for _ in 0..keys {
             let before = bytes;
             let (shared, rest) = take_entry(&mut bytes).filter(|entry| entry.0 <= len)?;
             len = shared + rest.len();
-            if self.buffer.len() < len + WIDE_COPY {
-                self.buffer.resize(2 * (len + WIDE_COPY), 0);
+            if buffer.len() < len + WIDE_COPY {
+                buffer = room_for(&mut self.buffer, len);
             }
             let from_rest = &before[before.len() - bytes.len() - rest.len()..];
             match from_rest.first_chunk::<WIDE_COPY>() {
                 Some(wide) if rest.len() <= WIDE_COPY => {
-                    self.buffer[shared..][..WIDE_COPY].copy_from_slice(wide)
+                    buffer[shared..][..WIDE_COPY].copy_from_slice(wide)
                 }
-                _ => self.buffer[shared..len].copy_from_slice(rest),
+                _ => buffer[shared..len].copy_from_slice(rest),
             }
         }
         self.bytes = bytes;

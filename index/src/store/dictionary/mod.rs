@@ -16,7 +16,7 @@ pub use cursor::Cursor;
 pub use write::DictionaryWriter;
 
 use super::column::{Integers, Parts};
-use super::section::Section;
+use super::section::{HotPart, Section};
 use super::{Checked, varint};
 use pieces::{PieceCode, PieceReader};
 
@@ -29,8 +29,15 @@ const LONG: usize = 15;
 /// The first eight bytes of `key`, as a number that sorts as they do.
 #[inline]
 pub fn head(key: &[u8]) -> u64 {
-    match key.first_chunk() {
-        Some(eight) => u64::from_be_bytes(*eight),
+    if let Some(eight) = key.first_chunk() {
+        return u64::from_be_bytes(*eight);
+    }
+    match key.first_chunk().zip(key.last_chunk()) {
+        // The two halves overlap, and agree where they do.
+        Some((&first, &last)) => {
+            let [first, last] = [first, last].map(|half| u64::from(u32::from_be_bytes(half)));
+            first << 32 | last << (64 - 8 * key.len())
+        }
         None => (key.iter().enumerate()).fold(0, |all, (i, &b)| all | (b as u64) << (56 - 8 * i)),
     }
 }
@@ -84,7 +91,7 @@ pub struct Dictionary {
     shift: u8,
     /// `None` if it is front-coded.
     code: Option<PieceCode>,
-    heads: Range<usize>,
+    heads: HotPart,
     offsets: Integers,
     blocks: usize,
 }
@@ -132,7 +139,7 @@ impl Dictionary {
             len,
             shift,
             code,
-            heads: parts.skip(len.div_ceil(1 << shift) as usize * 8)?,
+            heads: HotPart::new(parts.skip(len.div_ceil(1 << shift) as usize * 8)?),
             offsets: parts.column()?,
             blocks: parts.blob()?.start,
         })
@@ -154,7 +161,7 @@ impl Dictionary {
     fn head_of(&self, block: u32) -> Checked<u64> {
         Ok(self
             .section
-            .word(self.heads.start + 8 * block as usize)?
+            .word(self.heads.start() + 8 * block as usize)?
             .swap_bytes())
     }
 
@@ -165,7 +172,7 @@ impl Dictionary {
 
     #[inline]
     fn stop_at(&self, key: &[u8]) -> Checked<Stop<'_>> {
-        let heads = self.section.get(self.heads.clone())?.as_chunks::<8>().0;
+        let heads = self.heads.get(&self.section)?.as_chunks::<8>().0;
         let wanted = head(key);
         let mut after = heads_up_to(heads, wanted);
         if after > 0 && u64::from_be_bytes(heads[after - 1]) == wanted {
@@ -241,7 +248,7 @@ impl Dictionary {
     #[inline]
     pub(crate) fn prefetch(&self, ordinal: u32) -> Checked<()> {
         let block = (ordinal >> self.shift) as usize;
-        self.section.prefetch(self.heads.start + 8 * block);
+        self.section.prefetch(self.heads.start() + 8 * block);
         self.section
             .prefetch(self.blocks + self.offsets.get(block)? as usize);
         Ok(())
@@ -283,7 +290,8 @@ fn scan_pieces<'a>(
     key: &[u8],
 ) -> Option<Stop<'a>> {
     let mut len = head_length(head);
-    let mut matched = shared_prefix(&head.to_be_bytes()[..len], key);
+    let equal_bytes = (head ^ self::head(key)).leading_zeros() as usize / 8;
+    let mut matched = equal_bytes.min(len).min(key.len());
     for ordinal in ordinals.clone() {
         let resume = Some((pieces, len));
         let stop = |is_equal| {

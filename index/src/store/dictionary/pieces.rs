@@ -14,7 +14,7 @@ use turnaj_codecs::packing::{Packer, bits_at, mask};
 use turnaj_codecs::pipeline::code_lengths;
 
 use crate::store::column::{Parts, write_blob};
-use crate::store::section::Section;
+use crate::store::section::{HotPart, Section};
 use crate::store::{Checked, prefix};
 
 /// With its other fields, a piece fills one 64-bit word.
@@ -258,7 +258,7 @@ type Tables = [[u16; 1 << CODE_BITS]; 2];
 
 /// Stored pieces and their codes.
 pub struct PieceCode {
-    pieces: Range<usize>,
+    pieces: HotPart,
     lengths: Range<usize>,
     /// Built on first use, so that opening stays cheap.
     tables: OnceLock<Box<Tables>>,
@@ -274,7 +274,7 @@ impl PieceCode {
         }
         Ok(PieceCode {
             lengths: parts.skip(pieces.len() / 8)?,
-            pieces,
+            pieces: HotPart::new(pieces),
             tables: OnceLock::new(),
         })
     }
@@ -304,7 +304,7 @@ impl PieceCode {
                 Some(tables) => tables,
                 None => self.build_tables(section)?,
             },
-            pieces: section.get(self.pieces.clone())?.as_chunks().0,
+            pieces: self.pieces.get(section)?.as_chunks().0,
             bytes,
             bit: 0,
             starts_key: true,

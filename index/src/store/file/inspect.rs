@@ -8,7 +8,7 @@ use super::mend::{Mender, find_frame};
 use super::{FileKind, SegmentFile, SegmentFiles, contained, file_names, map, v1};
 use crate::store::Checked;
 use crate::store::careful::{self, Readable};
-use crate::store::section::{Bytes, Image};
+use crate::store::section::Image;
 use crate::{Damage, Error, Result};
 
 /// A file as careful reading found it.
@@ -102,7 +102,7 @@ impl Inspector<'_> {
             is_whole = Some(mender.mend());
             flaws.append(&mut mender.flaws);
         }
-        let bytes = Bytes::Owned(bytes);
+        let bytes = bytes.into();
         let file = contained(parse(Image { path, bytes }, stamp))?;
         Ok(Inspected {
             is_whole: is_whole.unwrap_or_else(|| file.as_ref().is_ok_and(SegmentFile::is_sound)),
