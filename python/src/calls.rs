@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 use pyo3::prelude::*;
 
 use crate::errors::{Failure, Outcome};
+use crate::forks;
 
 /// How often signals are looked at, and progress is shown. Each look takes the lock.
 const PAUSE: Duration = Duration::from_millis(50);
@@ -55,8 +56,9 @@ pub fn is_interrupted() -> bool {
     false
 }
 
-fn past_panics<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| Err(Failure::of_panic(panic)))
+fn past_panics<T: Send>(work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
+    let work = AssertUnwindSafe(|| forks::with_live_threads(work));
+    catch_unwind(work).unwrap_or_else(|panic| Err(Failure::of_panic(panic)))
 }
 
 /// Runs `work` on this thread: a query, or something short.

@@ -7,6 +7,7 @@ mod calls;
 mod codes;
 mod corpus;
 mod errors;
+mod forks;
 mod hit;
 mod index;
 mod text;

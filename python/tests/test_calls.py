@@ -1,5 +1,6 @@
 """The interpreter's lock, Ctrl-C and panics."""
 
+import multiprocessing
 import os
 import signal
 import sys
@@ -69,3 +70,17 @@ def test_ctrl_c_stops_a_build_and_leaves_the_index_as_it_was(
         writer.add_path(endless)
     feeder.join()
     assert not books.refresh() and books.check() == []
+
+
+@unix
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_process_gets_threads_of_its_own(books: turnaj.Index) -> None:
+    def answers() -> object:
+        return books.terms(), len(books.kwic("praha"))
+
+    expected = answers()
+    forks = multiprocessing.get_context("fork")
+    child = forks.Process(target=lambda: sys.exit(answers() != expected), daemon=True)
+    child.start()
+    child.join(60)
+    assert child.exitcode == 0
