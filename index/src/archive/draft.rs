@@ -59,6 +59,11 @@ fn block_sizes(profile: Profile, has_long_entries: bool) -> &'static [BlockSize]
         gathered: 256,
         ..size(1024, 3)
     };
+    /// Inside an entry it holds about one passage of the lists.
+    const PASSAGE_INSIDE_ENTRIES: BlockSize = BlockSize {
+        gathered: 512,
+        ..size(1536, 0)
+    };
     match profile {
         Profile::Fast => const { &[size(256, 0), size(4096, 40)] },
         Profile::Balanced if has_long_entries => {
@@ -78,7 +83,7 @@ fn block_sizes(profile: Profile, has_long_entries: bool) -> &'static [BlockSize]
             const { &[size(512, 0), size(2048, 3), size(8192, 5)] }
         }
         // A phrase decodes a block for each short document that has its words.
-        Profile::Small => const { &[size(512, 0), size(2048, 8), size(8192, 30)] },
+        Profile::Small => const { &[PASSAGE_INSIDE_ENTRIES, size(2048, 8), size(8192, 30)] },
     }
 }
 

@@ -9,21 +9,18 @@ use super::{BLOCK, tiny};
 use crate::settings::{Profile, by_name};
 
 /// In the small profile, a word has no positions if its documents hold about this much text or
-/// less, which is then the most that a phrase must read in their place. An eighth of this makes
-/// phrases in statutes more than twice as fast, and their index a tenth larger.
+/// less, which is then the most that a phrase must read in their place. A quarter of this makes
+/// phrases in statutes twice as fast, and their index 7% larger.
 const CHECKED_BYTES: u64 = 48 << 20;
 
 /// In the small profile, sources of this average size are too long for positions to pay: nearly
 /// every word is in enough text to get them, and passages narrow the reading instead.
 const LONG_SOURCE_BYTES: u64 = 8 << 10;
 
-/// A passage of the small profile has from 2,048 to 8,192 positions. Half the least adds 1% to an
-/// index of statutes' sections, and spares its phrases nothing.
-const PASSAGE_SHIFTS: RangeInclusive<u32> = 11..=13;
-
-/// Among long sources it may have 1,024, which takes a quarter off a search of novels. That costs 3% of
-/// their index, which has little more room below their tar.gz.
-const LONG_SOURCE_PASSAGE_SHIFTS: RangeInclusive<u32> = 10..=13;
+/// A passage of the small profile has from 1,024 to 8,192 positions. The least takes a quarter off a
+/// search of novels, against 2,048, and adds 3% to their index, which has little more room below
+/// their tar.gz.
+const PASSAGE_SHIFTS: RangeInclusive<u32> = 10..=13;
 
 /// A word takes about so many bytes of a source.
 const BYTES_A_POSITION: u64 = 8;
@@ -47,13 +44,8 @@ impl SegmentSize {
     /// ones would spare little.
     fn passage_shift(self) -> u8 {
         let block_positions = self.bytes / self.blocks.max(1) / BYTES_A_POSITION;
-        let shifts = if self.has_long_sources() {
-            LONG_SOURCE_PASSAGE_SHIFTS
-        } else {
-            PASSAGE_SHIFTS
-        };
         let shift = block_positions.max(1).ilog2();
-        shift.clamp(*shifts.start(), *shifts.end()) as u8
+        shift.clamp(*PASSAGE_SHIFTS.start(), *PASSAGE_SHIFTS.end()) as u8
     }
 }
 

@@ -12,6 +12,7 @@ mod boolean;
 mod compile;
 mod fallback;
 mod phrase;
+mod phrase_reader;
 mod scorer;
 mod set;
 mod top;

@@ -12,12 +12,12 @@ use turnaj_codecs::cpu::accelerated;
 use turnaj_index::DocId;
 use turnaj_index::postings::{BLOCK, Matches, Spot, count_sequences};
 
+use super::phrase_reader::PhraseReader;
 use super::word::WordMatcher;
 use super::{Compiler, DocBatch, Matcher, Score, Sink};
 use crate::error::Result;
 use crate::plan::Phrase;
 use crate::proximity;
-use crate::rereading::{Rereader, drop_passed};
 use crate::stretches::{self, ONE_PASSAGE};
 
 /// A word of the phrase.
@@ -48,30 +48,13 @@ struct Verifier<'a> {
     unusual: Vec<DocId>,
     /// By index in the phrase.
     lists: Vec<Vec<u32>>,
-    /// Made when a document first has to be read.
-    rereader: Option<Box<Rereader<'a>>>,
+    reader: PhraseReader<'a>,
     found: Matches,
 }
 
 /// Lowers a floor to cover rounding, which could put a lower frequency a bit above a higher.
 fn loosened(floor: Score) -> Score {
     floor - (floor >> 20)
-}
-
-fn rereader<'r, 'a>(
-    slot: &'r mut Option<Box<Rereader<'a>>>,
-    compiler: Compiler<'a>,
-    phrase: &'a Phrase<'a>,
-) -> &'r mut Rereader<'a> {
-    slot.get_or_insert_with(|| {
-        let (field, words) = (phrase.field.name, phrase.words.iter().collect());
-        Box::new(Rereader::new(
-            compiler.snapshot,
-            compiler.segment,
-            field,
-            words,
-        ))
-    })
 }
 
 impl Verifier<'_> {
@@ -225,63 +208,27 @@ impl Verifier<'_> {
             (true, slop) => {
                 Finding::Frequency(proximity::frequency(&self.lists, &phrase.offsets, slop))
             }
-            (false, _) => Finding::Within(self.announce(doc)?),
+            (false, _) => {
+                let words = self.members.iter_mut().map(|member| &mut member.word);
+                let within = stretches::of_clause(words, Some(phrase), doc)?;
+                let length = self.members[0].word.length(doc);
+                Finding::Within(self.reader.announce(doc, length, within)?)
+            }
         })
-    }
-
-    /// Tells the archive which stretches of `doc` will be read, and returns them.
-    fn announce(&mut self, doc: DocId) -> Result<Vec<Range<u32>>> {
-        let words = self.members.iter_mut().map(|member| &mut member.word);
-        let mut within = stretches::of_clause(words, Some(self.phrase), doc)?;
-        // Reading stops after a word's last occurrence, but only if it has met all the others.
-        stretches::close_gaps(&mut within);
-        if let [earlier @ .., last] = &within[..] {
-            let rereader = rereader(&mut self.rereader, self.compiler, self.phrase);
-            rereader.expect(doc, earlier)?;
-            // On average it stops halfway through the last.
-            let end = last.end.min(self.members[0].word.length(doc));
-            let half = last.start..last.start.midpoint(end);
-            rereader.expect(doc, &[half])?;
-        }
-        Ok(within)
     }
 
     /// The phrase's frequency in `doc`. It may be understated if it stays below `floor` anyway, or if
     /// no score is wanted and it stays above zero.
     fn frequency(&mut self, doc: DocId, finding: &Finding, floor: Score) -> Result<f32> {
-        let within = match finding {
-            Finding::Frequency(frequency) => return Ok(*frequency),
-            Finding::Within(within) => within,
-        };
-        self.compiler.deadline.check()?;
-        let phrase = self.phrase;
-        let rereader = rereader(&mut self.rereader, self.compiler, phrase);
-        let frequency =
-            |lists: &[Vec<u32>]| proximity::frequency(lists, &phrase.offsets, phrase.slop);
-        let Some(reach) = phrase.exact_reach() else {
-            rereader.positions(doc, within, &mut self.lists, &mut |_, _| true)?;
-            return Ok(frequency(&self.lists));
-        };
-        let Member { word, index } = &mut self.members[0];
-        // Each further match takes one of the rarest word's occurrences.
-        let mut unspent = word.frequency(doc)? as usize;
-        let mut found = 0.0;
-        rereader.positions(doc, within, &mut self.lists, &mut |end, lists| {
-            if lists.iter().all(|list| !list.is_empty()) {
-                found += frequency(lists);
+        match finding {
+            Finding::Frequency(frequency) => Ok(*frequency),
+            Finding::Within(within) => {
+                self.compiler.deadline.check()?;
+                let Member { word, index } = &mut self.members[0];
+                let floor = loosened(floor);
+                self.reader.frequency(doc, within, (*index, word), floor)
             }
-            unspent = unspent.saturating_sub(drop_passed(&mut lists[*index], end, reach));
-            for list in lists {
-                drop_passed(list, end, reach);
-            }
-            let matters = if word.scorer.is_on() {
-                word.scorer.score(found + unspent as f32, doc) >= loosened(floor)
-            } else {
-                found == 0.0
-            };
-            matters && unspent > 0
-        })?;
-        Ok(found)
+        }
     }
 
     /// Whether scoring a document means reading much of the archive.
@@ -373,7 +320,7 @@ impl<'a> PhraseMatcher<'a> {
             starts: Vec::new(),
             lists,
             unusual: Vec::new(),
-            rereader: None,
+            reader: PhraseReader::new(compiler, phrase),
             found: Matches::default(),
         };
         Ok(Some(PhraseMatcher { lead, verifier }))
