@@ -287,12 +287,19 @@ impl<'a> Postings<'a> {
         if self.blocks() == 1 {
             return self.source.section.get_padded(start..self.range.end);
         }
-        let before = block
-            .checked_sub(1)
-            .map_or(0, |previous| self.ends[stream].get(previous));
+        let end = start + self.ends[stream].get(block) as usize;
         self.source
             .section
-            .get_padded(start + before as usize..start + self.ends[stream].get(block) as usize)
+            .get_padded(self.start_of(stream, block)..end)
+    }
+
+    /// Where `block` starts in `stream`, in a list of several.
+    #[inline(always)]
+    pub(super) fn start_of(&self, stream: usize, block: usize) -> usize {
+        let before = block
+            .checked_sub(1)
+            .map(|previous| self.ends[stream].get(previous));
+        self.starts[stream] + before.unwrap_or(0) as usize
     }
 
     /// The documents of `block`.
@@ -371,7 +378,7 @@ impl<'a> Postings<'a> {
 
     /// The first block whose last document is at least `doc`, or else the last block.
     #[inline(always)]
-    fn block_of(&self, DocId(doc): DocId) -> usize {
+    pub(super) fn block_of(&self, DocId(doc): DocId) -> usize {
         let next = self.doc_block.wrapping_add(1);
         let (mut low, mut len) = (0, self.blocks());
         if doc >= self.covered.end && next < len {

@@ -16,6 +16,7 @@ mod layout;
 mod list;
 mod patched;
 mod positions;
+mod prefetch;
 mod scan;
 pub mod score;
 mod selection;

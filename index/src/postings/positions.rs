@@ -96,6 +96,7 @@ impl<'a> Postings<'a> {
     where
         'a: 's,
     {
+        self.prefetch_positions(docs);
         while let Some(&doc) = docs.first() {
             let rank = self.rank(doc)?.ok_or_else(|| self.malformed())?;
             let block = rank.block();
