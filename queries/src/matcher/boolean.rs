@@ -13,6 +13,12 @@ use turnaj_index::{DocId, DocSet};
 use super::{Boxed, DocBatch, Matcher, Score, Sink, count_by_scan, mark_by_scan, select};
 use crate::error::Result;
 
+/// In the time that a document takes to be marked: a look-up in a bitmap and in a packed list, and the
+/// documents that a pass over a set covers.
+const BITMAP_LOOK_UP: u64 = 4;
+const PACKED_LOOK_UP: u64 = 8;
+const DOCUMENTS_A_STEP: u64 = 128;
+
 pub struct Boolean<'a> {
     /// Rarest first.
     required: Vec<Boxed<'a>>,
@@ -164,9 +170,24 @@ impl<'a> Boolean<'a> {
         }
     }
 
-    /// Whether the matches are what some bitmaps, or nearly such, have in common.
-    fn is_dense_conjunction(&self) -> bool {
-        self.excluded.is_empty() && self.required.iter().all(|clause| clause.is_dense())
+    /// Whether marking every required clause beats looking up the rarest in the next. Few documents
+    /// are left for those after it.
+    fn is_cheaper_to_intersect(&self) -> bool {
+        let [rarest, next, ..] = &self.required[..] else {
+            return false;
+        };
+        // Each set is cleared, and then combined or counted.
+        let passes = 2 * self.documents as u64 / DOCUMENTS_A_STEP;
+        let marking = self
+            .required
+            .iter()
+            .map(|clause| Some(clause.single_marks()? + passes));
+        let look_up = match next.single_marks() {
+            Some(single) if single < next.cost() / 2 => BITMAP_LOOK_UP,
+            _ => PACKED_LOOK_UP,
+        };
+        let is_cheaper = |marking| marking < rarest.cost() * look_up;
+        self.excluded.is_empty() && marking.sum::<Option<u64>>().is_some_and(is_cheaper)
     }
 
     /// What all required clauses match.
@@ -184,22 +205,18 @@ impl<'a> Boolean<'a> {
     }
 
     fn count_conjunction(&mut self) -> Result<u64> {
-        if !self.is_dense_conjunction() {
-            return count_by_scan(self);
-        }
-        if self.required.iter().all(|clause| clause.bitmap().is_some()) {
+        let is_bitmap = |clause: &Boxed<'_>| clause.bitmap().is_some();
+        if self.excluded.is_empty() && self.required.iter().all(is_bitmap) {
             return Ok(count_ones(&self.required, |a, b| a & b));
         }
-        Ok(self.intersection()?.count() as u64)
+        if self.is_cheaper_to_intersect() {
+            return Ok(self.intersection()?.count() as u64);
+        }
+        count_by_scan(self)
     }
 
     /// Whether marking all alternatives beats looking up the `shorter` first in the others.
     fn is_cheaper_to_mark(&self, shorter: usize) -> bool {
-        /// In the time that a document takes to be marked: a look-up in a bitmap and in a packed
-        /// list, and the documents that a pass over a set covers.
-        const BITMAP_LOOK_UP: u64 = 4;
-        const PACKED_LOOK_UP: u64 = 8;
-        const DOCUMENTS_A_STEP: u64 = 128;
         let (short, long) = self.optional.split_at(shorter);
         if !long.iter().all(|clause| clause.is_list()) {
             return true;
@@ -329,7 +346,7 @@ impl Matcher for Boolean<'_> {
             self.optional
                 .iter_mut()
                 .try_for_each(|clause| clause.mark(set))
-        } else if self.is_dense_conjunction() {
+        } else if self.is_cheaper_to_intersect() {
             set.insert_all(&self.intersection()?);
             Ok(())
         } else {

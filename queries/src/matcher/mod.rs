@@ -207,9 +207,10 @@ pub trait Matcher {
         None
     }
 
-    /// Whether nearly all matches lie in a bitmap, so that marking them is cheap.
-    fn is_dense(&self) -> bool {
-        false
+    /// How many documents [`mark`](Self::mark) takes one by one and not from a bitmap, if it has to
+    /// do no more than that.
+    fn single_marks(&self) -> Option<u64> {
+        None
     }
 
     /// The number of matches.

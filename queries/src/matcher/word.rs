@@ -323,6 +323,9 @@ impl Matcher for WordMatcher<'_> {
     }
 
     fn bound(&self) -> Score {
+        if !self.scorer.is_on() {
+            return 0;
+        }
         let level = if self.others.is_empty() {
             self.main.list.top_level()
         } else {
@@ -362,8 +365,10 @@ impl Matcher for WordMatcher<'_> {
         self.main.list.bitmap().filter(|_| self.is_list())
     }
 
-    fn is_dense(&self) -> bool {
-        self.main.is_whole() && self.main.list.bitmap().is_some()
+    fn single_marks(&self) -> Option<u64> {
+        let selections = self.others.iter().chain([&self.main]);
+        let listed = selections.filter(|own| !own.is_whole() || own.list.bitmap().is_none());
+        Some(listed.map(|own| u64::from(own.list.count())).sum())
     }
 
     fn count(&mut self) -> Result<u64> {
