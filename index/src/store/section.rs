@@ -35,11 +35,12 @@ impl Image {
 pub struct Section {
     image: Arc<Image>,
     name: Arc<str>,
-    /// Where it begins in the file, and the file from there on.
+    /// Where it begins in the file.
     start: usize,
+    /// The file from there on.
     onward: Bytes,
     len: usize,
-    /// As much of that as the file has.
+    /// As much of its length as the file has.
     present: usize,
     /// The stretch of the file that is divided into pages. Sections may share one.
     paged: Range<usize>,
@@ -168,13 +169,11 @@ impl Section {
 
     #[inline(always)]
     fn verify(&self, range: Range<usize>) -> Checked<()> {
-        if range.start < range.end && range.end <= self.present {
+        if range.start <= range.end && range.end <= self.present {
             let before = self.start - self.paged.start;
-            let (first, last) = (
-                (before + range.start) / PAGE,
-                (before + range.end - 1) / PAGE,
-            );
-            if last - first < self.verified_from(first) {
+            let (start, end) = (before + range.start, before + range.end);
+            let (first, last) = (start / PAGE, end.saturating_sub(1) / PAGE);
+            if last.wrapping_sub(first) < self.verified_from(first) {
                 return Ok(());
             }
         }

@@ -12,7 +12,7 @@ use crate::bits::LsbReader;
 use crate::codes::tournament::Tournament;
 use crate::codes::vector::numbers;
 
-/// Winners are below this, so that four stems lie within a reader's window.
+/// Winners are below this, so that they suit lanes of 16 bits.
 pub(super) const LIMIT: u32 = 1 << 12;
 
 /// The ranks of winners below this fit four bits.

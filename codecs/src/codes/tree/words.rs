@@ -8,8 +8,8 @@ use std::arch::x86_64::*;
 
 use super::roomy::Roomy;
 
-/// Values in lanes of `BITS`, the first lowest. Each leaves its lane's top bit free, and all of them
-/// together have no more bits than a reader's window.
+/// Values in lanes of `BITS`, the first lowest: below 8 in lanes of 4, or below 2^12 in lanes of 16.
+/// So each leaves its lane's top bit free, and a reader's window holds the stems of all.
 #[derive(Clone, Copy)]
 pub(super) struct Word<const BITS: u32>(pub u64);
 
