@@ -1,5 +1,6 @@
 //! Turns the symbols of the word model into bytes, and into terms.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -18,6 +19,9 @@ const SLOT: usize = 16;
 
 /// The last byte of the slot of a symbol that does not fit.
 const NO_SLOT: u8 = u8::MAX;
+
+/// What so many tokens need stays in the first-level cache until it is used.
+const TOKENS_AHEAD: usize = 128;
 
 /// The slot of the symbol that has `key`.
 pub fn slot(key: &[u8], role: Role) -> [u8; SLOT] {
@@ -135,8 +139,6 @@ impl<'a> Speller<'a> {
     ) -> Checked<()> {
         /// A token has about so many bytes.
         const USUAL_LENGTH: usize = 6;
-        /// What so many tokens need stays in the first-level cache until it is used.
-        const TOKENS_AHEAD: usize = 128;
         let spellings = self.spellings;
         let slots = spellings
             .slots
@@ -149,17 +151,8 @@ impl<'a> Speller<'a> {
             slot.filter(|slot| slot[SLOT - 1] != NO_SLOT)
         };
         let mut rare = std::mem::take(&mut self.rare);
-        // A rare token misses the cache in three tables, one after another. Taking a table at a
-        // time lets the misses of different tokens overlap.
         for tokens in tokens.chunks(TOKENS_AHEAD) {
-            rare.clear();
-            rare.reserve(tokens.len());
-            for token in tokens.iter().filter(|token| slot_of(token).is_none()) {
-                rare.push(spellings.of(token.symbol())?);
-            }
-            for spelling in rare.iter().filter(|own| own.case != Case::Literal) {
-                self.dictionary.prefetch(spelling.ordinal)?;
-            }
+            self.find_rare(tokens, slots, &mut rare)?;
             let mut next_rare = 0;
             for token in tokens {
                 let start = out.len();
@@ -180,6 +173,46 @@ impl<'a> Speller<'a> {
             }
         }
         self.rare = rare;
+        Ok(())
+    }
+
+    /// Writes the spellings of those of at most [`TOKENS_AHEAD`] `tokens` that have no slot over `rare`.
+    ///
+    /// Such a token misses the cache in four places, one after another. Taking a place at a time lets
+    /// the misses of different tokens overlap.
+    fn find_rare(
+        &self,
+        tokens: &[Coded],
+        slots: &[[u8; SLOT]],
+        rare: &mut Vec<Spelling>,
+    ) -> Checked<()> {
+        let spellings = self.spellings;
+        for token in tokens {
+            let symbol = token.symbol() as usize;
+            let slot = spellings.slots.start() + symbol * SLOT;
+            let entry = spellings.column.entry_of(symbol);
+            let first_needed = select_unpredictable(symbol < slots.len(), slot, entry);
+            spellings.section.prefetch(first_needed);
+        }
+        let (mut symbols, mut count) = ([0; TOKENS_AHEAD], 0);
+        for token in tokens {
+            let own = slots
+                .get(token.symbol() as usize)
+                .unwrap_or(&[NO_SLOT; SLOT]);
+            symbols[count % TOKENS_AHEAD] = token.symbol();
+            count += usize::from(own[SLOT - 1] == NO_SLOT);
+        }
+        for &symbol in &symbols[..count] {
+            spellings.column.prefetch(symbol as usize);
+        }
+        rare.clear();
+        rare.reserve(count);
+        for &symbol in &symbols[..count] {
+            rare.push(spellings.of(symbol)?);
+        }
+        for spelling in rare.iter().filter(|own| own.case != Case::Literal) {
+            self.dictionary.prefetch(spelling.ordinal)?;
+        }
         Ok(())
     }
 

@@ -233,7 +233,7 @@ impl Integers {
                 .section
                 .damage(self.directory, "an index is out of bounds"));
         }
-        let at = self.directory + index / FRAME * ENTRY;
+        let at = self.entry_of(index);
         let entry = self.section.get(at..at + ENTRY)?;
         let (line, place) = (word_at(entry, 0), word_at(entry, 8));
         if line >> 48 & IS_RISING != 0 {
@@ -279,6 +279,21 @@ impl Integers {
     #[inline]
     pub fn get(&self, index: usize) -> Checked<u64> {
         self.read(index).map(|[value]| value)
+    }
+
+    /// Where reading the value at `index` starts in the column's section.
+    #[inline(always)]
+    pub fn entry_of(&self, index: usize) -> usize {
+        self.directory + index / FRAME * ENTRY
+    }
+
+    /// Asks for the memory that reading the value at `index` goes on to.
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        let entry = self.section.unverified(self.entry_of(index));
+        let width = usize::from(((word_at(entry, 0) >> 48) & !IS_RISING) as u16);
+        let start = self.differences + word_at(entry, 8) as u32 as usize * 8;
+        self.section.prefetch(start + index % FRAME * width / 8);
     }
 
     /// Calls `visit` with the index and the value of each in the frame of `index`, which is far

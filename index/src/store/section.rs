@@ -137,6 +137,12 @@ impl Section {
         }
     }
 
+    /// The bytes from `at` on, which are good only for guessing what to [prefetch](Self::prefetch).
+    #[inline(always)]
+    pub fn unverified(&self, at: usize) -> &[u8] {
+        self.onward.get(at..).unwrap_or_default()
+    }
+
     /// The whole section, verified.
     pub fn all(&self) -> Checked<&[u8]> {
         self.get(0..self.len)
