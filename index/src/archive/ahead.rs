@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::blocks::Blocks;
-use super::decoding::{Decoding, Goal};
+use super::decoding::{COMPANIONS, Decoding, Goal};
 use super::model::Model;
 use crate::store::Checked;
 
@@ -136,7 +136,7 @@ impl<'a> ReadAhead<'a> {
 
     fn advance(&mut self) -> Checked<()> {
         let mut busy = self.started.iter().filter(|own| own.1.is_busy()).count();
-        while busy < 2 && self.started.len() < MOST_STARTED && self.start_next() {
+        while busy < COMPANIONS && self.started.len() < MOST_STARTED && self.start_next() {
             busy += 1;
         }
         let others = self.started.iter_mut().map(|own| &mut own.1);

@@ -12,6 +12,9 @@ use super::model::{Coded, Codes, DISTANCE_CONTEXT, LENGTH_BUCKETS};
 use super::{MAX_BLOCK_TOKENS, MIN_MATCH};
 use crate::store::varint;
 
+/// The blocks that are decoded beside a needed one. More no longer fit the registers, and gain nothing.
+pub const COMPANIONS: usize = 2;
+
 /// A repeat is copied so many tokens at a time, whatever its length. Few are longer.
 const WIDE_COPY: usize = 8;
 
@@ -130,7 +133,7 @@ impl<'a> Decoding<'a> {
     }
 
     /// Decodes this block and the `others` by turns, until one of them stops being busy. All must be.
-    pub fn advance(&mut self, others: [Option<&mut Decoding<'a>>; 2], codes: Codes<'_>) {
+    pub fn advance(&mut self, others: [Option<&mut Decoding<'a>>; COMPANIONS], codes: Codes<'_>) {
         match others {
             [Some(second), Some(third)] => accelerated(
                 #[inline(always)]

@@ -2,8 +2,13 @@
 
 use std::sync::Arc;
 
+use turnaj_codecs::packing::{bits_at, mask};
+use turnaj_codecs::pipeline::Pipeline;
 use turnaj_sources::{Context, RawPiece, ReadOptions, Splitter, extract};
 
+use super::blocks::Blocks;
+use super::decoding::{Decoding, Goal};
+use super::model::{Codes, DISTANCE_CONTEXT, LENGTH_BUCKETS, Model};
 use super::symbols::Symbols;
 use super::*;
 use crate::Profile;
@@ -13,6 +18,7 @@ use crate::store::dictionary::{Dictionary, DictionaryWriter};
 use crate::store::disk::Disk;
 use crate::store::file::{FileKind, SectionWriter, SegmentFile};
 use crate::store::section::Section;
+use crate::store::varint;
 use crate::workers::Workers;
 
 const TERMS: [&str; 6] = ["a", "praha", "straße", "ľad", "žena", "мир"];
@@ -87,7 +93,12 @@ fn entry(random: &mut fastrand::Rng) -> (Vec<u8>, String) {
     (source, text)
 }
 
-fn store(drafts: Vec<Draft>, pipeline: Option<turnaj_codecs::pipeline::Pipeline>) -> Archive {
+fn store(drafts: Vec<Draft>, pipeline: Option<Pipeline>) -> Archive {
+    let (file, terms) = write(drafts, pipeline);
+    Archive::open(&file, &MAIN, Ok(terms)).unwrap()
+}
+
+fn write(drafts: Vec<Draft>, pipeline: Option<Pipeline>) -> (SegmentFile, Arc<Dictionary>) {
     let mut writer = DictionaryWriter::default();
     TERMS.iter().for_each(|term| writer.push(term.as_bytes()));
     let mut parts = Parts::new(Section::from_vec(writer.in_pieces(2)));
@@ -109,7 +120,7 @@ fn store(drafts: Vec<Draft>, pipeline: Option<turnaj_codecs::pipeline::Pipeline>
         .unwrap();
     let file =
         SegmentFile::open(folder.path(), FileKind::Archive, 1, file.finish().unwrap()).unwrap();
-    Archive::open(&file, &MAIN, Ok(terms)).unwrap()
+    (file, terms)
 }
 
 fn read(reader: &mut ArchiveReader<'_>, entry: usize, side: Side) -> Vec<u8> {
@@ -196,6 +207,96 @@ fn store_and_read_back(archives: &[(usize, usize)]) {
         }
         assert!(reader.source(count as u64, &mut Vec::new()).is_err());
     }
+}
+
+/// The tokens of a block, one item and one token at a time; `None` if it is malformed.
+fn decode_plainly(mut block: &[u8], codes: Codes<'_>) -> Option<Vec<Coded>> {
+    let total = varint::take(&mut block).filter(|&total| total <= MAX_BLOCK_TOKENS as u64)?;
+    let (mut tokens, mut bit) = (Vec::<Coded>::new(), 0);
+    while tokens.len() < total as usize {
+        let context = tokens.last().unwrap_or(&Coded::START).context();
+        let (bucket, length) = codes.number(context, bits_at(block, bit))?;
+        bit += length as usize;
+        let token = codes.first_of(bucket)?.member(bits_at(block, bit));
+        bit += token.width() as usize;
+        if bucket >= LENGTH_BUCKETS {
+            tokens.push(token);
+            continue;
+        }
+        let (width, length) = codes.number(DISTANCE_CONTEXT, bits_at(block, bit))?;
+        bit += length as usize;
+        let distance =
+            1usize.checked_shl(width as u32)? | (bits_at(block, bit) & mask(width as u32)) as usize;
+        bit += width;
+        for _ in 0..token.symbol() as usize + MIN_MATCH {
+            tokens.push(tokens[tokens.len().checked_sub(distance)?]);
+        }
+    }
+    (tokens.len() == total as usize && bit <= 8 * block.len()).then_some(tokens)
+}
+
+#[test]
+fn blocks_decode_by_turns_as_they_do_plainly_even_when_damaged() {
+    let mut random = fastrand::Rng::with_seed(10);
+    let (context, mut symbols) = (split("a.txt", b"a").1, Symbols::new(0));
+    for _ in 0..300 {
+        let piece = |_| PIECES[random.usize(..PIECES.len())].repeat(1 << random.u32(..5));
+        let text = String::from_iter((0..12).map(piece)).repeat(random.usize(..3));
+        symbols.push_document(text.as_bytes(), &text, &words(&text), &context, None);
+    }
+    let draft = Draft::of_symbols(symbols, Profile::Fast);
+    let count = draft.blocks.len();
+    let (file, _) = write(vec![draft], None);
+    let model = Model::open(file.section(MAIN.model).unwrap(), file.version()).unwrap();
+    let codes = model.codes().unwrap();
+    let mut table = Parts::new(file.section(MAIN.table).unwrap());
+    table.blob().unwrap();
+    let stored = Blocks::open(
+        file.section(MAIN.blocks).unwrap(),
+        &mut table,
+        file.version(),
+    )
+    .unwrap();
+
+    let (mut sound, mut malformed) = (0, 0);
+    for _ in 0..200 {
+        let blocks = [(); 3].map(|()| {
+            let mut bytes = stored.bytes(random.usize(..count)).unwrap().to_vec();
+            let at = random.usize(..bytes.len());
+            bytes[at] ^= random.u8(..) * u8::from(random.bool());
+            bytes
+        });
+        let mut decodings = blocks.each_ref().map(|bytes| {
+            let mut decoding = Decoding::default();
+            decoding.start(bytes);
+            decoding
+        });
+        let early = Goal {
+            entry: random.usize(..4),
+            tokens: random.usize(..50),
+        };
+        for goal in [early, Goal::WHOLE_BLOCK] {
+            decodings.iter_mut().for_each(|own| *own.goal_mut() = goal);
+            loop {
+                let mut busy = decodings.iter_mut().filter(|own| own.is_busy());
+                let Some(first) = busy.next() else { break };
+                first.advance([busy.next(), busy.next()], codes);
+            }
+        }
+        for (decoding, bytes) in decodings.iter().zip(&blocks) {
+            let expected = decode_plainly(bytes, codes);
+            assert_eq!(decoding.is_malformed(), expected.is_none());
+            let Some(expected) = expected else {
+                malformed += 1;
+                continue;
+            };
+            let entries = expected.split(|token| token.symbol() == codes.end_symbol);
+            let found = (0..).map_while(|index| decoding.entry(index));
+            assert!(found.map(|(tokens, _)| tokens).eq(entries));
+            sound += 1;
+        }
+    }
+    assert!(sound > 100 && malformed > 20, "{sound} and {malformed}");
 }
 
 #[test]
