@@ -57,7 +57,15 @@ impl<'a> Rereader<'a> {
         }
     }
 
-    fn open(&self) -> Checked<Method<'a>> {
+    /// Chooses its method, unless it has one.
+    fn open(&mut self) -> Checked<()> {
+        if self.method.is_none() {
+            self.method = Some(self.best_method()?);
+        }
+        Ok(())
+    }
+
+    fn best_method(&self) -> Checked<Method<'a>> {
         let own = &self.snapshot.live(self.segment).segment;
         let Some(passages) = own.passages()?.filter(|_| self.field == BODY) else {
             return Ok(Method::Text(Box::new(own.reader()?)));
@@ -79,9 +87,7 @@ impl<'a> Rereader<'a> {
 
     /// Announces that the sorted `stretches` of `doc` will be read, after those announced so far.
     pub fn expect(&mut self, doc: DocId, stretches: &[Range<u32>]) -> Checked<()> {
-        if self.method.is_none() {
-            self.method = Some(self.open()?);
-        }
+        self.open()?;
         if let Some(Method::Symbols(matcher)) = &mut self.method {
             for stretch in stretches {
                 matcher.passages.expect(doc, stretch.clone())?;
@@ -103,13 +109,13 @@ impl<'a> Rereader<'a> {
         if within.is_empty() {
             return Ok(());
         }
-        let method = match self.method.take() {
-            Some(method) => method,
-            None => self.open()?,
-        };
-        let reader = match self.method.insert(method) {
-            Method::Symbols(matcher) => return matcher.positions(doc, within, lists, goes_on),
-            Method::Text(reader) => reader,
+        self.open()?;
+        let reader = match &mut self.method {
+            Some(Method::Symbols(matcher)) => {
+                return matcher.positions(doc, within, lists, goes_on);
+            }
+            Some(Method::Text(reader)) => reader,
+            None => unreachable!("`open` has chosen a method"),
         };
         let spellings = self
             .words

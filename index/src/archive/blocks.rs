@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use turnaj_codecs::cpu::prefetch;
-
 use crate::Damage;
 use crate::store::Checked;
 use crate::store::column::{Integers, Parts, last_from};
@@ -82,14 +80,12 @@ impl Blocks {
     /// With more after them, for wide loads. The first are asked into the cache, because a decoder
     /// reads too slowly for the processor to notice where it is heading.
     pub fn padded_bytes(&self, block: usize) -> Checked<&[u8]> {
-        const CACHE_LINE: usize = 64;
         /// A block of 512 items has about three quarters of this.
         const FIRST_BYTES: usize = 1024;
         let span = self.starts.span(block)?;
         let bytes = self.section.get_padded(span.clone())?;
-        for line in bytes[..span.len().min(FIRST_BYTES)].chunks(CACHE_LINE) {
-            prefetch(&line[line.len() - 1]);
-        }
+        self.section
+            .prefetch_all(span.start, span.len().min(FIRST_BYTES));
         Ok(bytes)
     }
 

@@ -9,6 +9,7 @@ use crate::{DocId, PostingRank};
 
 mod bitmap;
 mod coarse;
+mod find;
 mod fitted;
 mod forms;
 mod frequencies;

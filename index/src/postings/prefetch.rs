@@ -7,8 +7,6 @@ use crate::{DocId, PostingRank};
 /// A block's positions mostly lie within so many bytes.
 const POSITION_BYTES: usize = 192;
 
-const CACHE_LINE: usize = 64;
-
 impl Postings<'_> {
     /// For the frequencies and the positions in the increasing `docs`.
     #[inline(always)]
@@ -28,10 +26,7 @@ impl Postings<'_> {
             next_block_starts = self.last_doc(block).saturating_add(1);
             let section = &self.source.section;
             section.prefetch(self.start_of(1, block));
-            let positions = self.start_of(2, block);
-            for offset in (0..POSITION_BYTES).step_by(CACHE_LINE) {
-                section.prefetch(positions + offset);
-            }
+            section.prefetch_all(self.start_of(2, block), POSITION_BYTES);
         }
     }
 }

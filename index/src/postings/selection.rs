@@ -163,10 +163,13 @@ impl Selection<'_> {
                     }
                     return Ok(());
                 }
-                for block in 0..self.list.blocks() {
-                    set.insert_sorted(self.list.docs(block)?);
-                }
-                Ok(())
+                self.list.for_each_batch(
+                    #[inline(always)]
+                    |docs| {
+                        set.insert_sorted(docs);
+                        Ok(())
+                    },
+                )
             },
         )
     }

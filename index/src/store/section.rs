@@ -137,6 +137,15 @@ impl Section {
         }
     }
 
+    /// The same for the `len` bytes from `start` on.
+    #[inline(always)]
+    pub fn prefetch_all(&self, start: usize, len: usize) {
+        const CACHE_LINE: usize = 64;
+        for offset in (0..len).step_by(CACHE_LINE) {
+            self.prefetch(start + offset);
+        }
+    }
+
     /// The bytes from `at` on, which are good only for guessing what to [prefetch](Self::prefetch).
     #[inline(always)]
     pub fn unverified(&self, at: usize) -> &[u8] {
